@@ -1,0 +1,156 @@
+//! Raising, catching and escaping.
+
+use super::strings::joined;
+use crate::{
+    Code, Cx, Fault, FromValue, Library, Machine, Raised, Rest, Result, Step, Symbol, Thrown,
+    Tuple, Value,
+};
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    lib.function(
+        "(error value…)",
+        "Raises `error[raised]`, with the printed values as its message.",
+        |cx, parts: Rest<Value<'gc>>| -> Result<()> {
+            Err(Fault::new(Code::RAISED, joined(cx, &parts, "")?))
+        },
+    );
+    lib.function(
+        "(fail code value…)",
+        "Like `error`, with another of the error codes, such as `'name-clash`.",
+        fail,
+    );
+    lib.control(
+        "(raise value)",
+        "Raises `error[raised]` with a value for the handler, or raises a caught error again.",
+        raise,
+    );
+    lib.function(
+        "(error-code error)",
+        "The code of a caught error, as a symbol.",
+        |_, error: Raised<'gc>| Symbol::new(error.fault().code().name()),
+    );
+    lib.function(
+        "(error-message error)",
+        "The message of a caught error.",
+        |_, error: Raised<'gc>| error.fault().message(),
+    );
+    lib.function(
+        "(error-value error)",
+        "The value that was given to `raise`, or `()`.",
+        |_, error: Raised<'gc>| error.payload(),
+    );
+    lib.control(
+        "(call-with-handler thunk handler)",
+        "Calls the thunk, and the handler on any error but `limit`. `try` is built on it.",
+        handle,
+    );
+    lib.control(
+        "(call-with-cleanup thunk cleanup)",
+        "Calls the thunk, and then `cleanup`, even after an error or escape.",
+        clean_up,
+    );
+    lib.control("(%enter exit thunk)", "", enter);
+    lib.control("(%leave exit value)", "", leave);
+    lib.source(include_str!("errors.mq"));
+    lib.function(
+        "(exit [status])",
+        "Ends the program.",
+        |cx: Cx<'gc>, status: Option<i64>| -> Result<()> {
+            let status = status.unwrap_or(0);
+            Err(status.try_into().map_or_else(
+                |_| cx.wrong_type("exit", "a status from 0 to 255", status.into()),
+                Fault::exit,
+            ))
+        },
+    );
+}
+
+fn fail<'gc>(cx: Cx<'gc>, name: Symbol, parts: Rest<Value<'gc>>) -> Result<()> {
+    let codes = cx.codes();
+    Err(match codes.iter().find(|code| name.is(code.name())) {
+        Some(&code) => Fault::new(code, joined(cx, &parts, "")?),
+        None => cx.wrong_type("fail", "an error code", name.into()).suggest(name, codes),
+    })
+}
+
+fn raise<'gc>(m: &mut Machine<'gc>, value: Value<'gc>) -> Result<Step<'gc>> {
+    Ok(match (Raised::from_value(m.cx(), value), value) {
+        (Some(error), _) => m.throw(Thrown::Error(error)),
+        (_, Value::Str(text)) => m.raise(Fault::new(Code::RAISED, text.as_str()), value),
+        _ => m.raise(Fault::new(Code::RAISED, m.cx().brief(value)), value),
+    })
+}
+
+fn handle<'gc>(m: &mut Machine<'gc>, thunk: Value<'gc>, handler: Value<'gc>) -> Result<Step<'gc>> {
+    fn caught<'gc>(
+        m: &mut Machine<'gc>,
+        handler: &[Value<'gc>],
+        thrown: Thrown<'gc>,
+    ) -> Result<Step<'gc>> {
+        Ok(if let Thrown::Error(error) = thrown {
+            m.apply(handler[0], &[error.into()])
+        } else {
+            m.throw(thrown)
+        })
+    }
+    Ok(m.guard(|_, _, value| Ok(Step::value(value)), caught, &[handler]).apply(thunk, &[]))
+}
+
+fn clean_up<'gc>(
+    m: &mut Machine<'gc>,
+    thunk: Value<'gc>,
+    cleanup: Value<'gc>,
+) -> Result<Step<'gc>> {
+    fn returned<'gc>(
+        m: &mut Machine<'gc>,
+        cleanup: &[Value<'gc>],
+        value: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        Ok(m.then(|_, value, _| Ok(Step::value(value[0])), &[value]).apply(cleanup[0], &[]))
+    }
+    fn unwound<'gc>(
+        m: &mut Machine<'gc>,
+        cleanup: &[Value<'gc>],
+        thrown: Thrown<'gc>,
+    ) -> Result<Step<'gc>> {
+        m.then(
+            |m, thrown, _| Ok(m.throw(Thrown::from_values(thrown[0], thrown[1]))),
+            &thrown.to_values(),
+        );
+        Ok(m.apply(cleanup[0], &[]))
+    }
+    Ok(m.guard(returned, unwound, &[cleanup]).apply(thunk, &[]))
+}
+
+/// An exit is a tuple whose first slot is true while the exit can be taken.
+fn enter<'gc>(m: &mut Machine<'gc>, exit: Tuple<'gc>, thunk: Value<'gc>) -> Result<Step<'gc>> {
+    fn expire<'gc>(
+        m: &mut Machine<'gc>,
+        exit: &[Value<'gc>],
+        value: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        exit[0].as_tuple().inspect(|exit| exit.set(m.cx(), 0, Value::Nil));
+        Ok(Step::value(value))
+    }
+    fn unwound<'gc>(
+        m: &mut Machine<'gc>,
+        exit: &[Value<'gc>],
+        thrown: Thrown<'gc>,
+    ) -> Result<Step<'gc>> {
+        match thrown {
+            Thrown::Escape { tag, value } if tag == exit[0] => expire(m, exit, value),
+            _ => expire(m, exit, Value::Nil).map(|_| m.throw(thrown)),
+        }
+    }
+    Ok(m.guard(expire, unwound, &[exit.into()]).apply(thunk, &[]))
+}
+
+fn leave<'gc>(m: &mut Machine<'gc>, exit: Tuple<'gc>, value: Value<'gc>) -> Result<Step<'gc>> {
+    if !exit.get(0).is_true() {
+        return Err(Fault::new(
+            Code::RAISED,
+            "this escape was called after the call that it leaves had ended",
+        ));
+    }
+    Ok(m.throw(Thrown::Escape { tag: exit.into(), value }))
+}

@@ -1,0 +1,157 @@
+//! Strings and symbols. Positions count characters, from 0.
+
+use std::cell::Cell;
+
+use crate::heap::OBJECT_BYTES;
+use crate::{Code, Cx, Fault, Library, Rest, Result, Source, Str, Symbol, Value};
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    lib.function(
+        "(string value…)",
+        "The values as `print` shows them, joined.",
+        |cx, values: Rest<Value<'gc>>| joined(cx, &values, ""),
+    );
+    lib.function("(string-append string…)", "The strings joined.", |cx, all: Rest<Str<'gc>>| {
+        joined(cx, &all.iter().copied().map(Value::from).collect::<Vec<_>>(), "")
+    });
+    lib.function(
+        "(string-join values [separator])",
+        "A list of values as `print` shows them, joined.",
+        |cx, values: Vec<Value<'gc>>, separator: Option<&str>| {
+            joined(cx, &values, separator.unwrap_or(""))
+        },
+    );
+    lib.function("(dump->string value)", "The value as `dump` shows it.", Cx::dump);
+    lib.function("(string-length string)", "The number of characters.", |_, text: Str<'gc>| {
+        text.char_count()
+    });
+    lib.function(
+        "(substring string start [end])",
+        "The characters from `start` up to but without `end`.",
+        substring,
+    );
+    lib.function("(string-at string index)", "The code of a character.", string_at);
+    lib.function("(code->string code)", "The string of one character.", character);
+    lib.function(
+        "(string-index string part)",
+        "Where the part first occurs, or `()`.",
+        |_, text: &str, part: &str| text.find(part).map(|at| text[..at].chars().count()),
+    );
+    lib.function(
+        "(string-split string separator)",
+        "The parts between the separators; with `\"\"`, the characters.",
+        split,
+    );
+    lib.function(
+        "(string-replace string old new)",
+        "The string with each `old` replaced.",
+        replace,
+    );
+    lib.function(
+        "(string-trim string)",
+        "The string without white space at its ends.",
+        |cx: Cx<'gc>, text: &str| cx.string(text.trim()),
+    );
+    lib.function("(string-upcase string)", "The string in upper case.", |_, text: &str| {
+        text.to_uppercase()
+    });
+    lib.function("(string-downcase string)", "The string in lower case.", |_, text: &str| {
+        text.to_lowercase()
+    });
+    lib.function(
+        "(string->number string)",
+        "The number that the string spells, or `()`.",
+        |_, text: &str| crate::read::number(text.trim()).and_then(Result::ok),
+    );
+    lib.function(
+        "(number->string number)",
+        "The number's digits.",
+        |cx: Cx<'gc>, number: Value<'gc>| match number {
+            Value::Int(_) | Value::Float(_) => cx.dump(number),
+            _ => Err(cx.wrong_type("number->string", "a number", number)),
+        },
+    );
+    lib.function(
+        "(string->symbol string)",
+        "The symbol with this name.",
+        |cx: Cx<'gc>, name: &str| {
+            cx.charge(OBJECT_BYTES + name.len());
+            Symbol::new(name)
+        },
+    );
+    lib.function("(symbol->string symbol)", "The symbol's name.", |cx: Cx<'gc>, symbol: Symbol| {
+        cx.string(&symbol.name())
+    });
+    lib.function("(gensym [prefix])", "A symbol that equals no other.", gensym);
+    lib.function(
+        "(read-string string)",
+        "The list of the expressions that the text spells.",
+        |cx, text: &str| crate::read::read(cx, &Source::new("string", text)),
+    );
+}
+
+pub(super) fn joined<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str) -> Result<String> {
+    let mut text = String::new();
+    for (index, &value) in values.iter().enumerate() {
+        text.push_str(if index > 0 { separator } else { "" });
+        match value {
+            Value::Str(part) => text.push_str(part.as_str()),
+            _ => text.push_str(&cx.display(value)?),
+        }
+        cx.reserve(text.len())?;
+    }
+    Ok(text)
+}
+
+fn substring<'gc>(_: Cx<'gc>, text: Str<'gc>, start: i64, end: Option<i64>) -> Result<&'gc str> {
+    let (len, end) = (text.char_count(), end.unwrap_or(text.char_count() as i64));
+    let part = start
+        .try_into()
+        .ok()
+        .zip(end.try_into().ok())
+        .and_then(|(start, end)| text.slice(start, end));
+    part.ok_or_else(|| {
+        Fault::new(
+            Code::INDEX,
+            format!("a string of length {len} has no characters from {start} to {end}"),
+        )
+    })
+}
+
+fn string_at<'gc>(cx: Cx<'gc>, text: Str<'gc>, index: i64) -> Result<Option<i64>> {
+    Ok(substring(cx, text, index, Some(index.saturating_add(1)))?
+        .chars()
+        .next()
+        .map(|own| own as i64))
+}
+
+fn character(cx: Cx<'_>, code: i64) -> Result<String> {
+    let character = u32::try_from(code).ok().and_then(char::from_u32);
+    character
+        .map(String::from)
+        .ok_or_else(|| cx.wrong_type("code->string", "the code of a character", code.into()))
+}
+
+fn split<'gc>(cx: Cx<'gc>, text: &'gc str, separator: &str) -> Result<Vec<&'gc str>> {
+    cx.reserve(text.matches(separator).count().saturating_mul(2 * OBJECT_BYTES))?;
+    Ok(text.split(separator).filter(|part| !separator.is_empty() || !part.is_empty()).collect())
+}
+
+fn replace(cx: Cx<'_>, text: &str, old: &str, new: &str) -> Result<String> {
+    cx.reserve(text.matches(old).count().saturating_mul(new.len()))?;
+    Ok(text.replace(old, new))
+}
+
+fn gensym<'gc>(cx: Cx<'gc>, prefix: Option<Value<'gc>>) -> Result<Symbol> {
+    #[derive(Default)]
+    struct Count(Cell<u64>);
+    let count = cx.extension::<Count>();
+    count.0.update(|count| count + 1);
+    let name = format!(
+        "{}{}",
+        prefix.map_or(Ok("g".to_owned()), |prefix| cx.display(prefix))?,
+        count.0.get()
+    );
+    cx.charge(OBJECT_BYTES + name.len());
+    Ok(Symbol::fresh(&name))
+}

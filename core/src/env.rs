@@ -1,0 +1,308 @@
+//! First-class environments: a chain of scopes that ends in a namespace.
+
+use gc_arena::{Collect, Gc};
+
+use crate::heap::{BlockRef, Table};
+use crate::namespace::Namespace;
+use crate::rules::Context;
+use crate::{Code, Cx, Fault, Map, Pair, Result, Symbol, Tuple, Type, Value};
+
+/// A live environment. Assigning through it changes the variable that the code sees.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub struct Env<'gc>(BlockRef<'gc, Scope<'gc>>);
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Scope<'gc> {
+    layout: Gc<'gc, Layout<'gc>>,
+    parent: Option<Env<'gc>>,
+    context: Gc<'gc, Context<'gc>>,
+}
+
+/// The names of a scope, and of the scopes around it. Staged code is made for a layout and runs
+/// in any environment that has it.
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) struct Layout<'gc> {
+    pub(crate) names: Box<[Symbol]>,
+    /// The positions of the names, if there are too many to search.
+    index: Option<Box<Table<Symbol, usize>>>,
+    computed: Option<Computed<'gc>>,
+    pub(crate) parent: Option<Gc<'gc, Layout<'gc>>>,
+}
+
+/// Names that stand for something computed from one value, the *subject*: reading such a name
+/// calls its getter, and assigning it calls its setter. `let-computed` brings them into scope.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub struct Computed<'gc>(Tuple<'gc>);
+
+impl<'gc> Computed<'gc> {
+    /// No names yet. Add them all before the first use.
+    pub fn new(cx: Cx<'gc>) -> Self {
+        Self(Tuple::new(cx, Type::COMPUTED, &[Map::new(cx).into()]))
+    }
+
+    /// Makes `name` read as `(getter subject extra…)` and assign as
+    /// `(setter subject extra… value)`. With `()` for a setter, assignment is an error.
+    pub fn add(
+        self,
+        cx: Cx<'gc>,
+        name: Symbol,
+        getter: Value<'gc>,
+        setter: Value<'gc>,
+        extra: &[Value<'gc>],
+    ) {
+        let accessor = cx.cons(getter, cx.cons(setter, cx.list(extra.iter().copied())));
+        self.accessors().set(cx, name.into(), accessor);
+    }
+
+    pub(crate) fn from_value(value: Value<'gc>) -> Option<Self> {
+        value.instance_of(Type::COMPUTED).map(Self)
+    }
+
+    fn accessors(self) -> Map<'gc> {
+        self.0.get(0).as_map().expect("programs cannot change the slots of this type")
+    }
+}
+
+impl<'gc> From<Computed<'gc>> for Value<'gc> {
+    fn from(computed: Computed<'gc>) -> Self {
+        computed.0.into()
+    }
+}
+
+/// How one computed name is read and assigned.
+#[derive(Clone, Copy)]
+pub(crate) struct Accessor<'gc> {
+    pub(crate) getter: Value<'gc>,
+    pub(crate) setter: Value<'gc>,
+    pub(crate) extra: Value<'gc>,
+}
+
+/// Where a layout keeps a name.
+#[derive(Clone, Copy)]
+pub(crate) enum Address<'gc> {
+    Slot { depth: usize, slot: usize },
+    Computed { depth: usize, accessor: Accessor<'gc> },
+    Global,
+}
+
+/// What a name stands for in an environment.
+#[derive(Clone, Copy)]
+pub(crate) enum Variable<'gc> {
+    Local(Env<'gc>, usize),
+    Computed(Value<'gc>, Accessor<'gc>),
+    Global(Pair<'gc>),
+}
+
+impl<'gc> Layout<'gc> {
+    pub(crate) fn new(cx: Cx<'gc>, parent: Gc<'gc, Self>, names: &[Symbol]) -> Gc<'gc, Self> {
+        let index =
+            (names.len() > 16).then(|| Box::new(Table(names.iter().copied().zip(0..).collect())));
+        cx.allocate(Self { names: names.into(), index, computed: None, parent: Some(parent) })
+    }
+
+    /// A scope of one unnamed variable, the subject of the computed names.
+    pub(crate) fn computed(
+        cx: Cx<'gc>,
+        parent: Gc<'gc, Self>,
+        names: Computed<'gc>,
+    ) -> Gc<'gc, Self> {
+        cx.allocate(Self {
+            names: [].into(),
+            index: None,
+            computed: Some(names),
+            parent: Some(parent),
+        })
+    }
+
+    /// The number of variables in this scope.
+    pub(crate) fn len(&self) -> usize {
+        self.names.len() + usize::from(self.computed.is_some())
+    }
+
+    pub(crate) fn resolve(&self, name: Symbol) -> Address<'gc> {
+        let layouts = std::iter::successors(Some(self), |layout| layout.parent.map(Gc::as_ref));
+        for (depth, layout) in layouts.enumerate() {
+            let slot = match &layout.index {
+                Some(index) => index.0.get(&name).copied(),
+                None => layout.names.iter().rposition(|&own| own == name),
+            };
+            if let Some(slot) = slot {
+                return Address::Slot { depth, slot };
+            }
+            if let Some(entry) =
+                layout.computed.and_then(|names| names.accessors().get(name.into()))
+            {
+                let (getter, setter, extra) = (entry.car(), entry.cdr().car(), entry.cdr().cdr());
+                return Address::Computed { depth, accessor: Accessor { getter, setter, extra } };
+            }
+        }
+        Address::Global
+    }
+
+    /// Whether every name has the same address in both.
+    pub(crate) fn alike(mut a: Gc<'gc, Self>, mut b: Gc<'gc, Self>) -> bool {
+        while !Gc::ptr_eq(a, b) {
+            if a.names != b.names || a.computed.map(Value::from) != b.computed.map(Value::from) {
+                return false;
+            }
+            match (a.parent, b.parent) {
+                (Some(x), Some(y)) => (a, b) = (x, y),
+                (x, y) => return x.is_none() && y.is_none(),
+            }
+        }
+        true
+    }
+}
+
+impl<'gc> Env<'gc> {
+    /// The environment that holds only a namespace's globals.
+    pub(crate) fn top(cx: Cx<'gc>, context: Gc<'gc, Context<'gc>>) -> Self {
+        let layout =
+            cx.allocate(Layout { names: [].into(), index: None, computed: None, parent: None });
+        Self(BlockRef::new(cx, Scope { layout, parent: None, context }, &[]))
+    }
+
+    /// This environment with more variables: the paper's `pairlis`.
+    pub fn extend(self, cx: Cx<'gc>, bindings: &[(Symbol, Value<'gc>)]) -> Self {
+        if bindings.is_empty() {
+            return self;
+        }
+        let (names, values): (Vec<_>, Vec<_>) = bindings.iter().copied().unzip();
+        self.enter(cx, Layout::new(cx, self.layout(), &names), &values)
+    }
+
+    /// This environment with names computed from `subject`.
+    pub fn with_computed(self, cx: Cx<'gc>, names: Computed<'gc>, subject: Value<'gc>) -> Self {
+        self.enter(cx, Layout::computed(cx, self.layout(), names), &[subject])
+    }
+
+    pub(crate) fn enter(
+        self,
+        cx: Cx<'gc>,
+        layout: Gc<'gc, Layout<'gc>>,
+        values: &[Value<'gc>],
+    ) -> Self {
+        Self(BlockRef::new(
+            cx,
+            Scope { layout, parent: Some(self), context: self.context() },
+            values,
+        ))
+    }
+
+    /// A scope that has room for its variables and does not hold them yet.
+    #[inline]
+    pub(crate) fn unopened(self, cx: Cx<'gc>, layout: Gc<'gc, Layout<'gc>>, len: usize) -> Self {
+        let scope = Scope { layout, parent: Some(self), context: self.context() };
+        Self(BlockRef::with_capacity(cx, scope, len))
+    }
+
+    pub(crate) fn with_context(self, cx: Cx<'gc>, context: Gc<'gc, Context<'gc>>) -> Self {
+        let layout = Layout::new(cx, self.layout(), &[]);
+        Self(BlockRef::new(cx, Scope { layout, parent: Some(self), context }, &[]))
+    }
+
+    pub(crate) fn variable(self, cx: Cx<'gc>, name: Symbol) -> Variable<'gc> {
+        let scope = |depth| self.scopes().nth(depth).expect("layouts mirror scopes");
+        match self.layout().resolve(name) {
+            Address::Slot { depth, slot } => Variable::Local(scope(depth), slot),
+            Address::Computed { depth, accessor } => {
+                Variable::Computed(scope(depth).slot(0), accessor)
+            }
+            Address::Global => Variable::Global(self.global(cx, name)),
+        }
+    }
+
+    /// The value of a plain variable; `None` if the name is unbound or computed.
+    pub fn lookup(self, cx: Cx<'gc>, name: Symbol) -> Option<Value<'gc>> {
+        match self.variable(cx, name) {
+            Variable::Local(scope, slot) => Some(scope.slot(slot)),
+            Variable::Global(cell) => Some(cell.cdr()).filter(|value| *value != Value::Unset),
+            Variable::Computed(..) => None,
+        }
+    }
+
+    /// The `(name . value)` cell of a global. The value is [`Value::Unset`] while it is unbound.
+    pub fn global(self, cx: Cx<'gc>, name: Symbol) -> Pair<'gc> {
+        self.namespace().cell(cx, name)
+    }
+
+    /// Binds a global, as `define` does.
+    pub fn define(self, cx: Cx<'gc>, name: Symbol, value: Value<'gc>) {
+        self.global(cx, name).set_cdr(cx, value);
+    }
+
+    /// The plain local variables, innermost and latest first.
+    pub fn locals(self) -> Vec<(Symbol, Value<'gc>)> {
+        let of = |scope: Self| {
+            let names = Gc::as_ref(scope.layout()).names.iter().enumerate().rev();
+            names.map(move |(slot, &name)| (name, scope.slot(slot)))
+        };
+        self.scopes().flat_map(of).collect()
+    }
+
+    /// Every name that is bound here, sorted.
+    pub fn names(self) -> Vec<Symbol> {
+        let mut names = self.namespace().names();
+        for scope in self.scopes() {
+            names.extend(&scope.layout().names);
+            let computed = scope.layout().computed.map(|names| names.accessors().entries());
+            names.extend(computed.iter().flatten().filter_map(|(name, _)| name.as_symbol()));
+        }
+        names.sort_by_cached_key(|name| name.name());
+        names.dedup();
+        names
+    }
+
+    /// The error for a name that is not bound here.
+    pub fn unbound(self, name: Symbol) -> Fault {
+        Fault::new(Code::UNBOUND, format!("`{name}` is not defined")).suggest(name, self.names())
+    }
+
+    /// The value of a global's cell, or the error for its being unbound.
+    pub(crate) fn bound(self, cell: Pair<'gc>) -> Result<Value<'gc>> {
+        match (cell.car(), cell.cdr()) {
+            (Value::Symbol(name), Value::Unset) => Err(self.unbound(name)),
+            (_, value) => Ok(value),
+        }
+    }
+
+    fn scopes(self) -> impl Iterator<Item = Self> {
+        std::iter::successors(Some(self), |scope| scope.parent())
+    }
+
+    pub(crate) fn slot(self, slot: usize) -> Value<'gc> {
+        self.0.get(slot).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(crate) fn parent(self) -> Option<Self> {
+        self.0.head.parent
+    }
+
+    pub(crate) fn layout(self) -> Gc<'gc, Layout<'gc>> {
+        self.0.head.layout
+    }
+
+    #[inline(always)]
+    pub(crate) fn context(self) -> Gc<'gc, Context<'gc>> {
+        self.0.head.context
+    }
+
+    /// What staged code is specialised to.
+    pub(crate) fn shape(self) -> (Gc<'gc, Layout<'gc>>, Gc<'gc, Context<'gc>>) {
+        (self.layout(), self.context())
+    }
+
+    pub(crate) fn namespace(self) -> Namespace<'gc> {
+        self.context().namespace
+    }
+
+    #[inline(always)]
+    pub(crate) fn block(self) -> BlockRef<'gc, Scope<'gc>> {
+        self.0
+    }
+}

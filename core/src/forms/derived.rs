@@ -1,0 +1,112 @@
+//! Macros that stand for the special forms.
+
+use super::binding::bindings;
+use crate::{Cx, Fault, Library, Result, Symbol, Value, list};
+
+const COND: &str = "(cond (test body…)… (else body…))";
+const WHEN: &str = "(when test body…)";
+const UNLESS: &str = "(unless test body…)";
+const LET_STAR: &str = "(let* ((name value)…) body…)";
+const LETREC: &str = "(letrec ((name value)…) body…)";
+const DEFINE_FORM: &str = "(define-form (name . formals) body…)";
+const TRY: &str = "(try body… (catch name handler…) (finally cleanup…))";
+
+pub(super) fn install(lib: Library<'_>) {
+    lib.syntax(COND, "The body of the first clause whose test is true.", cond);
+    lib.syntax(WHEN, "The body if the test is true.", when);
+    lib.syntax(UNLESS, "The body if the test is false.", unless);
+    lib.syntax(LET_STAR, "Like `let`, but each value sees the variables before it.", let_star);
+    lib.syntax(
+        LETREC,
+        "Like `let`, but each value sees all the variables; for local functions.",
+        letrec,
+    );
+    lib.syntax(
+        DEFINE_FORM,
+        "Defines a macro: `(fixed (form (lambda formals body…)))`.",
+        define_form,
+    );
+    lib.syntax(TRY, "The body, or the handler with the error bound to `name`; then the cleanup in any case. Either clause may be left out.", attempt);
+}
+
+fn begin<'gc>(cx: Cx<'gc>, body: Value<'gc>) -> Value<'gc> {
+    cx.cons(cx.builtin("begin"), body)
+}
+
+fn cond<'gc>(cx: Cx<'gc>, clauses: Value<'gc>) -> Result<Value<'gc>> {
+    let clauses: Vec<_> = clauses.cells().collect();
+    clauses.into_iter().try_rfold(cx.quote(Value::Nil), |otherwise, clause| {
+        let ([test], body) =
+            cx.at_least(clause.car(), COND).map_err(|fault| fault.at(clause.element_span()))?;
+        Ok(match body {
+            _ if test.car().is_symbol("else") => begin(cx, body),
+            Value::Nil => cx.form("or", [cx.expression_in(test), otherwise]),
+            _ => cx.form("if", [cx.expression_in(test), begin(cx, body), otherwise]),
+        })
+    })
+}
+
+fn when<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([test], body) = cx.at_least(operands, WHEN)?;
+    Ok(cx.form("if", [cx.expression_in(test), begin(cx, body)]))
+}
+
+fn unless<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([test], body) = cx.at_least(operands, UNLESS)?;
+    Ok(list![cx, cx.builtin("if"), cx.expression_in(test), cx.quote(Value::Nil); body])
+}
+
+fn let_star<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([list], body) = cx.at_least(operands, LET_STAR)?;
+    bindings(cx, list, LET_STAR)?;
+    let each: Vec<_> = list.car().items().collect();
+    Ok(each
+        .into_iter()
+        .rfold(begin(cx, body), |inner, binding| cx.form("let", [list![cx, binding], inner])))
+}
+
+fn letrec<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([list], body) = cx.at_least(operands, LETREC)?;
+    let (names, values) = bindings(cx, list, LETREC)?;
+    let assignments = names.iter().zip(values.cells()).map(|(&name, value)| {
+        if let Value::Pair(operands) = value.car().cdr() {
+            operands.site_or_new(cx).name.update(|known| known.or(Some(name)));
+        }
+        cx.form("set", [name.into(), cx.expression_in(value)])
+    });
+    let body = cx.list_onto(assignments, list![cx, begin(cx, body)]);
+    Ok(list![cx, cx.builtin("let"), cx.list(names.iter().map(|&name| list![cx, name])); body])
+}
+
+fn define_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([header], body) = cx.at_least(operands, DEFINE_FORM)?;
+    let name = cx.name_in(header.car().as_pair().ok_or_else(|| Fault::malformed(DEFINE_FORM))?)?;
+    let function = cx.lambda(Some(name), header.element_span(), header.car().cdr(), body);
+    Ok(cx.form("define", [name.into(), cx.form("fixed", [cx.form("form", [function])])]))
+}
+
+fn attempt<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let mut cells: Vec<_> = operands.cells().collect();
+    let mut clause =
+        |keyword| cells.pop_if(|last| last.car().car().is_symbol(keyword)).map(|cell| cell.car());
+    let (cleanup, handler) = (clause("finally"), clause("catch"));
+    if cleanup.is_none() && handler.is_none() {
+        return Err(Fault::malformed(TRY));
+    }
+    let function = |name: &str, formals, body| {
+        cx.lambda(Some(Symbol::new(name)), crate::Span::NONE, formals, body)
+    };
+    let mut code = begin(cx, cx.list(cells.into_iter().map(|cell| cx.expression_in(cell))));
+    if let Some(handler) = handler {
+        let ([name], body) = cx.at_least(handler.cdr(), TRY)?;
+        let handler = function("catch", list![cx, cx.name_in(name)?], body);
+        code =
+            cx.form("call-with-handler", [function("try", Value::Nil, list![cx, code]), handler]);
+    }
+    if let Some(cleanup) = cleanup {
+        let cleanup = function("finally", Value::Nil, cleanup.cdr());
+        code =
+            cx.form("call-with-cleanup", [function("try", Value::Nil, list![cx, code]), cleanup]);
+    }
+    Ok(code)
+}

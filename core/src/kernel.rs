@@ -1,0 +1,131 @@
+//! The kernel, as the program that embeds it sees it.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use gc_arena::{Arena, Collect, Gc, Rootable};
+
+use crate::cx::State;
+use crate::heap::{OBJECT_BYTES, take_tally};
+use crate::machine::{Pause, Thread};
+use crate::{
+    Code, Cx, Failure, Fault, Interrupter, Machine, Notation, Options, Result, Source, Step,
+};
+
+/// One world of types, rules and globals, with its heap. It stays on the thread that made it.
+///
+/// ```
+/// use marquetry_core::{Kernel, Source};
+///
+/// let mut kernel = Kernel::default();
+/// kernel.run(Source::new("answer.mq", "(* 6 7)"))?;
+/// assert_eq!(kernel.enter(|cx| cx.result().as_int()), Some(42));
+/// # Ok::<(), marquetry_core::Failure>(())
+/// ```
+pub struct Kernel {
+    arena: Arena<Rootable![Roots<'_>]>,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+struct Roots<'gc> {
+    state: Gc<'gc, State<'gc>>,
+    thread: Thread<'gc>,
+}
+
+impl Default for Kernel {
+    fn default() -> Self {
+        Self::new(Options::default())
+    }
+}
+
+impl Kernel {
+    /// A kernel with the `.mq` notation and its builtins, and no module.
+    pub fn new(options: Options) -> Self {
+        let arena = Arena::new(|mutation| Roots {
+            state: State::new(mutation, options),
+            thread: Thread::default(),
+        });
+        let mut kernel = Self { arena };
+        kernel.enter(|cx| {
+            crate::reference::install(cx);
+            crate::builtins::install(cx);
+            cx.add_notation(crate::notation::Mq);
+        });
+        kernel
+    }
+
+    /// Gives a function access to the kernel: to install a module, or to look at a result.
+    pub fn enter<T>(&mut self, function: impl for<'gc> FnOnce(Cx<'gc>) -> T) -> T {
+        self.with_thread(|cx, _| function(cx))
+    }
+
+    fn with_thread<T>(
+        &mut self,
+        function: impl for<'gc> FnOnce(Cx<'gc>, &mut Thread<'gc>) -> T,
+    ) -> T {
+        self.arena.mutate_root(|mutation, roots| {
+            function(Cx { mutation, state: Gc::as_ref(roots.state) }, &mut roots.thread)
+        })
+    }
+
+    /// Runs a program in the notation that the extension of its name says. Its value is then
+    /// [`Cx::result`].
+    pub fn run(&mut self, source: Source) -> Result<(), Failure> {
+        self.drive(|m| {
+            let notation = m.cx().notation_of(Path::new(source.name()))?;
+            m.run_source(source, |cx, source| notation.read(cx, source))
+        })
+    }
+
+    /// Runs a program in the notation with this name.
+    pub fn run_as(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
+        let notation = self.notation(notation)?;
+        self.drive(|m| m.run_source(source, |cx, source| notation.read(cx, source)))
+    }
+
+    /// Runs one entry of an interactive session; see [`Notation::read_entry`].
+    pub fn run_entry(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
+        let notation = self.notation(notation)?;
+        self.drive(|m| m.run_source(source, |cx, source| notation.read_entry(cx, source)))
+    }
+
+    fn notation(&mut self, name: &str) -> Result<Rc<dyn Notation>> {
+        let unknown = || Fault::new(Code::UNKNOWN_NAME, format!("no notation is called `{name}`"));
+        self.enter(|cx| cx.notation(name)).ok_or_else(unknown)
+    }
+
+    /// Runs the step that `first` makes, such as the application of a program's function, and
+    /// all that follows from it. The value is then [`Cx::result`].
+    pub fn drive(
+        &mut self,
+        first: impl for<'gc> FnOnce(&mut Machine<'gc>) -> Result<Step<'gc>>,
+    ) -> Result<(), Failure> {
+        let _clock = self.enter(|cx| cx.state.meter.start());
+        self.with_thread(|cx, thread| Machine::start(cx, thread, first));
+        let mut pending = None;
+        loop {
+            match self.with_thread(|cx, thread| Machine::resume(cx, thread, pending.take())) {
+                Pause::Collect => pending = self.collect().err(),
+                Pause::Finished(outcome) => {
+                    return self.enter(|cx| {
+                        outcome.and(cx.state.world.flush()).map_err(|fault| cx.failure(fault))
+                    });
+                }
+            }
+        }
+    }
+
+    /// The only place where the collector runs, and always for a whole cycle: `heap` relies on it.
+    fn collect(&mut self) -> Result<()> {
+        take_tally();
+        self.arena.finish_cycle();
+        let live = take_tally() + self.arena.metrics().total_gc_count() * OBJECT_BYTES;
+        self.with_thread(|cx, thread| cx.state.meter.collected(live + thread.bytes()))
+    }
+
+    /// A handle that can stop this kernel's runs from elsewhere.
+    pub fn interrupter(&mut self) -> Interrupter {
+        self.enter(|cx| cx.state.meter.interrupter())
+    }
+}

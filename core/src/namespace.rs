@@ -1,0 +1,71 @@
+//! Global variables.
+
+use gc_arena::{Collect, Gc};
+
+use crate::heap::{MutRef, Table};
+use crate::library::Definition;
+use crate::{Cx, Pair, Symbol, Value};
+
+/// A set of globals, each a `(name . value)` cell that code can hold on to.
+///
+/// A name that a namespace lacks starts as a *copy* of its parent's, so a program that
+/// redefines `map` does not change the library's.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Namespace<'gc>(Gc<'gc, Globals<'gc>>);
+
+#[derive(Collect)]
+#[collect(no_drop)]
+struct Globals<'gc> {
+    cells: MutRef<Table<Symbol, Pair<'gc>>>,
+    /// Library definitions that nothing has asked for yet.
+    unread: MutRef<Table<Symbol, Definition<'gc>>>,
+    parent: Option<Namespace<'gc>>,
+}
+
+impl<'gc> Namespace<'gc> {
+    pub(crate) fn new(cx: Cx<'gc>, parent: Option<Self>) -> Self {
+        Self(cx.allocate(Globals { cells: MutRef::default(), unread: MutRef::default(), parent }))
+    }
+
+    pub(crate) fn cell(self, cx: Cx<'gc>, name: Symbol) -> Pair<'gc> {
+        if let Some(cell) = self.known(name) {
+            return cell;
+        }
+        let unread = self.0.unread.borrow_mut().0.swap_remove(&name);
+        let value = match (unread, self.0.parent) {
+            (Some(definition), _) => definition.read(cx),
+            (None, Some(parent)) => parent.cell(cx, name).cdr(),
+            (None, None) => Value::Unset,
+        };
+        let cell = Pair::new(cx, name.into(), value);
+        self.0.cells.borrow_mut().0.insert(name, cell);
+        cell
+    }
+
+    /// The cell of a name that has been asked for before.
+    pub(crate) fn known(self, name: Symbol) -> Option<Pair<'gc>> {
+        self.0.cells.borrow().0.get(&name).copied()
+    }
+
+    pub(crate) fn postpone(self, cx: Cx<'gc>, name: Symbol, definition: Definition<'gc>) {
+        match self.known(name) {
+            Some(cell) => cell.set_cdr(cx, definition.read(cx)),
+            None => drop(self.0.unread.borrow_mut().0.insert(name, definition)),
+        }
+    }
+
+    pub(crate) fn names(self) -> Vec<Symbol> {
+        let mut names = self.0.parent.map(Self::names).unwrap_or_default();
+        let cells = self.0.cells.borrow();
+        names.extend(
+            cells.0.iter().filter(|(_, cell)| cell.cdr() != Value::Unset).map(|(name, _)| name),
+        );
+        names.extend(self.0.unread.borrow().0.keys());
+        names
+    }
+
+    pub(crate) fn is(self, other: Self) -> bool {
+        Gc::ptr_eq(self.0, other.0)
+    }
+}

@@ -1,0 +1,330 @@
+//! Functions written in Rust, and what they can tell the staged engine about themselves.
+
+use std::cell::Cell;
+
+use gc_arena::{Collect, Gc};
+
+use crate::heap::{ControlFn, Native, PlainFn};
+use crate::route::RouteCache;
+use crate::{
+    Code, Control, Cx, Env, Fault, Function, Machine, Node, Result, Stage, Step, Symbol, Tuple,
+    Type, Value,
+};
+
+/// A function written in Rust. Applying one is the only step that no rule can change.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub struct Primitive<'gc>(Gc<'gc, PrimitiveData<'gc>>);
+
+#[derive(Collect)]
+#[collect(no_drop)]
+struct PrimitiveData<'gc> {
+    kind: Kind<'gc>,
+    name: Symbol,
+    usage: &'static str,
+    arity: (usize, usize),
+    #[collect(require_static)]
+    properties: Cell<Properties>,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+pub(crate) enum Kind<'gc> {
+    Plain(Native<PlainFn<'gc>>),
+    Control(Native<ControlFn<'gc>>),
+    Special(#[collect(require_static)] Special),
+    Syntax(#[collect(require_static)] Syntax),
+    Router(Gc<'gc, RouteCache<'gc>>),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Properties {
+    pub(crate) intrinsic: Option<Intrinsic>,
+    pub(crate) sees_env: bool,
+    pub(crate) stager: Option<Stager>,
+    pub(crate) shortcut: Option<Shortcutter>,
+    /// The type whose standard applicator this is. The engines apply such rules inline.
+    pub(crate) standard_for: Option<Type>,
+}
+
+/// A special form: it gets its operands unevaluated, as a proper list, and the caller's
+/// environment.
+pub type Special = for<'gc> fn(&mut Machine<'gc>, Value<'gc>, Env<'gc>) -> Result<Step<'gc>>;
+
+/// A macro: it gets its operands, as a proper list, and returns the code that they stand for.
+/// It must have no effect, because the staged engine may run it early.
+pub type Syntax = for<'gc> fn(Cx<'gc>, Value<'gc>) -> Result<Value<'gc>>;
+
+/// Compiles what a primitive would do. As an evaluator's it gets the expression, and as a
+/// special form's the operands. Where it returns `None`, the primitive itself runs.
+pub type Stager = for<'gc> fn(&mut Stage<'gc>, Value<'gc>) -> Option<Node<'gc>>;
+
+/// The stager of an applicator. It gets the value being applied and the arguments, and names
+/// the closure that the applicator would call. Where it returns `None`, the applicator runs.
+pub type Shortcutter = for<'gc> fn(Cx<'gc>, Value<'gc>, &[Value<'gc>]) -> Option<Shortcut<'gc>>;
+
+/// What applying a value comes down to.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Shortcut<'gc> {
+    /// A call of the target on the same arguments, whenever the same value is applied to as many
+    /// arguments and the first `on` have the same types. Call sites keep this answer until
+    /// [`Cx::forget_shortcuts`].
+    Dispatch {
+        /// The closure to call.
+        target: Value<'gc>,
+        /// How many leading arguments decided it.
+        on: usize,
+    },
+    /// This once, a call of the closure on the applied value followed by the arguments.
+    Prepend(Value<'gc>),
+}
+
+/// An operation that the staged engine does inline. A primitive that claims one promises to
+/// behave so in the cases described; in every other case it is called as usual.
+#[derive(Clone, Copy, PartialEq, Debug)]
+#[non_exhaustive]
+pub enum Intrinsic {
+    /// The sum of two integers, if it fits.
+    Add,
+    /// The difference of two integers, if it fits.
+    Subtract,
+    /// The product of two integers, if it fits.
+    Multiply,
+    /// The quotient of two integers, rounded towards zero, if it exists.
+    Quotient,
+    /// The remainder of [`Intrinsic::Quotient`].
+    Remainder,
+    /// A comparison of two values.
+    Compare(Comparison, Answer),
+    /// Whether the argument is false.
+    Not(Answer),
+    /// Whether the argument is a pair.
+    IsPair(Answer),
+    /// The element of a pair, or `()` for `()`.
+    Car,
+    /// The rest of a pair, or `()` for `()`.
+    Cdr,
+    /// A new pair.
+    Cons,
+    /// The type of any value.
+    TypeOf,
+    /// `(f tuple i)` is slot `i + offset` of a tuple of the type, if `i >= first`, the slot exists
+    /// and it is not [`Value::Unset`].
+    Index {
+        /// The tuple's type.
+        ty: Type,
+        /// The lowest index.
+        first: i8,
+        /// The slot of index zero.
+        offset: i8,
+    },
+    /// `(f tuple i value)` stores in the slot of [`Intrinsic::Index`], and returns the value.
+    SetIndex {
+        /// The tuple's type.
+        ty: Type,
+        /// The lowest index.
+        first: i8,
+        /// The slot of index zero.
+        offset: i8,
+    },
+    /// `(f tuple)` is this slot of a tuple of this type, if it exists and is not [`Value::Unset`].
+    Field(Type, u32),
+    /// `(f tuple value)` stores in the slot of [`Intrinsic::Field`], and returns the value.
+    SetField(Type, u32),
+    /// The argument itself, if it is [`Value::True`] or [`Value::False`].
+    Boolean,
+    /// The first argument itself, unless it is [`Value::Unset`]. Any others must be constants.
+    Filled,
+    /// `(f closure list)` calls the closure on the list's elements, if the caller's environment
+    /// has the standard applicator for closures.
+    Apply,
+}
+
+/// What [`Intrinsic::Compare`] compares, and in which cases.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Comparison {
+    /// `<` on two integers.
+    Less,
+    /// `<=` on two integers.
+    LessOrEqual,
+    /// `>` on two integers.
+    Greater,
+    /// `>=` on two integers.
+    GreaterOrEqual,
+    /// Identity, on two integers or when the first is `()`, a boolean or a symbol.
+    Equal,
+    /// The opposite of [`Comparison::Equal`].
+    NotEqual,
+    /// Identity, on any two values.
+    Identical,
+}
+
+/// How a predicate answers.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Answer {
+    /// `t` or `()`.
+    Truth,
+    /// [`Value::True`] or [`Value::False`].
+    Boolean,
+}
+
+/// The name in a usage line such as `(cons head tail)`.
+pub(crate) fn name_in(usage: &str) -> &str {
+    match usage.strip_prefix('(') {
+        Some(call) => call.split([' ', ')', '\n']).next().unwrap_or(call),
+        None => usage,
+    }
+}
+
+impl<'gc> Primitive<'gc> {
+    pub(crate) fn new(
+        cx: Cx<'gc>,
+        name: Symbol,
+        usage: &'static str,
+        arity: (usize, usize),
+        kind: Kind<'gc>,
+    ) -> Self {
+        Self(cx.allocate(PrimitiveData { kind, name, usage, arity, properties: Cell::default() }))
+    }
+
+    /// A function that returns a value. `usage` is a sample call, such as `(cons head tail)`,
+    /// or only a name. The Rust signature gives the arity and the argument checks.
+    pub fn function<A: 'gc, F: Function<'gc, A> + 'static>(
+        cx: Cx<'gc>,
+        usage: &'static str,
+        function: F,
+    ) -> Self {
+        Self::named(cx, name_in(usage).into(), usage, function)
+    }
+
+    pub(crate) fn named<A: 'gc, F: Function<'gc, A> + 'static>(
+        cx: Cx<'gc>,
+        name: Symbol,
+        usage: &'static str,
+        function: F,
+    ) -> Self {
+        Self::new(cx, name, usage, F::ARITY, Kind::Plain(Native::plain(name, function)))
+    }
+
+    /// A function that can call back, evaluate or raise, by telling the [`Machine`] what to do
+    /// next.
+    pub fn control<A: 'gc, F: Control<'gc, A> + 'static>(
+        cx: Cx<'gc>,
+        usage: &'static str,
+        function: F,
+    ) -> Self {
+        let name = name_in(usage).into();
+        Self::new(cx, name, usage, F::ARITY, Kind::Control(Native::control(name, function)))
+    }
+
+    /// The function of a special form; see [`Cx::fixed`].
+    pub fn special(cx: Cx<'gc>, usage: &'static str, special: Special) -> Self {
+        Self::new(cx, name_in(usage).into(), usage, (0, usize::MAX), Kind::Special(special))
+            .sees_env()
+    }
+
+    /// The function of a macro; see [`Cx::macro_of`].
+    pub fn syntax(cx: Cx<'gc>, usage: &'static str, syntax: Syntax) -> Self {
+        Self::new(cx, name_in(usage).into(), usage, (0, usize::MAX), Kind::Syntax(syntax))
+    }
+
+    /// Lets the staged engine do the common cases inline.
+    pub fn intrinsic(self, intrinsic: Intrinsic) -> Self {
+        self.change(|own| own.intrinsic = Some(intrinsic))
+    }
+
+    /// Makes [`Machine::env`] the caller's environment. Without this it is that of the
+    /// builtins, and staged callers need not build theirs.
+    pub fn sees_env(self) -> Self {
+        self.change(|own| own.sees_env = true)
+    }
+
+    /// Gives an evaluator or special form its stager.
+    pub fn stager(self, stager: Stager) -> Self {
+        self.change(|own| own.stager = Some(stager))
+    }
+
+    /// Gives an applicator its stager.
+    pub fn shortcut(self, shortcut: Shortcutter) -> Self {
+        self.change(|own| own.shortcut = Some(shortcut))
+    }
+
+    pub(crate) fn standard_for(self, ty: Type) -> Self {
+        self.change(|own| own.standard_for = Some(ty))
+    }
+
+    fn change(self, change: impl FnOnce(&mut Properties)) -> Self {
+        let mut properties = self.properties();
+        change(&mut properties);
+        self.0.properties.set(properties);
+        self
+    }
+
+    /// The name.
+    pub fn name(self) -> Symbol {
+        self.0.name
+    }
+
+    #[inline(always)]
+    pub(crate) fn properties(self) -> Properties {
+        self.0.properties.get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn kind(self) -> &'gc Kind<'gc> {
+        &Gc::as_ref(self.0).kind
+    }
+
+    #[inline(always)]
+    pub(crate) fn accepts(self, count: usize) -> bool {
+        (self.0.arity.0..=self.0.arity.1).contains(&count)
+    }
+
+    #[cold]
+    pub(crate) fn wrong_arity(self, count: usize) -> Fault {
+        let fault = Fault::arity(&format!("`{}`", self.name()), self.0.arity, count);
+        if self.0.usage.starts_with('(') {
+            fault.hint(format!("use it as {}", self.0.usage))
+        } else {
+            fault
+        }
+    }
+
+    pub(crate) fn address(self) -> usize {
+        Gc::as_ptr(self.0).addr()
+    }
+}
+
+impl Fault {
+    /// The error for calling `what` with `given` arguments. The largest `most` means no limit.
+    pub fn arity(what: &str, (least, most): (usize, usize), given: usize) -> Self {
+        let count = |n| if n == 1 { "1 argument".to_owned() } else { format!("{n} arguments") };
+        let takes = match most {
+            usize::MAX => format!("at least {}", count(least)),
+            _ if most == least => count(least),
+            _ => format!("{least} to {most} arguments"),
+        };
+        Self::new(Code::ARITY, format!("{what} takes {takes}, but got {given}"))
+    }
+}
+
+impl<'gc> Value<'gc> {
+    /// Whether this is the applicator that the kernel starts with for a type.
+    #[inline]
+    pub(crate) fn is_standard_for(self, ty: Type) -> bool {
+        matches!(self, Value::Primitive(rule) if rule.properties().standard_for == Some(ty))
+    }
+}
+
+impl<'gc> Cx<'gc> {
+    /// An operator that hands `function` its operands unevaluated.
+    pub fn fixed(self, function: impl Into<Value<'gc>>) -> Value<'gc> {
+        Tuple::new(self, Type::FIXED, &[function.into()]).into()
+    }
+
+    /// A macro: a form inside a fixed (section 4.1).
+    pub fn macro_of(self, function: impl Into<Value<'gc>>) -> Value<'gc> {
+        self.fixed(Tuple::new(self, Type::FORM, &[function.into()]))
+    }
+}

@@ -1,0 +1,105 @@
+//! The tokens of `.mq`.
+
+use chumsky::prelude::*;
+
+use super::sexp::Token;
+use crate::{Code, Cx, Fault, Result, Source, Value};
+
+/// Whether a character can be part of a name or number.
+fn is_constituent(character: char) -> bool {
+    !(character.is_whitespace() || character.is_control() || "()[]{}\"'`,;“”‘’".contains(character))
+}
+
+/// The lexer cannot fail: what is wrong becomes a token, so that one run reports it all.
+pub(super) fn tokens<'gc>(
+    cx: Cx<'gc>,
+    source: &Source,
+) -> impl Iterator<Item = (Token<'gc>, std::ops::Range<usize>)> {
+    let text = source.text();
+    let comment = just::<_, _, extra::Default>(';').then(none_of('\n').repeated()).ignored();
+    let blank = comment.or(any().filter(|own: &char| own.is_whitespace()).ignored()).repeated();
+    let string = just('"')
+        .ignore_then(
+            none_of("\\\"")
+                .ignored()
+                .or(just('\\').then(any().or_not()).ignored())
+                .repeated()
+                .to_slice(),
+        )
+        .then(just('"').or_not())
+        .map(move |(content, closed): (&str, _)| match (closed, unescape(content)) {
+            (None, _) => {
+                Token::Error(Fault::expected(&["`\"` to close this string".to_owned()], None))
+            }
+            (_, Ok(text)) => Token::Atom(cx.string(&text)),
+            (_, Err(fault)) => Token::Error(fault),
+        });
+    let word =
+        any().filter(|own| is_constituent(*own)).repeated().at_least(1).to_slice().map(|word| {
+            match number(word) {
+                None if word == "." => Token::Dot,
+                None => Token::Atom(Value::symbol(word)),
+                Some(number) => number.map_or_else(Token::Error, Token::Atom),
+            }
+        });
+    let mark = any().map(|character| match character {
+        '(' => Token::Open(')'),
+        ')' => Token::Close(')'),
+        '\'' => Token::Prefix("quote"),
+        '`' => Token::Prefix("quasiquote"),
+        ',' => Token::Prefix("unquote"),
+        '[' | ']' | '{' | '}' => {
+            Token::Error(Fault::stray(character).hint("lists are written in parentheses"))
+        }
+        _ => Token::Error(Fault::stray(character)),
+    });
+    let token = choice((word, string, just(",@").map(|_| Token::Prefix("unquote-splicing")), mark));
+    let spanned = token.map_with(|token, extra| (token, SimpleSpan::into_range(extra.span())));
+    let shebang = just("#!").then(none_of('\n').repeated()).or_not();
+    let all = shebang
+        .ignore_then(blank)
+        .ignore_then(spanned.then_ignore(blank).repeated().collect::<Vec<_>>());
+    all.parse(text).into_output().unwrap_or_default().into_iter()
+}
+
+/// The number that a word spells, if it spells one.
+pub(crate) fn number<'gc>(word: &str) -> Option<Result<Value<'gc>>> {
+    let digits = word.strip_prefix(['-', '+']).unwrap_or(word);
+    if !digits.strip_prefix('.').unwrap_or(digits).starts_with(|own: char| own.is_ascii_digit()) {
+        return None;
+    }
+    let (radix, body) = digits.strip_prefix("0x").map_or((10, digits), |hex| (16, hex));
+    if body.is_empty() || !body.chars().all(|own| own.is_digit(radix)) {
+        return word.parse::<f64>().ok().map(|float| Ok(float.into()));
+    }
+    let signed = format!("{}{body}", &word[..word.len() - digits.len()]);
+    let too_large = |_| {
+        Fault::new(Code::SYNTAX, "this number does not fit a 64-bit integer")
+            .hint("end it with `.0` to make it a float")
+    };
+    Some(i64::from_str_radix(&signed, radix).map(Value::Int).map_err(too_large))
+}
+
+fn unescape(content: &str) -> Result<String> {
+    let (mut text, mut rest) = (String::new(), content);
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        let letter = escape.chars().next().unwrap_or('\\');
+        let braced = escape.strip_prefix("u{").and_then(|after| after.split_once('}'));
+        let (meaning, after) = match (letter, braced) {
+            (_, Some((hex, after))) => {
+                (u32::from_str_radix(hex, 16).ok().and_then(char::from_u32), after)
+            }
+            _ => {
+                let known = "ntr0\\\"'".find(letter).and_then(|at| "\n\t\r\0\\\"'".chars().nth(at));
+                (known, escape.get(letter.len_utf8()..).unwrap_or(""))
+            }
+        };
+        text.push_str(plain);
+        text.push(meaning.ok_or_else(|| {
+            Fault::syntax(format!("unknown escape `\\{}` in this string", letter.escape_debug()))
+                .hint(r#"the escapes are \n \t \r \0 \\ \" and \u{hex}"#)
+        })?);
+        rest = after;
+    }
+    Ok(text + rest)
+}

@@ -1,0 +1,369 @@
+//! The instructions of staged code.
+
+use gc_arena::{Collect, Gc};
+
+use crate::route::RouteCache;
+use crate::value::Template;
+use crate::{Pair, Primitive, Type, Value};
+
+/// A register of the current frame, stored in words so that one addressing mode reaches it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Collect)]
+#[collect(require_static)]
+pub(super) struct Reg(u16);
+
+impl Reg {
+    pub(super) const COUNT: usize = 1 << 15;
+
+    /// The emitter discards code in which an index reaches [`Reg::COUNT`].
+    pub(super) fn new(index: usize) -> Self {
+        Self((index % Self::COUNT * 2) as u16)
+    }
+
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.words() / 2
+    }
+
+    #[inline(always)]
+    pub(super) fn words(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// The address of an instruction in a frame's routine.
+#[derive(Clone, Copy)]
+pub(crate) struct Pc(pub(super) *const ());
+
+gc_arena::static_collect!(Pc);
+
+impl Pc {
+    pub(crate) const NONE: Self = Self(std::ptr::null());
+}
+
+/// One instruction. `a` is the destination, or the register of a callee, which its arguments
+/// follow and its result replaces. `to` counts bytes from the next instruction.
+///
+/// An instruction that meets a case it does not cover jumps to its *detour*, code at the end of
+/// the routine that calls the primitive it stands for.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(super) enum Op<'gc> {
+    Move {
+        a: Reg,
+        b: Reg,
+    },
+    Nil {
+        a: Reg,
+    },
+    Int {
+        a: Reg,
+        int: i64,
+    },
+    Constant {
+        a: Reg,
+        value: Gc<'gc, Value<'gc>>,
+    },
+    Outer {
+        a: Reg,
+        depth: u32,
+        slot: u32,
+    },
+    SetOuter {
+        a: Reg,
+        depth: u32,
+        slot: u32,
+    },
+    Global {
+        a: Reg,
+        cell: Pair<'gc>,
+    },
+    SetGlobal {
+        a: Reg,
+        define: bool,
+        cell: Pair<'gc>,
+    },
+    Closure {
+        a: Reg,
+        scope: u32,
+        template: Gc<'gc, Template<'gc>>,
+    },
+    Environment {
+        a: Reg,
+        scope: u32,
+    },
+    /// Ends the scopes from register `a` up.
+    Close {
+        a: Reg,
+    },
+
+    // These load a callee, and detour if it is a fixed.
+    Operator {
+        a: Reg,
+        b: Reg,
+    },
+    OperatorOuter {
+        a: Reg,
+        depth: u32,
+        slot: u32,
+    },
+    OperatorGlobal {
+        a: Reg,
+        cell: Pair<'gc>,
+    },
+
+    Add {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+    },
+    Subtract {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+    },
+    Multiply {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+    },
+    Quotient {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+    },
+    Remainder {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+    },
+    AddInt {
+        a: Reg,
+        b: Reg,
+        int: i64,
+    },
+    MultiplyInt {
+        a: Reg,
+        b: Reg,
+        int: i64,
+    },
+    QuotientInt {
+        a: Reg,
+        b: Reg,
+        int: u32,
+    },
+    RemainderInt {
+        a: Reg,
+        b: Reg,
+        int: u32,
+    },
+    Car {
+        a: Reg,
+        b: Reg,
+    },
+    Cdr {
+        a: Reg,
+        b: Reg,
+    },
+    Cons {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+    },
+    TypeOf {
+        a: Reg,
+        b: Reg,
+    },
+    Index {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+        ty: Type,
+        first: i8,
+        offset: i8,
+    },
+    SetIndex {
+        a: Reg,
+        b: Reg,
+        c: Reg,
+        ty: Type,
+        first: i8,
+        offset: i8,
+    },
+    Field {
+        a: Reg,
+        b: Reg,
+        ty: Type,
+        slot: u32,
+    },
+    SetField {
+        a: Reg,
+        b: Reg,
+        ty: Type,
+        slot: u32,
+    },
+    Read {
+        a: Reg,
+        b: Reg,
+        router: Gc<'gc, RouteCache<'gc>>,
+    },
+    Write {
+        a: Reg,
+        b: Reg,
+        router: Gc<'gc, RouteCache<'gc>>,
+    },
+    Boolean {
+        a: Reg,
+        b: Reg,
+    },
+    Filled {
+        a: Reg,
+        b: Reg,
+    },
+
+    Jump {
+        to: i32,
+    },
+    /// A jump back, at which the machine can pause.
+    Loop {
+        to: i32,
+    },
+    JumpTrue {
+        a: Reg,
+        to: i32,
+    },
+    JumpFalse {
+        a: Reg,
+        to: i32,
+    },
+    JumpBoolean {
+        a: Reg,
+        sense: bool,
+        to: i32,
+    },
+    JumpPair {
+        a: Reg,
+        sense: bool,
+        to: i32,
+    },
+    JumpLess {
+        a: Reg,
+        b: Reg,
+        to: i32,
+    },
+    JumpLessOrEqual {
+        a: Reg,
+        b: Reg,
+        to: i32,
+    },
+    JumpEqual {
+        a: Reg,
+        b: Reg,
+        sense: bool,
+        to: i32,
+    },
+    JumpIdentical {
+        a: Reg,
+        b: Reg,
+        sense: bool,
+        to: i32,
+    },
+    JumpLessInt {
+        a: Reg,
+        to: i32,
+        int: i64,
+    },
+    JumpGreaterInt {
+        a: Reg,
+        to: i32,
+        int: i64,
+    },
+    JumpEqualInt {
+        a: Reg,
+        sense: bool,
+        to: i32,
+        int: i64,
+    },
+
+    Call {
+        a: Reg,
+        count: u16,
+        cache: u32,
+    },
+    TailCall {
+        a: Reg,
+        count: u16,
+        cache: u32,
+    },
+    CallPlain {
+        a: Reg,
+        count: u16,
+        primitive: Primitive<'gc>,
+    },
+    Route {
+        a: Reg,
+        count: u16,
+        tail: bool,
+        router: Gc<'gc, RouteCache<'gc>>,
+    },
+    /// `apply` of the value after `a` to the list after that.
+    Spread {
+        a: Reg,
+        tail: bool,
+        primitive: Primitive<'gc>,
+    },
+    Return {
+        a: Reg,
+    },
+
+    // These hand over to the reference engine.
+    Apply {
+        a: Reg,
+        count: u16,
+        tail: bool,
+    },
+    Eval {
+        a: Reg,
+        tail: bool,
+        improvable: bool,
+        exp: Gc<'gc, Value<'gc>>,
+    },
+    /// Combines the fixed in `a` with the operands of `exp`.
+    Combine {
+        a: Reg,
+        tail: bool,
+        improvable: bool,
+        exp: Gc<'gc, Value<'gc>>,
+    },
+    /// Starts a `while` afresh.
+    Restart {
+        a: Reg,
+        tail: bool,
+        operands: Gc<'gc, Value<'gc>>,
+    },
+}
+
+impl Op<'_> {
+    pub(super) fn target(&mut self) -> Option<&mut i32> {
+        match self {
+            Self::Jump { to }
+            | Self::Loop { to }
+            | Self::JumpTrue { to, .. }
+            | Self::JumpFalse { to, .. }
+            | Self::JumpBoolean { to, .. }
+            | Self::JumpPair { to, .. }
+            | Self::JumpLess { to, .. }
+            | Self::JumpLessOrEqual { to, .. }
+            | Self::JumpEqual { to, .. }
+            | Self::JumpIdentical { to, .. }
+            | Self::JumpLessInt { to, .. }
+            | Self::JumpGreaterInt { to, .. }
+            | Self::JumpEqualInt { to, .. } => Some(to),
+            _ => None,
+        }
+    }
+}
+
+#[test]
+fn an_instruction_is_two_words() {
+    assert_eq!(size_of::<Op<'static>>(), 16);
+}

@@ -1,0 +1,224 @@
+//! The values that programs compute with.
+
+mod closure;
+mod host;
+mod map;
+mod pair;
+mod text;
+mod tuple;
+
+use gc_arena::Collect;
+
+pub use closure::Closure;
+pub(crate) use closure::{Body, Template, parameters};
+pub use host::Host;
+pub use map::Map;
+pub(crate) use pair::Site;
+pub use pair::{Items, Pair};
+pub use text::{Bytes, Str};
+pub use tuple::{Key, Tuple};
+
+use crate::{Env, Primitive, Symbol, Type};
+
+/// Any value: two words, freely copied. `'gc` ties it to the kernel whose heap it points into.
+///
+/// `==` is identity, with numbers and symbols compared by value.
+#[derive(Clone, Copy, Default, Collect)]
+#[collect(no_drop)]
+#[non_exhaustive]
+pub enum Value<'gc> {
+    /// `()`: the empty list, and false.
+    #[default]
+    Nil,
+    /// False, for notations that tell it from `()`. Conditionals treat the two alike.
+    False,
+    /// True, for notations that have booleans. The kernel's predicates return the symbol `t`.
+    True,
+    /// Marks a variable or slot that has no value yet. Programs should never get hold of it.
+    Unset,
+    /// A 64-bit integer.
+    Int(i64),
+    /// A floating-point number.
+    Float(Float),
+    /// A name.
+    Symbol(Symbol),
+    /// Immutable text.
+    Str(Str<'gc>),
+    /// A mutable byte string of fixed length.
+    Bytes(Bytes<'gc>),
+    /// A list cell.
+    Pair(Pair<'gc>),
+    /// A growing run of values with a type: a plain tuple, or an instance of any defined type.
+    Tuple(Tuple<'gc>),
+    /// A mutable map.
+    Map(Map<'gc>),
+    /// A closure, the paper's `<expr>`.
+    Closure(Closure<'gc>),
+    /// A function written in Rust, the paper's `<subr>`.
+    Primitive(Primitive<'gc>),
+    /// A first-class environment.
+    Env(Env<'gc>),
+    /// Rust data that holds no values.
+    Host(Host<'gc>),
+}
+
+/// An `f64`, stored as its bits so that a [`Value`] travels in two integer registers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Collect)]
+#[collect(require_static)]
+pub struct Float(u64);
+
+impl Float {
+    /// The number.
+    #[inline]
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0)
+    }
+}
+
+impl<'gc> Value<'gc> {
+    /// The symbol with this name.
+    pub fn symbol(name: &str) -> Self {
+        Self::Symbol(Symbol::new(name))
+    }
+
+    /// [`Value::True`] or [`Value::False`].
+    #[inline]
+    pub fn boolean(holds: bool) -> Self {
+        if holds { Self::True } else { Self::False }
+    }
+
+    /// Whether a conditional takes its first branch on this value.
+    #[inline(always)]
+    pub fn is_true(self) -> bool {
+        !matches!(self, Self::Nil | Self::False)
+    }
+
+    /// Whether this is `()`.
+    #[inline(always)]
+    pub fn is_nil(self) -> bool {
+        matches!(self, Self::Nil)
+    }
+
+    /// Whether this is the symbol with this name.
+    pub fn is_symbol(self, name: &str) -> bool {
+        matches!(self, Self::Symbol(symbol) if symbol.is(name))
+    }
+
+    /// The type under which this value's rules are found.
+    #[inline(always)]
+    pub fn type_of(self) -> Type {
+        match self {
+            Self::Tuple(tuple) => tuple.type_of(),
+            Self::Nil | Self::Unset => Type::NIL,
+            Self::False | Self::True => Type::BOOLEAN,
+            Self::Int(_) | Self::Float(_) => Type::NUMBER,
+            Self::Symbol(_) => Type::SYMBOL,
+            Self::Str(_) => Type::STRING,
+            Self::Bytes(_) => Type::BYTES,
+            Self::Pair(_) => Type::PAIR,
+            Self::Map(_) => Type::MAP,
+            Self::Closure(_) => Type::EXPR,
+            Self::Primitive(_) => Type::SUBR,
+            Self::Env(_) => Type::ENVIRONMENT,
+            Self::Host(_) => Type::HOST,
+        }
+    }
+
+    /// What inline caches know this value by: a tuple's own key, or else its type.
+    #[inline(always)]
+    pub fn key(self) -> Key {
+        match self {
+            Self::Tuple(tuple) => tuple.key(),
+            _ => self.type_of().into(),
+        }
+    }
+
+    /// The tuple, if this is one of the given type.
+    #[inline(always)]
+    pub fn instance_of(self, ty: Type) -> Option<Tuple<'gc>> {
+        match self {
+            Self::Tuple(tuple) if tuple.type_of() == ty => Some(tuple),
+            _ => None,
+        }
+    }
+
+    /// A number that two live values share exactly if they are the same heap object. It differs
+    /// from run to run, so it must not reach a program's output.
+    pub fn address(self) -> Option<usize> {
+        match self {
+            Self::Str(text) => Some(text.address()),
+            Self::Bytes(bytes) => Some(bytes.address()),
+            Self::Pair(pair) => Some(pair.address()),
+            Self::Tuple(tuple) => Some(tuple.block().address()),
+            Self::Map(map) => Some(map.address()),
+            Self::Closure(closure) => Some(closure.address()),
+            Self::Primitive(primitive) => Some(primitive.address()),
+            Self::Env(env) => Some(env.block().address()),
+            Self::Host(host) => Some(host.address()),
+            _ => None,
+        }
+    }
+}
+
+impl PartialEq for Value<'_> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        match (*self, *other) {
+            (Self::Int(a), Self::Int(b)) => a == b,
+            (Self::Float(a), Self::Float(b)) => a == b,
+            (Self::Symbol(a), Self::Symbol(b)) => a == b,
+            (a, b) => {
+                std::mem::discriminant(&a) == std::mem::discriminant(&b)
+                    && a.address() == b.address()
+            }
+        }
+    }
+}
+
+impl Eq for Value<'_> {}
+
+impl From<f64> for Value<'_> {
+    #[inline]
+    fn from(number: f64) -> Self {
+        Self::Float(Float(number.to_bits()))
+    }
+}
+
+macro_rules! variants {
+    ($($variant:ident($ty:ty) $accessor:ident,)*) => {
+        $(impl<'gc> From<$ty> for Value<'gc> {
+            #[inline(always)]
+            fn from(inner: $ty) -> Self {
+                Self::$variant(inner)
+            }
+        })*
+
+        impl<'gc> Value<'gc> {
+            $(#[doc = concat!("The content, if this is a [`Value::", stringify!($variant), "`].")]
+            #[inline(always)]
+            pub fn $accessor(self) -> Option<$ty> {
+                if let Self::$variant(inner) = self { Some(inner) } else { None }
+            })*
+        }
+    };
+}
+
+variants! {
+    Int(i64) as_int,
+    Symbol(Symbol) as_symbol,
+    Str(Str<'gc>) as_str,
+    Bytes(Bytes<'gc>) as_bytes,
+    Pair(Pair<'gc>) as_pair,
+    Tuple(Tuple<'gc>) as_tuple,
+    Map(Map<'gc>) as_map,
+    Closure(Closure<'gc>) as_closure,
+    Primitive(Primitive<'gc>) as_primitive,
+    Env(Env<'gc>) as_env,
+    Host(Host<'gc>) as_host,
+}
+
+#[test]
+fn a_value_is_two_words() {
+    assert_eq!(size_of::<Value<'static>>(), 16);
+    assert_eq!(size_of::<crate::Result<Value<'static>>>(), 16);
+}

@@ -1,0 +1,200 @@
+//! List cells, and what the engines remember about the cells that are code.
+
+use std::cell::Cell;
+
+use gc_arena::{Collect, Gc};
+
+use super::Template;
+use crate::heap::Mut;
+use crate::staged::Watch;
+use crate::{Cx, Span, Symbol, Value};
+
+/// A mutable list cell.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub struct Pair<'gc>(Gc<'gc, PairData<'gc>>);
+
+#[derive(Collect)]
+#[collect(no_drop)]
+struct PairData<'gc> {
+    car: Mut<Value<'gc>>,
+    cdr: Mut<Value<'gc>>,
+    site: Mut<Option<Gc<'gc, Site<'gc>>>>,
+}
+
+/// The extra data of a cell that was read from source, evaluated or staged.
+#[derive(Default, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Site<'gc> {
+    /// The list that starts at this cell.
+    span: Cell<Span>,
+    /// The cell's element.
+    element: Cell<Span>,
+    pub(crate) watch: Watch,
+    /// For the operands of a `lambda`: the name to show in backtraces.
+    pub(crate) name: Cell<Option<Symbol>>,
+    /// For the operands of a `lambda` or `while`: the code made from them so far.
+    pub(crate) template: Mut<Option<Gc<'gc, Template<'gc>>>>,
+    memo: Mut<Option<Gc<'gc, [Value<'gc>; 3]>>>,
+}
+
+impl<'gc> Pair<'gc> {
+    /// A new cell.
+    #[inline(always)]
+    pub fn new(cx: Cx<'gc>, car: Value<'gc>, cdr: Value<'gc>) -> Self {
+        Self(cx.allocate(PairData { car: Mut::new(car), cdr: Mut::new(cdr), site: Mut::new(None) }))
+    }
+
+    /// The element.
+    #[inline(always)]
+    pub fn car(self) -> Value<'gc> {
+        self.0.car.get()
+    }
+
+    /// The rest of the list.
+    #[inline(always)]
+    pub fn cdr(self) -> Value<'gc> {
+        self.0.cdr.get()
+    }
+
+    /// Replaces the element.
+    #[inline]
+    pub fn set_car(self, cx: Cx<'gc>, value: Value<'gc>) {
+        self.0.car.set(value);
+        self.touch(cx);
+    }
+
+    /// Replaces the rest of the list.
+    #[inline]
+    pub fn set_cdr(self, cx: Cx<'gc>, value: Value<'gc>) {
+        self.0.cdr.set(value);
+        self.touch(cx);
+    }
+
+    /// Tells staged code that relied on this cell to give up.
+    #[inline]
+    pub(crate) fn touch(self, cx: Cx<'gc>) {
+        if let Some(site) = self.site() {
+            site.watch.touch(cx);
+        }
+    }
+
+    /// Where the list that starts here was written.
+    pub fn span(self) -> Span {
+        self.site().map_or(Span::NONE, |site| site.span.get())
+    }
+
+    /// Where this cell's element was written.
+    pub fn element_span(self) -> Span {
+        self.site().map_or(Span::NONE, |site| site.element.get())
+    }
+
+    /// Records where the list that starts here, and its first element, were written.
+    pub fn set_spans(self, cx: Cx<'gc>, list: Span, element: Span) {
+        if list.is_some() || element.is_some() {
+            let site = self.site_or_new(cx);
+            site.span.set(list);
+            site.element.set(element);
+        }
+    }
+
+    /// Attaches a value to this cell under a key, in place of any earlier one. The engines
+    /// keep a form's expansion here.
+    pub fn remember(self, cx: Cx<'gc>, key: [Value<'gc>; 2], value: Value<'gc>) {
+        let memo = cx.allocate([key[0], key[1], value]);
+        if self.site_or_new(cx).memo.replace(Some(memo)).is_some() {
+            self.touch(cx);
+        }
+    }
+
+    /// What [`Pair::remember`] attached under this key.
+    pub fn recall(self, key: [Value<'gc>; 2]) -> Option<Value<'gc>> {
+        let memo = self.site()?.memo.get()?;
+        (memo[..2] == key).then(|| memo[2])
+    }
+
+    #[inline(always)]
+    pub(crate) fn site(self) -> Option<Gc<'gc, Site<'gc>>> {
+        self.0.site.get()
+    }
+
+    pub(crate) fn site_or_new(self, cx: Cx<'gc>) -> Gc<'gc, Site<'gc>> {
+        let site = self.site().unwrap_or_else(|| cx.allocate(Site::default()));
+        self.0.site.set(Some(site));
+        site
+    }
+
+    pub(crate) fn address(self) -> usize {
+        Gc::as_ptr(self.0).addr()
+    }
+}
+
+/// The cells of a list. It ends at the first value that is not a cell, or on noticing a cycle.
+#[derive(Clone)]
+pub struct Items<'gc> {
+    rest: Value<'gc>,
+    /// Brent's cycle test: the cell that was current at the last power of two.
+    landmark: usize,
+    count: usize,
+}
+
+impl<'gc> Items<'gc> {
+    /// What is left: `()` after a proper list, a cell after a circular one.
+    pub fn rest(&self) -> Value<'gc> {
+        self.rest
+    }
+}
+
+impl<'gc> Iterator for Items<'gc> {
+    type Item = Pair<'gc>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Pair<'gc>> {
+        let cell = self.rest.as_pair().filter(|cell| cell.address() != self.landmark)?;
+        self.count += 1;
+        if self.count.is_power_of_two() {
+            self.landmark = cell.address();
+        }
+        self.rest = cell.cdr();
+        Some(cell)
+    }
+}
+
+impl<'gc> Value<'gc> {
+    /// The cells of this list.
+    #[inline]
+    pub fn cells(self) -> Items<'gc> {
+        Items { rest: self, landmark: 0, count: 0 }
+    }
+
+    /// The elements of this list.
+    #[inline]
+    pub fn items(self) -> impl Iterator<Item = Value<'gc>> + Clone {
+        self.cells().map(Pair::car)
+    }
+
+    /// The length, if this is a finite list that ends in `()`.
+    #[inline]
+    pub fn list_len(self) -> Option<usize> {
+        let mut cells = self.cells();
+        let len = cells.by_ref().count();
+        cells.rest().is_nil().then_some(len)
+    }
+
+    /// The first element, or `()` if this is not a cell.
+    #[inline]
+    pub fn car(self) -> Value<'gc> {
+        self.as_pair().map_or(Value::Nil, Pair::car)
+    }
+
+    /// The rest of the list, or `()` if this is not a cell.
+    #[inline]
+    pub fn cdr(self) -> Value<'gc> {
+        self.as_pair().map_or(Value::Nil, Pair::cdr)
+    }
+
+    /// Where this list was written.
+    pub fn span(self) -> Span {
+        self.as_pair().map_or(Span::NONE, Pair::span)
+    }
+}
