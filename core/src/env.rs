@@ -201,8 +201,12 @@ impl<'gc> Env<'gc> {
     }
 
     pub(crate) fn with_context(self, cx: Cx<'gc>, context: Gc<'gc, Context<'gc>>) -> Self {
-        let layout = Layout::new(cx, self.layout(), &[]);
-        Self(BlockRef::new(cx, Scope { layout, parent: Some(self), context }, &[]))
+        // A scope without variables is replaced, so that look-ups need not walk through it.
+        let (layout, parent) = match self.layout().len() {
+            0 => (self.layout(), self.parent()),
+            _ => (Layout::new(cx, self.layout(), &[]), Some(self)),
+        };
+        Self(BlockRef::new(cx, Scope { layout, parent, context }, &[]))
     }
 
     pub(crate) fn variable(self, cx: Cx<'gc>, name: Symbol) -> Variable<'gc> {

@@ -1,0 +1,142 @@
+//! Maru's tokens.
+
+use chumsky::prelude::*;
+use marquetry_core::sexp::{Token, assemble};
+use marquetry_core::{Bytes, Cx, Fault, Result, Source, Value};
+
+/// The list of the expressions in a source.
+pub(super) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
+    let line = none_of::<_, _, extra::Default>('\n').repeated();
+    let blank = just(';')
+        .then(line)
+        .ignored()
+        .or(any().filter(|own: &char| own.is_whitespace()).ignored())
+        .repeated();
+    let string = just('"')
+        .ignore_then(none_of('"').rewind().ignore_then(character()).repeated().collect::<Vec<_>>());
+    let string = string.then(just('"').or_not()).map(move |(characters, closed)| match closed {
+        Some(_) => text(cx, characters).map_or_else(Token::Error, Token::Atom),
+        None => Token::Error(Fault::expected(&["`\"` to close this string".to_owned()], None)),
+    });
+    let code = just('?').ignore_then(character().or_not()).map(|character| match character {
+        Some(Ok(Character::Plain(plain))) => Token::Atom(Value::Int(plain as i64)),
+        Some(Ok(Character::Escaped(code))) => Token::Atom(Value::Int(code.into())),
+        Some(Err(fault)) => Token::Error(fault),
+        None => Token::Error(Fault::expected(&["a character after `?`".to_owned()], None)),
+    });
+    let hexadecimal = just("0x").then(digit(16).repeated()).ignored();
+    let number =
+        hexadecimal.or(just('-').or_not().then(digit(10).repeated().at_least(1)).ignored());
+    let symbol = any().filter(|own| is_letter(*own)).repeated().at_least(1).to_slice().map(
+        |name| match name {
+            "." => Token::Dot,
+            _ => Token::Atom(Value::symbol(name)),
+        },
+    );
+    let mark = any().map(|character| match "([{".find(character) {
+        Some(kind) => Token::Open([')', ']', '}'][kind]),
+        None if ")]}".contains(character) => Token::Close(character),
+        None if character == '\'' => Token::Prefix("quote"),
+        None if character == '`' => Token::Prefix("quasiquote"),
+        None => Token::Error(Fault::stray(character)),
+    });
+    let comma = just(',').ignore_then(just('@').or_not());
+    let comma =
+        comma.map(|splicing| Token::Prefix(splicing.map_or("unquote", |_| "unquote-splicing")));
+    let token = choice((string, code, comma, number.to_slice().map(integer), symbol, mark));
+    let spanned = token.map_with(|token, extra| (token, SimpleSpan::into_range(extra.span())));
+    let all = just("#!")
+        .then(line)
+        .or_not()
+        .then(blank)
+        .ignore_then(spanned.then_ignore(blank).repeated().collect::<Vec<_>>());
+
+    // A dot that nothing precedes is an ordinary symbol.
+    let mut at_start = true;
+    let tokens = all.parse(source.text()).into_output().unwrap_or_default().into_iter().map(
+        |(token, range)| {
+            let token = if at_start && matches!(token, Token::Dot) {
+                Token::Atom(Value::symbol("."))
+            } else {
+                token
+            };
+            at_start = matches!(token, Token::Open(_) | Token::Prefix(_));
+            (token, range)
+        },
+    );
+    assemble(cx, source, tokens)
+}
+
+fn is_letter(character: char) -> bool {
+    character.is_alphanumeric() || "!#$%&*+,-./:<=>?@\\^_|~".contains(character)
+}
+
+fn digit<'a>(radix: u32) -> impl Parser<'a, &'a str, char> + Copy {
+    any().filter(move |own: &char| own.is_digit(radix))
+}
+
+/// As C reads it: `0x` starts hexadecimal and `0` octal, and all 64 bits can be given.
+fn integer<'gc>(word: &str) -> Token<'gc> {
+    let unsigned = word.trim_start_matches('-');
+    let (radix, digits) = match unsigned.strip_prefix("0x") {
+        Some(digits) => (16, digits),
+        None if unsigned.starts_with('0') => {
+            (8, unsigned.split(['8', '9']).next().unwrap_or_default())
+        }
+        None => (10, unsigned),
+    };
+    match u64::from_str_radix(if digits.is_empty() { "0" } else { digits }, radix) {
+        Ok(bits) if word.starts_with('-') => Token::Atom(Value::Int((bits as i64).wrapping_neg())),
+        Ok(bits) => Token::Atom(Value::Int(bits as i64)),
+        Err(_) => Token::Error(Fault::syntax("this number does not fit a 64-bit integer")),
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Character {
+    Plain(char),
+    Escaped(u32),
+}
+
+/// One character of a string, or after `?`.
+fn character<'a>() -> impl Parser<'a, &'a str, Result<Character>> + Copy {
+    let code = |radix| {
+        move |digits| Ok(Character::Escaped(u32::from_str_radix(digits, radix).unwrap_or(0)))
+    };
+    let octal = digit(8).repeated().at_least(1).at_most(3).to_slice().map(code(8));
+    let hexadecimal =
+        just('x').ignore_then(digit(16).repeated().at_most(2).to_slice()).map(code(16));
+    // Maru gives each of these four digits a byte of its own.
+    let wide =
+        just('u').ignore_then(digit(16).repeated().exactly(4).to_slice()).map(|digits: &str| {
+            Ok(Character::Escaped(
+                digits
+                    .chars()
+                    .filter_map(|own| own.to_digit(16))
+                    .fold(0, |code, own| code << 8 | own),
+            ))
+        });
+    let letter = any().map(|letter: char| match "abtnvfr".find(letter) {
+        Some(index) => Ok(Character::Escaped(7 + index as u32)),
+        None if letter.is_ascii_alphanumeric() => Err(Fault::syntax(format!(
+            "unknown escape `\\{letter}`"
+        ))
+        .hint(r"the escapes are \a \b \t \n \v \f \r, octal digits, and \x with hexadecimal ones")),
+        None => Ok(Character::Plain(letter)),
+    });
+    just('\\')
+        .ignore_then(choice((octal, hexadecimal, wide, letter)))
+        .or(any().map(|plain| Ok(Character::Plain(plain))))
+}
+
+/// A literal ends at its first zero byte, as a C string does.
+fn text(cx: Cx<'_>, characters: Vec<Result<Character>>) -> Result<Value<'_>> {
+    let mut bytes = Vec::new();
+    for character in characters {
+        match character? {
+            Character::Plain(plain) => bytes.extend(plain.encode_utf8(&mut [0; 4]).bytes()),
+            Character::Escaped(code) => bytes.push(code as u8),
+        }
+    }
+    Ok(Bytes::new(cx, bytes.split(|byte| *byte == 0).next().unwrap_or_default()).into())
+}
