@@ -1,0 +1,157 @@
+//! `applicators[<selector>]` and `applicators[<generic>]`: Figures 6 and 7.
+
+use marquetry_core::{
+    Code, Cx, Env, Fault, FromValue, Library, Machine, Primitive, Rest, Result, Rules, Shortcut,
+    Step, Type, Value,
+};
+
+use super::dispatcher::{Dispatcher, GENERIC, SELECTOR};
+use super::method::{Method, Signature, take_closest};
+
+/// How many methods an error shows.
+const SHOWN: usize = 8;
+
+pub(super) fn install(lib: Library<'_>) {
+    let cx = lib.cx();
+    let rule = Primitive::control(cx, "(dispatch fn args env)", dispatch).shortcut(shortcut);
+    for (definition, doc) in [
+        (&SELECTOR, "The type of selectors, which dispatch on their first argument."),
+        (&GENERIC, "The type of generic functions, which dispatch on all their arguments."),
+    ] {
+        cx.install_rule(Rules::Applicators, lib.type_def(definition, doc), rule);
+    }
+}
+
+fn shortcut<'gc>(cx: Cx<'gc>, callee: Value<'gc>, args: &[Value<'gc>]) -> Option<Shortcut<'gc>> {
+    let dispatcher = Dispatcher::from_value(cx, callee)?;
+    let on = dispatcher.depth().min(args.len());
+    Some(Shortcut::Dispatch { target: dispatcher.recall(cx, args)?, on })
+}
+
+/// Calls the closest admissible method, and memoises it.
+fn dispatch<'gc>(
+    m: &mut Machine<'gc>,
+    dispatcher: Dispatcher<'gc>,
+    args: Vec<Value<'gc>>,
+    env: Env<'gc>,
+) -> Result<Step<'gc>> {
+    let cx = m.within(env).cx();
+    let known = dispatcher.recall(cx, &args);
+    if let (Some(method), false) = (known, cx.is_tracing()) {
+        return Ok(m.apply(method, &args));
+    }
+    let types: Vec<_> = args.iter().map(|arg| arg.type_of()).collect();
+    let (chain, after) = chain(cx, dispatcher, &types)?;
+    cx.trace("dispatch", || {
+        let (given, chosen) = (given(cx, dispatcher, &types), chain[0].signature());
+        format!(
+            "{} on {given}: the method for {}",
+            dispatcher.name(),
+            dispatcher.describe(cx, chosen)
+        )
+    });
+    if let Some(method) = known {
+        return Ok(m.apply(method, &args));
+    }
+    let (memo, slot) = dispatcher.memo_slot(cx, &types);
+    m.then(memoise, &[memo.into(), Value::Int(slot as i64), cx.list(args)]);
+    // The continuations run from the farthest method inwards, each on the method after it.
+    for method in chain {
+        if !method.header().chained {
+            return Ok(Step::value(method.function()));
+        }
+        m.then(|m, maker, next| Ok(m.apply(maker[0], &[next])), &[method.function()]);
+    }
+    Ok(Step::value(after))
+}
+
+fn memoise<'gc>(
+    m: &mut Machine<'gc>,
+    saved: &[Value<'gc>],
+    method: Value<'gc>,
+) -> Result<Step<'gc>> {
+    if let [Value::Tuple(memo), Value::Int(slot), _] = *saved {
+        memo.set(m.cx(), slot as usize, method);
+    }
+    Ok(m.apply_list(method, saved[2]))
+}
+
+/// The methods that a call can reach, closest first, and the next method of the last: `()`, or a
+/// function that reports a tie.
+fn chain<'gc>(
+    cx: Cx<'gc>,
+    dispatcher: Dispatcher<'gc>,
+    types: &[Type],
+) -> Result<(Vec<Method<'gc>>, Value<'gc>)> {
+    let (mut others, mut chain) = (dispatcher.admissible(cx, types), Vec::new());
+    loop {
+        match take_closest(cx, &mut others)?[..] {
+            [] if chain.is_empty() => return Err(no_method(cx, dispatcher, types)),
+            [] => return Ok((chain, Value::Nil)),
+            [method] => {
+                chain.push(method);
+                if !method.header().chained {
+                    return Ok((chain, Value::Nil));
+                }
+            }
+            ref tied if chain.is_empty() => {
+                let meet = |met: Signature, own: &Method| met.meet(cx, own.signature(), types);
+                let between = tied.iter().fold(tied[0].signature().clone(), meet);
+                let between = dispatcher.describe(cx, &between);
+                return Err(ambiguous(cx, dispatcher, types, tied, "methods")
+                    .hint(format!("a method for {between} would settle it")));
+            }
+            ref tied => {
+                let fault = ambiguous(cx, dispatcher, types, tied, "next methods");
+                let report = move |_, _: Rest<Value<'gc>>| Err::<(), _>(fault.clone());
+                return Ok((chain, Primitive::function(cx, "call-next-method", report).into()));
+            }
+        }
+    }
+}
+
+fn given<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, types: &[Type]) -> String {
+    dispatcher.describe(cx, &Signature { types: types.to_vec(), open: false })
+}
+
+/// The signatures of some methods, for people.
+pub(super) fn listed<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, all: &[Method<'gc>]) -> String {
+    let mut shown: Vec<_> =
+        all.iter().take(SHOWN).map(|own| dispatcher.describe(cx, own.signature())).collect();
+    shown.extend((all.len() > SHOWN).then(|| format!("and {} more", all.len() - SHOWN)));
+    shown.join(", ")
+}
+
+/// What methods there are, as a note on an error.
+pub(super) fn present<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>) -> String {
+    match &dispatcher.methods(cx)[..] {
+        [] => "it has no methods".to_owned(),
+        methods => format!("it has methods for {}", listed(cx, dispatcher, methods)),
+    }
+}
+
+fn no_method<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, types: &[Type]) -> Fault {
+    let name = dispatcher.name();
+    if dispatcher.is_selector() && types.is_empty() {
+        return Fault::arity(&format!("`{name}`"), (1, usize::MAX), 0)
+            .note("a selector's first argument is the receiver");
+    }
+    let message = format!("`{name}` has no method for {}", given(cx, dispatcher, types));
+    Fault::new(Code::NO_METHOD, message).note(present(cx, dispatcher))
+}
+
+fn ambiguous<'gc>(
+    cx: Cx<'gc>,
+    dispatcher: Dispatcher<'gc>,
+    types: &[Type],
+    tied: &[Method<'gc>],
+    what: &str,
+) -> Fault {
+    let (name, given) = (dispatcher.name(), given(cx, dispatcher, types));
+    let message = format!("{} {what} of `{name}` fit {given} equally", tied.len());
+    let fault = Fault::new(Code::AMBIGUOUS, message)
+        .note(format!("the candidates are {}", listed(cx, dispatcher, tied)));
+    tied.iter()
+        .take(SHOWN)
+        .fold(fault, |fault, method| fault.related(method.header().span, "a candidate"))
+}
