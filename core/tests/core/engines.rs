@@ -1,0 +1,183 @@
+//! Random programs cannot tell the two engines apart, even while they change rules, rebind
+//! operators, edit their own code and reach into their callers' environments.
+
+use std::cell::Cell;
+
+use marquetry_core::{Code, Cx, Engine, Options};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+
+use crate::Run;
+
+/// Rules written as closures are made under the original rules, so that they do not need
+/// themselves.
+const PRELUDE: &str = r#"
+(define rules (lambda (table) (list->tuple (tuple->list table))))
+(define old-evaluators (rules evaluators))
+(define old-applicators (rules applicators))
+(define-type <poke> ())
+(define-type <seven> ())
+(define poke (new <poke>))
+(define-form (seven) (new <seven>))
+(define-form (twice e) (print "x") `(+ ,e ,e))
+(define-form (bump v) `(set ,v (+ ,v 1)))
+(define second (fixed (lambda (p q) (print "?") 2)))
+(define a 1) (define b 2) (define c 3) (define kept (lambda () 0))
+(define code (list '+ 'a 1))
+(define edited (eval (list 'lambda '(a) code)))
+(with-evaluator <pair> (tuple-at old-evaluators <pair>)
+ (with-evaluator <symbol> (tuple-at old-evaluators <symbol>)
+  (with-evaluator <number> (tuple-at old-evaluators <number>)
+   (with-applicator <expr> (tuple-at old-applicators <expr>)
+    (let ((+ +) (if if) (let let) (* *) (set set))
+     (define doubling (lambda (exp env) (* exp 2)))
+     (define noisy (lambda (exp env)
+       (if (eq exp 'b) (print "b"))
+       (apply (tuple-at old-evaluators <symbol>) (list exp env))))
+     (define backwards (lambda (exp env)
+       (let ((fn (eval (car exp) env)))
+         (if (fixed? fn)
+             (apply (tuple-at old-evaluators <pair>) (list (cons (list quote fn) (cdr exp)) env))
+           (apply fn (reverse (evlis (reverse (cdr exp)) env)) env)))))
+     (define counting (lambda (fn args env)
+       (print ".")
+       (eval (<expr>-body fn) (pairlis (<expr>-formals fn) args (<expr>-environment fn)))))
+     (define poking (lambda (fn args env) (eval (list set 'a (list + 'a (list quote 100))) env)))
+     (define peeking (lambda (fn args env) (eval 'b env)))
+     (define sevens (lambda (exp env) 7))
+     (define swapped-if (fixed (form (lambda (test yes no) (print "i") (list if test no yes)))))
+     (define minus (lambda (p q) (print "-") (- p q)))
+     (define first-only (fixed (form (lambda (p . rest) p))))
+     (define restore (lambda (table old type) (set-tuple-at table type (tuple-at old type)))))))))
+(set-tuple-at applicators <poke> poking)
+(set-tuple-at evaluators <seven> sevens)
+(define old+ +) (define old-if if) (define old< <) (define old-twice twice)
+(define f (lambda (a b) (+ a b)))
+(define g f)
+"#;
+
+const CHANGES: &[&str] = &[
+    "(set-tuple-at evaluators <number> doubling)",
+    "(restore evaluators old-evaluators <number>)",
+    "(set-tuple-at evaluators <symbol> noisy)",
+    "(restore evaluators old-evaluators <symbol>)",
+    "(set-tuple-at evaluators <pair> backwards)",
+    "(restore evaluators old-evaluators <pair>)",
+    "(set-tuple-at applicators <expr> counting)",
+    "(restore applicators old-applicators <expr>)",
+    "(set-tuple-at applicators <poke> peeking)",
+    "(set-tuple-at applicators <poke> poking)",
+    "(set-tuple-at evaluators <seven> (tuple-at old-evaluators <number>))",
+    "(set + -)",
+    "(set + minus)",
+    "(define + first-only)",
+    "(set + old+)",
+    "(set < >)",
+    "(set < old<)",
+    "(set if swapped-if)",
+    "(set if old-if)",
+    "(set g second)",
+    "(set g first-only)",
+    "(set g f)",
+    "(define-form (twice e) (print \"y\") e)",
+    "(set twice old-twice)",
+    "(set (<form>-function (<fixed>-function old-twice)) (lambda (e) (list 'bump 'c)))",
+    "(set-car code '*)",
+    "(set-car (cdr code) 'b)",
+];
+
+/// Every expression yields an integer, so that most programs run to their end.
+fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
+    let variable = || prop::sample::select(&["a", "b", "c"][..]);
+    let leaf = prop_oneof![
+        30 => (-3..12i64).prop_map(|int| int.to_string()),
+        30 => variable().prop_map(str::to_owned),
+        8 => prop::sample::select(CHANGES).prop_map(|change| format!("(begin {change} (changed))")),
+        3 => variable().prop_map(|name| format!("(bump {name})")),
+        6 => prop::sample::select(&["(poke)", "(kept)", "(eval 'a)", "(seven)", "(edited c)", "'5"][..]).prop_map(str::to_owned),
+    ];
+    leaf.prop_recursive(5, 60, 3, move |inner| {
+        let shapes = vec![
+            "(+ A B)", "(+ A B)", "(- A B)", "(* A B)", "(+ A B C)", "(% A (+ 7 (abs B)))",
+            "(if (< A B) C V)", "(if (not (= A 2)) B C)", "(if (and (>= A 0) (or (> V B) (!= C 1))) V 4)",
+            "(or (and (<= A V) B) C)", "(cond ((eq A V) B) (else C))", "(begin (println A) B)",
+            "(begin (println (< A B) (pair? V) (not C)) V)", "(set V A)", "(let ((V A)) B)",
+            "(let ((a A) (b B)) (println a b c) C)", "(let ((+ -)) A)", "(let ((g second)) A)",
+            "(begin (while (tick) (set V A) (println V)) B)",
+            "(begin (while (and (tick) (< A 1000)) (let ((V B)) (set kept (lambda () (bump V))) C)) (kept))",
+            "(let ((V A)) (set kept (lambda () (set V (+ V 1)))) (+ V (kept) B))",
+            "((lambda (V) A) B)", "((lambda (V . rest) (+ V (length rest) A)) B C)", "(apply (lambda (a b) A) (list B C))",
+            "(twice A)", "(car (cons A B))", "(tuple-at (tuple A B) 1)", "(try (/ A B) (catch e (println (error-code e)) C))",
+            "(let ((env (current-environment))) (+ A (eval '(set V 9) env) V))",
+            "(with-evaluator <number> doubling A)", "(with-evaluator <pair> backwards (+ A B))",
+            "(with-applicator <expr> counting ((lambda (V) A) B))", "(call-with-escape (lambda (k) (+ A (k B))))",
+            "(let loop ((V A)) (old-if (tick) (loop B) V))", "(fold old+ A (map (lambda (V) B) (list C 1)))",
+        ];
+        let shape = prop::sample::select([shapes, calls.to_vec()].concat());
+        (shape, variable(), [inner.clone(), inner.clone(), inner]).prop_map(|(shape, name, [a, b, c])| {
+            let fill = |letter| match letter {
+                'A' => a.clone(),
+                'B' => b.clone(),
+                'C' => c.clone(),
+                'V' => name.to_owned(),
+                _ => letter.to_string(),
+            };
+            shape.chars().map(fill).collect()
+        })
+    })
+    .boxed()
+}
+
+fn program() -> impl Strategy<Value = String> {
+    let (inner, outer) =
+        (expression(&["(g A B)"; 3]), expression(&["(g A B)", "(h A B)", "(h A B)", "(h A B)"]));
+    (inner, outer.clone(), outer).prop_map(|(h, body, last)| {
+        format!(
+            "(define (h a b) {h})\n(define (main c) {body})\n\
+             (for-each (lambda (n) (println (try (main n) (catch e (error-message e))))) (range 12))\n{last}"
+        )
+    })
+}
+
+/// `tick` ends every loop whatever the program has done to its operators.
+fn install(cx: Cx<'_>) {
+    let (lib, ticks) = (cx.library("Test"), Cell::new(0));
+    lib.function("(tick)", "", move |_| {
+        ticks.update(|count| count + 1);
+        ticks.get() < 200 && ticks.get() % 13 != 0
+    });
+    lib.function("(changed)", "", |cx: Cx<'_>| cx.print("!").map(|()| 1i64));
+}
+
+#[test]
+fn the_engines_agree_on_random_programs() {
+    let cases = std::env::var("PROPTEST_CASES").map_or(400, |cases| cases.parse().unwrap());
+    let config = Config { cases, failure_persistence: None, ..Config::default() };
+    let mut runner =
+        TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
+    let (changing, finishing) = (Cell::new(0), Cell::new(0));
+    let outcome = runner.run(&program(), |program| {
+        let [staged, reference] = [Engine::Staged, Engine::Reference].map(|engine| {
+            let mut options = Options::default();
+            options.limits.depth = 2000;
+            Run::new(engine, options, install, &format!("{PRELUDE}{program}"))
+        });
+        // Where exactly a runaway program is stopped is no part of its meaning.
+        let runs_away = |run: &Run| {
+            run.ending.as_ref().is_err_and(|failure| failure.code() == Some(Code::LIMIT))
+        };
+        if !(runs_away(&staged) && runs_away(&reference)) {
+            prop_assert_eq!(staged.summary(), reference.summary());
+        }
+        changing.update(|count| count + u32::from(staged.output.contains('!')));
+        finishing.update(|count| count + u32::from(staged.ending.is_ok()));
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+    assert!(
+        changing.get() > cases / 2,
+        "only {} programs changed a rule or operator",
+        changing.get()
+    );
+    assert!(finishing.get() > cases / 2, "only {} programs ran to their end", finishing.get());
+}

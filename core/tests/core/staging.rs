@@ -1,0 +1,27 @@
+//! Staged code gives its assumptions up at the very moment that they break.
+
+crate::cases! {
+    operator_rebound_in_mid_loop:
+        "(let ((i 0) (sum 0)) (while (< i 100) (if (= i 50) (set * +)) (set sum (- sum (* i 2))) (set i (- i -1))) sum)" => "-6275";
+    operator_is_evaluated_before_its_operands: "(define (f) (+ (begin (set + -) 5) (+ 3 1))) (list (f) (f))" => "(7 3)";
+    rule_reaches_the_rest_of_an_expression:
+        "(define (change) (set-tuple-at evaluators <number> (lambda (exp env) (- exp))) '0) (define (f) (list 1 (change) 2)) (f)" => "(1 0 -2)";
+    rule_reaches_frames_far_below:
+        "(define (down n) (if (= n 0) (begin (set + *) 1) (let ((below (down (- n 1)))) (+ below 2)))) (down 10)" => "1024";
+    function_becomes_a_fixed: "(define (g x) x) (define (f y) (g (* y 2))) (print (f 1)) (set g (fixed identity)) (f 1)" => "2(* y 2)";
+    macro_defined_after_its_use_ran: "(define (f x) (if x (later x))) (f ()) (define-form (later v) `(set ,v 0)) (map f (range 1 20))" => "(0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0)";
+    macro_expands_once_and_in_its_turn:
+        "(define-form (m) (print 'expanding) 1) (define (f) (print 'a) (m)) (for-each (lambda (n) (f)) (range 12))" => "aexpandingaaaaaaaaaaa()";
+    macro_expands_again_when_redefined:
+        "(define-form (m) 1) (define (f) (m)) (define before (fold + 0 (map (lambda (n) (f)) (range 20)))) (define-form (m) 2) (list before (f))" => "(20 2)";
+    operator_that_keeps_changing:
+        "(define op +) (let ((i 0) (sum 0)) (while (< i 200) (set op (if (odd? i) + -)) (set sum (op sum i)) (set i (+ i 1))) sum)" => "100";
+    edited_code: "(define code (list '+ 1 2)) (define f (eval (list 'lambda () code))) (print (f)) (set-car code '-) (f)" => "3-1";
+    variable_assigned_by_a_later_operand: "(let ((x 1)) (+ x (begin (eval '(set x 10)) x)))" => "11";
+    open_scope_survives_a_growing_stack:
+        "(define (deep n) (if (= n 0) 0 (+ 1 (deep (- n 1))))) (let* ((x 1) (bump (lambda () (set x (+ x 1))))) (bump) (deep 50000) (bump) x)" => "3";
+    scope_is_closed_by_an_error: "(define get ()) (try (let ((x 5)) (set get (lambda () x)) (car x)) (catch e (list 1 2 3 4 5 6))) (get)" => "5";
+    too_many_registers:
+        format!("(define (f) {}1{}) (f)", format!("(+ {}", "0 ".repeat(199)).repeat(140) + &format!("(let ({}) ", "(x 1)".repeat(199)).repeat(5), ")".repeat(145)) => "1";
+    long_conditional: format!("(define (f x) (cond {})) (f 999)", (0..1000).map(|n| format!("((= x {n}) {n})")).collect::<String>()) => "999";
+}
