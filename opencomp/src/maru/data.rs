@@ -35,7 +35,6 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     for (usage, number) in [
         ("(string? value)", 2),
         ("(symbol? value)", 3),
-        ("(array? value)", 6),
         ("(form? value)", FORM),
         ("(fixed? value)", FIXED),
     ] {
@@ -103,6 +102,9 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 
     lib.function("(array [size])", "An array of so many `()`.", |cx, args: Any<'gc>| {
         Tuple::blank(cx, Type::TUPLE, size(first(&args))?)
+    });
+    lib.function("(array? value)", "Whether the value is an array.", |_, args: Any<'gc>| {
+        first(&args).type_of() == Type::TUPLE
     });
     lib.function("(array-length array)", "The number of elements.", |_, array: Tuple<'gc>| {
         array.len()
