@@ -15,8 +15,11 @@
 //! # Ok::<(), marquetry::Failure>(())
 //! ```
 
+mod examples;
+pub mod trace;
 mod transcript;
 
+pub use examples::{Example, ExampleFiles};
 pub use transcript::Transcript;
 
 pub use marquetry_core::{

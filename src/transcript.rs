@@ -5,6 +5,14 @@ use std::fmt;
 use crate::{Capture, Failure, Options, Source};
 
 /// The output, diagnostics and exit status of one program in a fresh kernel.
+///
+/// ```
+/// use marquetry::{Options, Source, Transcript};
+///
+/// let source = Source::new("leave.mq", r#"(println "bye") (exit 3)"#);
+/// let transcript = Transcript::of(source, Options::default());
+/// assert_eq!(transcript.to_string(), "exit status: 3\n----- stdout -----\nbye");
+/// ```
 #[derive(Clone, PartialEq, Eq, Debug)]
 #[non_exhaustive]
 pub struct Transcript {
@@ -21,12 +29,20 @@ impl Transcript {
     pub fn of(source: Source, mut options: Options) -> Self {
         let (stdout, stderr) = (Capture::default(), Capture::default());
         (options.stdout, options.stderr) = (Box::new(stdout.clone()), Box::new(stderr.clone()));
-        let (status, message) = match crate::kernel(options).run(source) {
-            Ok(()) => (0, String::new()),
-            Err(Failure::Exit(status)) => (status, String::new()),
-            Err(failure) => (1, format!("{failure}\n")),
+        let ending = crate::kernel(options).run(source).err().unwrap_or(Failure::Exit(0));
+        let ending = Self::from(ending);
+        Self { stdout: stdout.take(), stderr: stderr.take() + &ending.stderr, ..ending }
+    }
+}
+
+/// The transcript of a program that fails before it prints, such as one that cannot be decoded.
+impl From<Failure> for Transcript {
+    fn from(failure: Failure) -> Self {
+        let (status, stderr) = match failure {
+            Failure::Exit(status) => (status, String::new()),
+            failure => (1, format!("{failure}\n")),
         };
-        Self { stdout: stdout.take(), stderr: stderr.take() + &message, status }
+        Self { stdout: String::new(), stderr, status }
     }
 }
 

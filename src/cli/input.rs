@@ -36,7 +36,7 @@ pub fn read(kernel: &mut Kernel, path: &Path, lang: Option<&str>) -> Result<Inpu
     let piped = path == Path::new("-");
     let name = if piped { "<stdin>".to_owned() } else { path.display().to_string() };
     let content = if piped { standard_input() } else { Disk.read(path) };
-    let content = content.map_err(|error| Stop::Usage(format!("cannot read {name}: {error}")))?;
+    let content = content.map_err(|error| Stop::cannot("read", &name, &error))?;
     let notation = notation(kernel, path, lang.or(piped.then_some("mq")))?;
     let source = Source::decode(name, &content).map_err(marquetry::Failure::from)?;
     Ok(Input { source: if piped { source } else { source.at_path(path) }, notation })
@@ -48,22 +48,36 @@ fn standard_input() -> std::io::Result<Vec<u8>> {
     Ok(content)
 }
 
-fn notation(kernel: &mut Kernel, path: &Path, lang: Option<&str>) -> Result<&'static str, Stop> {
+/// The notation that `lang` names, or else that of the path's extension.
+pub fn notation(
+    kernel: &mut Kernel,
+    path: &Path,
+    lang: Option<&str>,
+) -> Result<&'static str, Stop> {
     kernel.enter(|cx| {
-        let found = lang.map_or_else(|| cx.notation_of(path).ok(), |lang| cx.notation(lang));
+        let notations = cx.notations();
+        let found = match lang {
+            Some(lang) => notations
+                .iter()
+                .find(|own| {
+                    let spellings = [own.name(), own.extension()];
+                    spellings
+                        .iter()
+                        .any(|own| own.eq_ignore_ascii_case(lang.trim_start_matches('.')))
+                })
+                .cloned(),
+            None => cx.notation_of(path).ok(),
+        };
         found.map(|notation| notation.name()).ok_or_else(|| {
-            let known = cx
-                .notations()
-                .into_iter()
-                .map(|own| format!("{} (.{})", own.name(), own.extension()));
+            let known =
+                notations.iter().map(|own| format!("{} (.{})", own.name(), own.extension()));
             let problem = match lang {
-                Some(lang) => format!("no notation is called `{lang}`"),
-                None => format!("the extension of {} names no notation", path.display()),
+                Some(lang) => format!("no notation is called `{lang}`; the notations are"),
+                None => {
+                    format!("the extension of {} names no notation; `--lang` takes", path.display())
+                }
             };
-            Stop::Usage(format!(
-                "{problem}; `--lang` takes {}",
-                known.collect::<Vec<_>>().join(", ")
-            ))
+            Stop::Usage(format!("{problem} {}", known.collect::<Vec<_>>().join(", ")))
         })
     })
 }

@@ -1,9 +1,10 @@
 //! The flags that set up a kernel.
 
-use std::io::{BufWriter, IsTerminal};
 use std::time::Duration;
 
 use marquetry::{Engine, Limits, Options};
+
+use super::streams::Streams;
 
 #[derive(clap::Args, Clone)]
 pub struct KernelArgs {
@@ -39,7 +40,13 @@ enum EngineName {
 impl KernelArgs {
     /// Options for a kernel that prints to this process's streams.
     pub fn options(&self) -> Options {
+        self.options_on(&Streams::new())
+    }
+
+    /// Options for a kernel that shares its streams with the caller.
+    pub fn options_on(&self, streams: &Streams) -> Options {
         let mut options = Options::default();
+        (options.stdout, options.stderr) = (Box::new(streams.out()), Box::new(streams.err()));
         options.engine = match self.engine {
             EngineName::Staged => Engine::Staged,
             EngineName::Reference => Engine::Reference,
@@ -48,9 +55,6 @@ impl KernelArgs {
         options.limits.memory = self.max_memory;
         options.limits.time = self.timeout;
         options.settings.extend(self.strategy.clone().map(|name| ("strategy".to_owned(), name)));
-        if !std::io::stdout().is_terminal() {
-            options.stdout = Box::new(BufWriter::with_capacity(1 << 16, std::io::stdout()));
-        }
         options
     }
 }

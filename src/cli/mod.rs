@@ -1,31 +1,71 @@
 //! The command line: one file for each command.
 
+mod check;
+mod examples;
 mod explore;
 mod input;
 mod kernel_args;
 mod outcome;
+mod repl;
 mod run;
+mod streams;
+mod test;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+use outcome::Outcome;
+
+/// The stack of a thread that runs a kernel: that of a main thread on Linux.
+const KERNEL_STACK: usize = 8 << 20;
 
 /// A playground for composition mechanisms: mixins, traits and generic functions on one open kernel
 #[derive(Parser)]
 #[command(version)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
 }
 
 #[derive(Subcommand)]
 enum Command {
     /// Run programs, in order, in one kernel
     Run(run::Args),
+    /// Evaluate entries one by one; also what a bare `marquetry` does
+    Repl(repl::Args),
+    /// Parse and check programs without running them
+    Check(check::Args),
+    /// Compare programs with their snapshots
+    Test(test::Args),
+    /// List the example programs, or print one
+    Examples(examples::Args),
+    /// Print a script that makes a shell complete this command
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 pub fn main() -> ExitCode {
-    outcome::finish(match Cli::parse().command {
+    outcome::finish(dispatch(Cli::parse()))
+}
+
+fn dispatch(cli: Cli) -> Outcome {
+    let Some(command) = cli.command else {
+        return dispatch(Cli::parse_from(["marquetry", "repl"]));
+    };
+    match command {
         Command::Run(args) => run::main(&args),
-    })
+        Command::Repl(args) => repl::main(&args),
+        Command::Check(args) => check::main(&args),
+        Command::Test(args) => test::main(&args),
+        Command::Examples(args) => examples::main(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "marquetry", &mut script);
+            outcome::print(script)
+        }
+    }
 }

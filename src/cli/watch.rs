@@ -1,0 +1,111 @@
+//! `marquetry run --watch`.
+//!
+//! It polls. A run reads few files, and polling sees a save however the editor makes it, on
+//! network and container mounts too.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::thread;
+use std::time::{Duration, SystemTime};
+
+use marquetry::Failure;
+use marquetry_core::{Disk, Files, Interrupter};
+
+use super::outcome::{Outcome, Stop, remark};
+
+const POLL: Duration = Duration::from_millis(100);
+
+/// When a file was written, and its size; `None` while it is absent.
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+/// The disk, with a record of what one run has read from it.
+#[derive(Clone, Default)]
+pub struct Watched(Arc<Mutex<Record>>);
+
+#[derive(Default)]
+struct Record {
+    stamps: BTreeMap<PathBuf, Stamp>,
+    interrupter: Option<Interrupter>,
+}
+
+impl Watched {
+    /// Lets a save stop the run.
+    pub fn interrupts(&self, interrupter: Interrupter) {
+        self.record().interrupter = Some(interrupter);
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.0.lock().expect("nothing panics with the lock held")
+    }
+
+    fn add(&self, path: &Path) {
+        self.record().stamps.entry(path.into()).or_insert_with(|| stamp(path));
+    }
+
+    /// Waits for a file to change and then to stay the same, as a save may take several writes.
+    fn next_save(&self) -> PathBuf {
+        let mut seen = None;
+        loop {
+            thread::sleep(POLL);
+            let record = self.record();
+            let changed = record.stamps.iter().find(|(path, old)| stamp(path) != **old);
+            match changed.map(|(path, _)| (path.clone(), stamp(path))) {
+                Some(now) if seen.as_ref() == Some(&now) => return now.0,
+                now => seen = now,
+            }
+        }
+    }
+}
+
+impl Files for Watched {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.add(path);
+        Disk.read(path)
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        Disk.canonical(path)
+    }
+}
+
+/// Calls `run` now and after each save, until the process is stopped.
+pub fn main(programs: &[PathBuf], run: impl Fn(&Watched) -> Outcome + Sync) -> Outcome {
+    for path in programs {
+        if path == Path::new("-") {
+            return Err(Stop::Usage("`--watch` needs files, not standard input".to_owned()));
+        }
+        Disk.read(path).map_err(|error| Stop::cannot("read", path.display(), &error))?;
+    }
+    loop {
+        let watched = Watched::default();
+        programs.iter().for_each(|path| watched.add(path));
+        let saved = thread::scope(|scope| {
+            let running = thread::Builder::new()
+                .stack_size(super::KERNEL_STACK)
+                .spawn_scoped(scope, || conclude(run(&watched)))
+                .map_err(|error| Stop::cannot("start", "a thread", &error))?;
+            let saved = watched.next_save();
+            // One signal is not enough: it is lost if it comes between two programs.
+            while !running.is_finished() {
+                watched.record().interrupter.iter().for_each(Interrupter::interrupt);
+                thread::sleep(POLL / 10);
+            }
+            Ok::<_, Stop>(saved)
+        })?;
+        remark(format_args!("\n[{} changed]", saved.display()));
+    }
+}
+
+fn conclude(outcome: Outcome) {
+    if !matches!(outcome, Err(Stop::Program(Failure::Interrupted))) {
+        let status = outcome.map_or_else(Stop::report, |()| 0);
+        remark(format_args!("[exit status {status}; waiting for a save, or Ctrl-C]"));
+    }
+}

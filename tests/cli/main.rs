@@ -1,0 +1,10 @@
+//! The `marquetry` command, as a user meets it.
+
+mod check;
+mod examples;
+mod repl;
+mod run;
+mod sandbox;
+#[cfg(unix)]
+mod terminal;
+mod test;

@@ -1,0 +1,68 @@
+//! `marquetry repl` with piped input.
+
+use crate::sandbox::{Ran, Sandbox};
+
+fn repl(input: impl AsRef<[u8]>) -> Ran {
+    Sandbox::with(&[]).pipe(&[], input)
+}
+
+#[test]
+fn values_are_printed_without_prompts() {
+    let output = repl("(+ 1\n\n   2)\n\n\"a\nb\"\n(begin (print 4) 5)").output();
+    assert_eq!(output, "3\n\"a\\nb\"\n4\n5\n");
+}
+
+#[test]
+fn no_error_ends_it() {
+    let ran =
+        repl(b"(define x 1)\n(car x)\n)\n\"\xE9\"\n:frob\n:load absent.mq\n:lang c\n(+ x 1)\n(x");
+    let messages =
+        ["<entry 2>:1:1", "closes nothing", "error[encoding]", "`:frob`", "never closed"];
+    assert!(ran.says(0, &messages).stdout.ends_with("\n2\n"));
+}
+
+#[test]
+fn it_ends_when_asked() {
+    assert_eq!(repl("1\n:q\n2").output(), "1\n");
+    assert_eq!(repl("(exit 3)\n2").says(3, &[]).stdout, "");
+}
+
+#[test]
+fn definitions_outlast_a_switch_of_notation() {
+    let output =
+        repl("(define x 'mq)\n:lang maru\n(define x ?a)\n:lang\n:lang mq\nx\n:lang l\nx").output();
+    assert!(output.contains("maru, of mq, maru") && output.ends_with("\nmq\n97\n"), "{output}");
+}
+
+#[test]
+fn files_are_loaded_first_or_on_command() {
+    let sandbox = Sandbox::with(&[("a.mq", "(define a 6)"), ("b c.mq", "(define b 7)")]);
+    assert_eq!(sandbox.pipe(&["repl", "a.mq"], ":load b c.mq\n(* a b)").output(), "42\n");
+}
+
+#[test]
+fn an_unfinished_file_does_not_make_the_entry_unfinished() {
+    let sandbox = Sandbox::with(&[("a.mq", "(a")]);
+    let ran = sandbox.pipe(&[], "(println 1) (load \"a.mq\")\n2\n");
+    assert_eq!(ran.says(0, &["a.mq:1:1"]).stdout, "1\n2\n");
+}
+
+#[test]
+fn help_comes_from_the_builtins() {
+    repl(":help println").says(0, &["(println value…)\n  Like `print`, and ends the line.\n"]);
+    repl(":help").says(0, &[":explain EXPRESSION", "Topics:"]);
+    repl(":help output").says(0, &["print println"]);
+    repl(":help oop-at").says(0, &["(in maru)"]);
+    repl(":help printn").says(0, &["did you mean `print`?"]);
+}
+
+#[test]
+fn a_cyclic_value_is_printed() {
+    assert!(repl("(define x (tuple 1 2))\n(set-tuple-at x 1 x)\nx").output().ends_with("[1 …]\n"));
+}
+
+#[test]
+fn utf16_can_be_piped() {
+    let input: Vec<_> = "\u{feff}'é\r\n2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(repl(input).output(), "é\n2\n");
+}

@@ -1,0 +1,113 @@
+//! The command in a real pseudo-terminal.
+
+use rexpect::session::{PtySession, spawn_command};
+
+use crate::sandbox::Sandbox;
+
+struct Terminal(PtySession);
+
+const UP: &str = "\x1b[A";
+const CTRL_C: &str = "\x03";
+const CTRL_D: &str = "\x04";
+
+impl Terminal {
+    fn open(sandbox: &Sandbox, args: &[&str], no_color: &str) -> Self {
+        let mut command = sandbox.command(args);
+        command.env("TERM", "xterm").env("NO_COLOR", no_color);
+        Self(spawn_command(command, Some(120_000)).unwrap())
+    }
+
+    fn repl(sandbox: &Sandbox) -> Self {
+        let mut terminal = Self::open(sandbox, &[], "1");
+        terminal.sees("mq> ");
+        terminal
+    }
+
+    fn types(&mut self, keys: &str) -> &mut Self {
+        self.0.send(keys).unwrap();
+        self.0.flush().unwrap();
+        self
+    }
+
+    #[track_caller]
+    fn sees(&mut self, text: &str) -> &mut Self {
+        self.0.exp_string(text).unwrap();
+        self
+    }
+
+    /// Waits for a line of output and the prompt after it, before which keys would be lost.
+    #[track_caller]
+    fn gets(&mut self, line: &str) -> &mut Self {
+        self.sees(&format!("\n{line}\r\n")).sees("mq> ")
+    }
+
+    fn rest(&mut self) -> String {
+        self.0.exp_eof().unwrap()
+    }
+}
+
+#[test]
+fn an_entry_can_take_several_lines_or_be_dropped() {
+    let sandbox = Sandbox::with(&[]);
+    let mut terminal = Terminal::repl(&sandbox);
+    terminal.types("(* 6\r").sees("... ").types("7)\r").gets("42");
+    terminal.types("(list 1\r").sees("... ").types(CTRL_C).sees("mq> ").types("5\r").gets("5");
+    terminal.types("(car 1)\r").sees("error[type]").sees("mq> ");
+    terminal.types(":lang maru\r").sees("maru> ").types(CTRL_D).rest();
+}
+
+#[test]
+fn ctrl_c_stops_an_evaluation_and_keeps_the_definitions() {
+    let sandbox = Sandbox::with(&[]);
+    let mut terminal = Terminal::repl(&sandbox);
+    terminal.types("(define x 41)\r").sees("\n").sees("mq> ");
+    for _ in 0..2 {
+        terminal.types("(begin (println (* 3 111)) (while t ()))\r").sees("333\r\n");
+        terminal.types(CTRL_C).sees("interrupted").sees("mq> ").types("(+ x 1)\r").gets("42");
+    }
+}
+
+#[test]
+fn history_keeps_whole_entries_across_sessions() {
+    let sandbox = Sandbox::with(&[]);
+    let mut first = Terminal::repl(&sandbox);
+    first.types("(* 6\r").sees("... ").types("7)\r").gets("42");
+    first.types(UP).types("\r").gets("42").types(CTRL_D).rest();
+    Terminal::repl(&sandbox).types(UP).types("\r").gets("42");
+}
+
+#[test]
+fn tab_completes_names_commands_and_files() {
+    let sandbox = Sandbox::with(&[("veneer.mq", "(define thickness-of-oak 3) (println 'read)")]);
+    let mut terminal = Terminal::repl(&sandbox);
+    terminal.types(":lo\t ven\t\r").gets("read");
+    terminal.types("(* 14 thickness-\t)\r").gets("42");
+    terminal.types(":lang mar\t\r").sees("maru> ");
+}
+
+#[test]
+fn colour_is_for_terminals_that_want_it() {
+    let sandbox = Sandbox::with(&[("a.mq", "(car 1)")]);
+    assert!(Terminal::open(&sandbox, &["run", "a.mq"], "").rest().contains('\x1b'));
+    assert!(!Terminal::open(&sandbox, &["run", "a.mq"], "1").rest().contains('\x1b'));
+    assert!(!sandbox.run(&["run", "a.mq"]).stderr.contains('\x1b'));
+}
+
+#[test]
+fn testing_shows_its_progress() {
+    let sandbox = Sandbox::with(&[("a.mq", ""), ("b.mq", "")]);
+    let mut terminal = Terminal::open(&sandbox, &["test", "--jobs", "1"], "1");
+    terminal.sees("[0/2] a.mq").sees("[1/2] b.mq").sees("0 passed, 2 failed");
+}
+
+#[test]
+fn watching_reruns_after_every_kind_of_save() {
+    let sandbox = Sandbox::with(&[("a.mq", r#"(load "b.mq")"#)]);
+    let mut terminal = Terminal::open(&sandbox, &["run", "--watch", "a.mq"], "1");
+    terminal.sees("cannot load b.mq").sees("exit status 1");
+    sandbox.write("b.mq", "(println 'looping) (while t ())");
+    terminal.sees("b.mq changed").sees("looping");
+    sandbox.write("draft", "(println 'renamed)");
+    std::fs::rename(sandbox.path("draft"), sandbox.path("a.mq")).unwrap();
+    terminal.sees("renamed").sees("exit status 0").types(CTRL_C).rest();
+}
