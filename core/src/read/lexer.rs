@@ -1,5 +1,8 @@
 //! The tokens of `.mq`.
 
+use std::cell::Cell;
+use std::ops::Range;
+
 use chumsky::prelude::*;
 
 use super::sexp::Token;
@@ -7,15 +10,17 @@ use crate::{Code, Cx, Fault, Result, Source, Value};
 
 /// Whether a character can be part of a name or number.
 fn is_constituent(character: char) -> bool {
-    !(character.is_whitespace() || character.is_control() || "()[]{}\"'`,;“”‘’".contains(character))
+    !(character.is_whitespace()
+        || character.is_control()
+        || Fault::is_stray(character)
+        || "()[]{}\"'`,;".contains(character))
 }
 
 /// The lexer cannot fail: what is wrong becomes a token, so that one run reports it all.
 pub(super) fn tokens<'gc>(
     cx: Cx<'gc>,
     source: &Source,
-) -> impl Iterator<Item = (Token<'gc>, std::ops::Range<usize>)> {
-    let text = source.text();
+) -> impl Iterator<Item = (Token<'gc>, Range<usize>)> {
     let comment = just::<_, _, extra::Default>(';').then(none_of('\n').repeated()).ignored();
     let blank = comment.or(any().filter(|own: &char| own.is_whitespace()).ignored()).repeated();
     let string = just('"')
@@ -54,12 +59,36 @@ pub(super) fn tokens<'gc>(
         _ => Token::Error(Fault::stray(character)),
     });
     let token = choice((word, string, just(",@").map(|_| Token::Prefix("unquote-splicing")), mark));
-    let spanned = token.map_with(|token, extra| (token, SimpleSpan::into_range(extra.span())));
-    let shebang = just("#!").then(none_of('\n').repeated()).or_not();
-    let all = shebang
-        .ignore_then(blank)
-        .ignore_then(spanned.then_ignore(blank).repeated().collect::<Vec<_>>());
-    all.parse(text).into_output().unwrap_or_default().into_iter()
+    let text = source.text();
+    let shebang = text.lines().next().filter(|first| first.starts_with("#!"));
+    scan(text, shebang.map_or(0, str::len), blank, token)
+}
+
+/// The tokens of a text from an offset on, with their ranges, up to where `token` fails.
+///
+/// They are read as they are needed. A reader that gives up early has then spent no time on the
+/// rest of a large text, and one that does not give up never holds all its tokens at once.
+pub fn scan<'a, T>(
+    text: &'a str,
+    mut offset: usize,
+    blank: impl Parser<'a, &'a str, ()>,
+    token: impl Parser<'a, &'a str, T>,
+) -> impl Iterator<Item = (T, Range<usize>)> {
+    const BATCH: usize = 256;
+    let batch = move || {
+        let spanned = (&token).map_with(|token, extra| {
+            let span: SimpleSpan = extra.span();
+            (token, offset + span.start..offset + span.end)
+        });
+        // A parser that stops before the end has no output, so the tokens leave by the side.
+        let found = Cell::new(Vec::new());
+        let some = (&blank).ignore_then(spanned).repeated().at_most(BATCH).collect();
+        let _ = some.map(|tokens| found.set(tokens)).parse(&text[offset..]);
+        let tokens = found.take();
+        offset = tokens.last()?.1.end;
+        Some(tokens)
+    };
+    std::iter::from_fn(batch).flatten()
 }
 
 /// The number that a word spells, if it spells one.

@@ -3,6 +3,7 @@
 mod decode;
 mod lexer;
 pub mod sexp;
+mod stray;
 
 pub(crate) use decode::decode;
 pub(crate) use lexer::number;
@@ -27,11 +28,5 @@ impl Fault {
             Some(found) => Self::syntax(format!("expected {expected}, found {found}")),
             None => Self::syntax(format!("expected {expected}, but the text ends")).incomplete(),
         }
-    }
-
-    /// The syntax error for a character that a notation has no use for.
-    pub fn stray(character: char) -> Self {
-        let shown = if character.is_control() { String::new() } else { format!("`{character}` ") };
-        Self::syntax(format!("unexpected character {shown}(U+{:04X})", character as u32))
     }
 }
