@@ -9,7 +9,7 @@ use crate::cx::State;
 use crate::heap::{OBJECT_BYTES, take_tally};
 use crate::machine::{Pause, Thread};
 use crate::{
-    Code, Cx, Failure, Fault, Interrupter, Machine, Notation, Options, Result, Source, Step,
+    Code, Cx, Failure, Fault, Interrupter, Machine, Notation, Options, Result, Source, Step, Value,
 };
 
 /// One world of types, rules and globals, with its heap. It stays on the thread that made it.
@@ -84,10 +84,20 @@ impl Kernel {
         self.drive(|m| m.run_source(source, |cx, source| notation.read(cx, source)))
     }
 
-    /// Runs one entry of an interactive session; see [`Notation::read_entry`].
+    /// Runs one entry of an interactive session; see [`Notation::read_entry`]. The result is
+    /// [`Value::Unset`] if the entry holds no expression.
     pub fn run_entry(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
         let notation = self.notation(notation)?;
-        self.drive(|m| m.run_source(source, |cx, source| notation.read_entry(cx, source)))
+        let mut empty = false;
+        self.drive(|m| {
+            m.run_source(source, |cx, source| {
+                notation.read_entry(cx, source).inspect(|entry| empty = entry.forms.is_nil())
+            })
+        })?;
+        if empty {
+            self.enter(|cx| cx.state.result.set(Value::Unset));
+        }
+        Ok(())
     }
 
     fn notation(&mut self, name: &str) -> Result<Rc<dyn Notation>> {

@@ -114,7 +114,8 @@ pub struct Event {
     pub detail: String,
     /// The expression that caused it.
     pub location: Option<Location>,
-    /// The number of calls and continuations in progress. It orders events by nesting.
+    /// The number of earlier events that are still in progress, such as the send whose method
+    /// causes this one.
     pub depth: usize,
 }
 
@@ -125,8 +126,40 @@ pub(crate) struct World {
     pub(crate) files: Box<dyn Files>,
     settings: BTreeMap<String, String>,
     tracer: Option<RefCell<Tracer>>,
-    /// The machine's depth, kept up to date only for events.
-    pub(crate) depth: Cell<usize>,
+    pub(crate) nesting: Nesting,
+}
+
+/// Which events are in progress. One lasts until the frame that waits for its result is popped.
+#[derive(Default)]
+pub(crate) struct Nesting {
+    /// The machine's frames when Rust code was last given control.
+    frames: Cell<usize>,
+    /// The fewest that there have been since the last event.
+    fewest: Cell<usize>,
+    /// The frames at each event in progress.
+    open: RefCell<Vec<usize>>,
+}
+
+impl Nesting {
+    #[inline]
+    pub(crate) fn called(&self, frames: usize) {
+        self.frames.set(frames);
+    }
+
+    #[inline]
+    pub(crate) fn returned(&self, frames: usize) {
+        self.frames.set(frames);
+        self.fewest.update(|fewest| fewest.min(frames));
+    }
+
+    /// Starts an event, and returns its depth.
+    fn open(&self) -> usize {
+        let (frames, mut open) = (self.frames.get(), self.open.borrow_mut());
+        let fewest = self.fewest.replace(frames);
+        while open.pop_if(|own| *own >= frames || *own > fewest).is_some() {}
+        open.push(frames);
+        open.len() - 1
+    }
 }
 
 impl World {
@@ -138,7 +171,7 @@ impl World {
             files: options.files,
             settings: options.settings,
             tracer: options.tracer.map(RefCell::new),
-            depth: Cell::new(0),
+            nesting: Nesting::default(),
         }
     }
 
@@ -194,7 +227,7 @@ impl Cx<'_> {
     pub fn trace(self, rule: &'static str, detail: impl FnOnce() -> String) {
         if let Some(tracer) = &self.state.world.tracer {
             let (location, depth) =
-                (self.locate(self.state.here.get()), self.state.world.depth.get());
+                (self.locate(self.state.here.get()), self.state.world.nesting.open());
             let event = Event { rule, detail: detail(), location, depth };
             tracer.borrow_mut()(event);
         }

@@ -46,7 +46,7 @@ impl<'gc> Machine<'gc> {
         if !primitive.properties().sees_env {
             self.env = self.cx.sealed();
         }
-        self.cx.state.world.depth.set(self.thread.frames.len());
+        self.cx.state.world.nesting.called(self.thread.frames.len());
         match primitive.kind() {
             Kind::Plain(function) => {
                 function(self.cx, self.thread.stack.slice(self.thread.top + 1, count))

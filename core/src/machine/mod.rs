@@ -244,6 +244,7 @@ impl<'gc> Machine<'gc> {
         let (frame, waiting) =
             thread.frames.pop().zip(thread.waiting.pop()).expect("a frame is waiting");
         thread.top = frame.base;
+        self.cx.state.world.nesting.returned(thread.frames.len());
         self.cx.state.here.set(frame.origin);
         if let Waiting::Continuation { env, .. } = waiting {
             thread.frame_limit -= 1;
