@@ -1,6 +1,5 @@
 //! Every code block of the README and of `docs/` does what its page says. `docs/testing.md` has
 //! the conventions. `ONLY=text` keeps the pages whose path contains the text.
-#![cfg(unix)]
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -145,7 +144,9 @@ fn faults(name: &str, page: &str) -> Vec<String> {
             }
             ("sh", _) => check_script(block, &expected(), scratch.path()),
             ("text", _) => Ok(()),
-            ("rust", _) if include_str!("../src/lib.rs").contains(&format!("(\"../{name}\")")) => {
+            ("rust", _)
+                if include_str!("../../src/lib.rs").contains(&format!("(\"../{name}\")")) =>
+            {
                 Ok(())
             }
             ("rust", _) => Err("src/lib.rs does not include this page as a doc test".to_owned()),
