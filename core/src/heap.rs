@@ -32,6 +32,20 @@ fn tally(bytes: usize) {
     TALLY.set(TALLY.get() + bytes);
 }
 
+/// Reads a value word by word. Values are written that way, and a processor stalls when one
+/// wide load has to wait for two narrow stores, which is what the optimiser would choose.
+///
+/// # Safety
+/// `place` must point to a value.
+#[inline(always)]
+pub(crate) unsafe fn load<'gc>(place: *const Value<'gc>) -> Value<'gc> {
+    #[repr(C)]
+    struct Words(MaybeUninit<u64>, MaybeUninit<u64>);
+    let words = place.cast::<MaybeUninit<u64>>();
+    // SAFETY: `MaybeUninit` carries any bytes, pointers included.
+    unsafe { std::mem::transmute(Words(words.read_volatile(), words.add(1).read_volatile())) }
+}
+
 /// A traced `Cell`.
 #[derive(Default)]
 pub(crate) struct Mut<T>(Cell<T>);
@@ -39,6 +53,14 @@ pub(crate) struct Mut<T>(Cell<T>);
 impl<T> Mut<T> {
     pub(crate) fn new(value: T) -> Self {
         Self(Cell::new(value))
+    }
+}
+
+impl<'gc> Mut<Value<'gc>> {
+    #[inline(always)]
+    pub(crate) fn load(&self) -> Value<'gc> {
+        // SAFETY: the cell holds a value.
+        unsafe { load(self.0.as_ptr()) }
     }
 }
 
@@ -237,9 +259,9 @@ impl<'gc, H: Collect<'gc> + 'gc> BlockRef<'gc, H> {
     #[inline]
     pub(crate) fn new(cx: Cx<'gc>, head: H, values: &[Value<'gc>]) -> Self {
         let block = Self::with_capacity(cx, head, values.len());
-        for (index, &value) in values.iter().enumerate() {
+        for (index, value) in values.iter().enumerate() {
             // SAFETY: the capacity was just reserved.
-            unsafe { block.values.get().add(index).write(value) };
+            unsafe { block.values.get().add(index).write(load(value)) };
         }
         block.len.set(values.len() as u32);
         block
@@ -310,7 +332,7 @@ impl<'gc, H> Block<'gc, H> {
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Option<Value<'gc>> {
         // SAFETY: the first `len` values are initialised.
-        (index < self.len()).then(|| unsafe { self.values.get().add(index).read() })
+        (index < self.len()).then(|| unsafe { load(self.as_ptr().add(index)) })
     }
 
     /// Stores a value, unless the index is out of range.
@@ -383,7 +405,8 @@ impl<'gc> Stack<'gc> {
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> Value<'gc> {
-        self.slice(index, 1)[0]
+        // SAFETY: `slice` checks the index.
+        unsafe { load(self.slice(index, 1).as_ptr()) }
     }
 
     #[inline(always)]
@@ -468,7 +491,7 @@ impl<'gc> Stack<'gc> {
             let view = block.values.replace(own);
             for index in 0..block.len() {
                 // SAFETY: `open` checked that the scope's own storage is large enough.
-                unsafe { own.add(index).write(view.add(index).read()) };
+                unsafe { own.add(index).write(load(view.add(index).as_ptr())) };
             }
         }
         self.open_end = self.open.last().map_or(0, |(first, ..)| first + 1);

@@ -54,7 +54,7 @@ const NURSERY: usize = 384 << 10;
 pub(crate) struct Meter {
     pub(crate) limits: Limits,
     /// Why the machine should pause, if it should. Calls and loops poll it.
-    pub(crate) signal: Arc<AtomicU8>,
+    signal: Arc<AtomicU8>,
     /// The bytes that may be allocated before the next collection.
     room: Cell<isize>,
     /// The heap after the last collection, plus the room granted then.
@@ -80,7 +80,12 @@ impl Meter {
 
     #[inline(always)]
     pub(crate) fn is_signalled(&self) -> bool {
-        self.signal.load(Ordering::Relaxed) != 0
+        self.signal().is_raised()
+    }
+
+    #[inline(always)]
+    pub(crate) fn signal(&self) -> Signal<'_> {
+        Signal(&self.signal)
     }
 
     pub(crate) fn wants_collection(&self) -> bool {
@@ -123,6 +128,17 @@ impl Meter {
             format!("calls nest deeper than the limit of {}", self.limits.depth),
         )
         .hint("look for recursion that never ends; `--max-depth` raises the limit")
+    }
+}
+
+/// The meter's signal, for a loop to hold on to.
+#[derive(Clone, Copy)]
+pub(crate) struct Signal<'a>(&'a AtomicU8);
+
+impl Signal<'_> {
+    #[inline(always)]
+    pub(crate) fn is_raised(self) -> bool {
+        self.0.load(Ordering::Relaxed) != 0
     }
 }
 

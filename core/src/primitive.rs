@@ -105,6 +105,14 @@ pub enum Intrinsic {
     Car,
     /// The rest of a pair, or `()` for `()`.
     Cdr,
+    /// So many times the rest of a list, at least once, and then perhaps its element, if there are
+    /// pairs all the way.
+    Walk {
+        /// How often.
+        cdrs: u8,
+        /// Whether to take the element.
+        car: bool,
+    },
     /// A new pair.
     Cons,
     /// The type of any value.

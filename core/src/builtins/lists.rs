@@ -25,9 +25,17 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(cadddr pair)",
     ] {
         let name = crate::primitive::name_in(usage);
-        lib.function(usage, "`car` and `cdr` composed, from right to left.", move |cx, pair| {
-            walk(cx, name, pair)
-        });
+        let primitive = lib.function(
+            usage,
+            "`car` and `cdr` composed, from right to left.",
+            move |cx, pair| walk(cx, name, pair),
+        );
+        if name[2..].chars().all(|letter| letter != 'a') {
+            primitive.intrinsic(Intrinsic::Walk {
+                cdrs: name.matches('d').count() as u8,
+                car: name.starts_with("ca"),
+            });
+        }
     }
     lib.function(
         "(set-car pair value)",

@@ -31,8 +31,14 @@ impl<'gc> Machine<'gc> {
     }
 
     pub(crate) fn list_of_arguments(&self, count: usize) -> Value<'gc> {
-        let args = self.thread.stack.slice(self.thread.top + 1, count);
-        args.iter().rfold(Value::Nil, |rest, &arg| self.cx.cons(arg, rest))
+        self.list_above(self.thread.top, count)
+    }
+
+    /// The list of the `count` values above a register.
+    #[inline]
+    pub(crate) fn list_above(&self, register: usize, count: usize) -> Value<'gc> {
+        let args = (register + 1..register + 1 + count).map(|index| self.thread.stack.get(index));
+        args.rfold(Value::Nil, |rest, arg| self.cx.cons(arg, rest))
     }
 
     pub(crate) fn call_primitive(
@@ -107,8 +113,7 @@ impl<'gc> Machine<'gc> {
             return Err(self.wrong_arity(closure, count));
         }
         if rest {
-            let others = self.thread.stack.slice(self.thread.top + 1 + required, count - required);
-            let list = others.iter().rfold(Value::Nil, |rest, &arg| self.cx.cons(arg, rest));
+            let list = self.list_above(self.thread.top + required, count - required);
             self.place(1 + required, &[list]);
         }
         self.activate(closure)
@@ -171,7 +176,6 @@ impl<'gc> Machine<'gc> {
         if cx.engine() == Engine::Staged {
             let routine = Routine::of(cx, template);
             let (base, thread) = (self.thread.top + 1, &mut self.thread);
-            thread.widest = thread.widest.max(routine.registers);
             thread.stack.reserve(cx, base + routine.registers);
             thread.stack.set(thread.top, closure.into());
             let origin = if template.span.is_some() { origin } else { here };

@@ -75,8 +75,6 @@ pub(crate) struct Thread<'gc> {
     waiting: Vec<Waiting<'gc>>,
     /// The number of frames at which a call is too deep. Continuations raise it.
     pub(crate) frame_limit: usize,
-    /// The most registers that any routine has needed.
-    pub(crate) widest: usize,
     paused: Option<(Step<'gc>, Env<'gc>)>,
 }
 
@@ -351,7 +349,7 @@ impl<'gc> Machine<'gc> {
     fn pause(mut self, step: Step<'gc>) -> Thread<'gc> {
         let live = self.live(step);
         self.thread.stack.reserve(self.cx, live + 1);
-        self.thread.stack.trim(live, live + self.thread.widest);
+        self.thread.stack.trim(live, live + self.cx.state.assumptions.widest.get());
         self.thread.paused = Some((step, self.env));
         self.thread
     }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+pub use super::lexer::scan;
 use crate::{Cx, Fault, MAX_NESTING, Pair, Result, Source, Span, Value};
 
 /// A token of an S-expression.

@@ -32,6 +32,7 @@ impl Watch {
             let assumptions = &cx.state.assumptions;
             assumptions.epoch.update(|epoch| epoch + EPOCH);
             assumptions.unreviewed.set(true);
+            cx.forget_shortcuts();
         }
     }
 }
@@ -46,6 +47,8 @@ pub(crate) struct Assumptions {
     pub(crate) unreviewed: Cell<bool>,
     /// Advances whenever call sites must forget their shortcuts.
     pub(crate) shortcuts: Cell<u64>,
+    /// The most registers that any routine needs.
+    pub(crate) widest: Cell<usize>,
     /// The watched slots of tuples, by address and index.
     slots: RefCell<FxHashMap<(usize, usize), Watch>>,
 }
@@ -56,6 +59,7 @@ impl Default for Assumptions {
             epoch: EPOCH.into(),
             unreviewed: false.into(),
             shortcuts: 1.into(),
+            widest: 0.into(),
             slots: RefCell::default(),
         }
     }

@@ -6,57 +6,78 @@ use gc_arena::Gc;
 
 use super::Routine;
 use super::op::{Op, Reg};
-use super::routine::{Dispatched, Note};
+use super::routine::{Note, ScopeInfo};
+use crate::heap::Stack;
 use crate::machine::{Frame, Next};
 use crate::primitive::Kind;
-use crate::{
-    Closure, Env, Fault, Machine, Result, Rules, Shortcut, Step, Type, Value, forms, reference,
-};
+use crate::{Cx, Env, Fault, Machine, Result, Step, Value, forms, reference};
+
+impl<'gc> Stack<'gc> {
+    #[inline(always)]
+    pub(super) fn closure_env(&self, base: usize) -> Env<'gc> {
+        self.get(base - 1).as_closure().expect("a closure is below every routine").env()
+    }
+
+    /// The environment of a scope of a frame. Its variables stay in their registers.
+    #[inline(always)]
+    pub(super) fn environment(
+        &mut self,
+        cx: Cx<'gc>,
+        routine: &Routine<'gc>,
+        base: usize,
+        scope: u32,
+    ) -> Env<'gc> {
+        match routine.scopes.get((scope as usize).wrapping_sub(1)) {
+            None => self.closure_env(base),
+            Some(info) => self
+                .innermost(base + info.first)
+                .unwrap_or_else(|| self.expose(cx, routine, base, info)),
+        }
+    }
+
+    #[inline(never)]
+    fn expose(
+        &mut self,
+        cx: Cx<'gc>,
+        routine: &Routine<'gc>,
+        base: usize,
+        info: &ScopeInfo<'gc>,
+    ) -> Env<'gc> {
+        let env =
+            self.environment(cx, routine, base, info.parent).unopened(cx, info.layout, info.len);
+        self.open(env, base + info.first, info.len);
+        env
+    }
+}
 
 impl<'gc> Machine<'gc> {
     #[inline(always)]
-    fn running(&self) -> (Gc<'gc, Routine<'gc>>, &Frame<'gc>) {
-        let frame = self.thread.frames.last().expect("staged code has a frame");
-        (frame.routine.expect("staged code has a routine"), frame)
+    fn frame(&self) -> &Frame<'gc> {
+        self.thread.frames.last().expect("staged code has a frame")
+    }
+
+    /// The innermost frame's routine and first register.
+    #[inline(always)]
+    pub(super) fn running(&self) -> (Gc<'gc, Routine<'gc>>, usize) {
+        (self.frame().routine.expect("staged code has a routine"), self.frame().base)
     }
 
     #[inline(always)]
-    fn note(&self) -> Note {
-        let (routine, frame) = self.running();
-        *routine.note_before(frame.pc)
+    pub(super) fn note(&self) -> Note {
+        *self.running().0.note_before(self.frame().pc)
     }
 
-    #[inline(always)]
-    fn closure_env(&self) -> Env<'gc> {
-        self.thread
-            .stack
-            .get(self.running().1.base - 1)
-            .as_closure()
-            .expect("below every routine")
-            .env()
-    }
-
-    /// The environment of a scope of the running frame. Its variables stay in their registers.
-    #[inline]
-    pub(super) fn environment(&mut self, scope: u32) -> Env<'gc> {
-        let (routine, &Frame { base, .. }) = self.running();
-        let Some(&info) = routine.scopes.get((scope as usize).wrapping_sub(1)) else {
-            return self.closure_env();
-        };
-        if let Some(open) = self.thread.stack.innermost(base + info.first) {
-            return open;
-        }
-        let parent =
-            if info.parent == 0 { self.closure_env() } else { self.environment(info.parent) };
-        let env = parent.unopened(self.cx, info.layout, info.len);
-        self.thread.stack.open(env, base + info.first, info.len);
-        env
+    /// The environment at the last instruction.
+    fn environment(&mut self) -> Env<'gc> {
+        let ((routine, base), scope) = (self.running(), self.note().scope);
+        self.pack();
+        self.thread.stack.environment(self.cx, &routine, base, scope)
     }
 
     /// Makes ready to leave staged code, with the registers from `a` on as the top of the stack.
     #[inline]
     fn suspend(&mut self, a: Reg) {
-        let (span, frame) = (self.note().span, *self.running().1);
+        let (span, frame) = (self.note().span, *self.frame());
         self.thread.top = frame.base + a.index();
         self.cx.state.here.set(span.or(frame.origin));
     }
@@ -64,13 +85,13 @@ impl<'gc> Machine<'gc> {
     /// Like `suspend`, for a step that needs the environment.
     fn suspend_in_scope(&mut self, a: Reg) {
         self.suspend(a);
-        self.env = self.environment(self.note().scope);
+        self.env = self.environment();
     }
 
     /// The fault of the last instruction, with the machine ready to raise it.
     #[cold]
     pub(super) fn fail(&mut self, fault: Fault) -> Result<Step<'gc>> {
-        let (routine, &Frame { base, .. }) = self.running();
+        let (routine, base) = self.running();
         self.suspend(Reg::new(0));
         self.thread.top = base + routine.registers;
         Err(fault)
@@ -78,7 +99,7 @@ impl<'gc> Machine<'gc> {
 
     #[cold]
     pub(super) fn unbound(&mut self, name: Value<'gc>) -> Result<Step<'gc>> {
-        let env = self.environment(self.note().scope);
+        let env = self.environment();
         self.fail(env.unbound(name.as_symbol().unwrap_or_else(|| "?".into())))
     }
 
@@ -99,11 +120,7 @@ impl<'gc> Machine<'gc> {
             Value::Primitive(primitive) => primitive.properties().sees_env,
             _ => true,
         };
-        self.env = if needs_env && !neutral {
-            self.environment(self.note().scope)
-        } else {
-            self.cx.sealed()
-        };
+        self.env = if needs_env && !neutral { self.environment() } else { self.cx.sealed() };
         if let Value::Closure(closure) = callee {
             // An error is reported from the caller's frame, even in tail position.
             let (required, rest) = closure.arity();
@@ -116,47 +133,6 @@ impl<'gc> Machine<'gc> {
             self.leave_frame(count + 1);
         }
         self.apply_on_stack(count)
-    }
-
-    /// Asks the applicator of the value in `a` for a shortcut, and sets up the call that it names.
-    #[inline(never)]
-    pub(super) fn shortcut(
-        &mut self,
-        a: Reg,
-        count: usize,
-        cache: u32,
-    ) -> Option<(Closure<'gc>, usize)> {
-        let (cx, (routine, frame)) = (self.cx, self.running());
-        let window = frame.base + a.index();
-        let (callee, args) =
-            (self.thread.stack.get(window), self.thread.stack.slice(window + 1, count));
-        let rule = routine.template.context.rule(cx, Rules::Applicators, callee.type_of()).0;
-        match rule.as_primitive()?.properties().shortcut?(cx, callee, args)? {
-            Shortcut::Dispatch { target, on } => {
-                let (target, mut types) = (target.as_closure()?, [Type::NIL; 3]);
-                if let (Value::Tuple(callee), true) = (callee, on <= types.len().min(count)) {
-                    types.iter_mut().zip(args).for_each(|(ty, arg)| *ty = arg.type_of());
-                    let epoch = cx.state.assumptions.shortcuts.get();
-                    routine.caches[cache as usize].set(Some(Dispatched {
-                        callee,
-                        target,
-                        epoch,
-                        on: on as u32,
-                        types,
-                    }));
-                }
-                self.thread.stack.set(window, target.into());
-                Some((target, count))
-            }
-            Shortcut::Prepend(target) => {
-                let target = target.as_closure()?;
-                for index in (window..=window + count).rev() {
-                    self.thread.stack.set(index + 1, self.thread.stack.get(index));
-                }
-                self.thread.stack.set(window, target.into());
-                Some((target, count + 1))
-            }
-        }
     }
 
     /// Runs an instruction that always leaves the dispatch loop.

@@ -27,15 +27,24 @@ pub(super) enum Dest {
 #[derive(Clone, Copy)]
 pub(super) struct Label(usize);
 
-pub(super) struct Emitter<'gc> {
-    pub(super) cx: Cx<'gc>,
-    template: Gc<'gc, Template<'gc>>,
+/// Which version of a tree's code is wanted.
+#[derive(Clone, Copy)]
+pub(super) struct Mode {
     pub(super) careful: bool,
     /// Whether closures have their standard applicator.
     pub(super) usual_calls: bool,
-    /// Whether to emit only the first step of careful code, for a tree that needs too many
-    /// registers.
+    /// Whether careful code is to run from its start, and so needs no way in for other frames.
     outline: bool,
+    /// The number of arguments that an applicator gets in registers.
+    pub(super) unpacked: Option<usize>,
+}
+
+pub(super) struct Emitter<'gc> {
+    pub(super) cx: Cx<'gc>,
+    template: Gc<'gc, Template<'gc>>,
+    pub(super) mode: Mode,
+    /// Whether unpacked code turned out to need what it does not get.
+    pub(super) needs_list: bool,
     pub(super) ops: Vec<Op<'gc>>,
     pub(super) notes: Vec<Note>,
     /// The span and scope of the next instruction.
@@ -43,49 +52,51 @@ pub(super) struct Emitter<'gc> {
     labels: Vec<usize>,
     scopes: Vec<ScopeInfo<'gc>>,
     pub(super) detours: Vec<Detour<'gc>>,
-    caches: u32,
+    /// The index of the last instruction that a jump can reach.
+    joined: usize,
     registers: usize,
 }
 
 impl<'gc> Emitter<'gc> {
+    /// For a tree that needs too many registers: every expression goes to the reference engine.
+    pub(super) const OUTLINE: Mode = Mode { outline: true, ..Self::careful(None) };
+
+    pub(super) fn fast(usual_calls: bool, unpacked: Option<usize>) -> Mode {
+        Mode { careful: false, usual_calls, outline: false, unpacked }
+    }
+
+    pub(super) const fn careful(unpacked: Option<usize>) -> Mode {
+        Mode { careful: true, usual_calls: false, outline: false, unpacked }
+    }
+
     pub(super) fn emit(
         cx: Cx<'gc>,
         template: Gc<'gc, Template<'gc>>,
         tree: &Node<'gc>,
-        careful: bool,
-        usual_calls: bool,
+        mode: Mode,
     ) -> Self {
-        Self { careful, usual_calls, ..Self::new(cx, template) }.routine(tree)
-    }
-
-    pub(super) fn emit_outline(
-        cx: Cx<'gc>,
-        template: Gc<'gc, Template<'gc>>,
-        tree: &Node<'gc>,
-    ) -> Self {
-        Self { careful: true, outline: true, ..Self::new(cx, template) }.routine(tree)
-    }
-
-    fn new(cx: Cx<'gc>, template: Gc<'gc, Template<'gc>>) -> Self {
-        Self {
+        let emitter = Self {
             cx,
             template,
-            careful: false,
-            usual_calls: false,
-            outline: false,
+            mode,
+            needs_list: false,
             ops: Vec::new(),
             notes: Vec::new(),
             note: Note::default(),
             labels: Vec::new(),
             scopes: Vec::new(),
             detours: Vec::new(),
-            caches: 0,
+            joined: 0,
             registers: 0,
-        }
+        };
+        emitter.routine(tree)
     }
 
     fn routine(mut self, tree: &Node<'gc>) -> Self {
-        let free = self.template.parameters.map_or(0, |layout| self.open_scope(layout, 0));
+        let free = self
+            .template
+            .parameters
+            .map_or(0, |layout| self.open_scope(layout, self.mode.unpacked.unwrap_or(0)));
         if let Body::TopLevel(_) = self.template.body {
             self.node(tree, Dest::Register(free), free);
             self.deliver(Dest::Return, free);
@@ -106,21 +117,24 @@ impl<'gc> Emitter<'gc> {
 
     /// Whether the registers suffice, and will for the careful version, which needs a few more.
     pub(super) fn fits(&self) -> bool {
-        self.registers + if self.careful { 0 } else { 64 } < Reg::COUNT
+        self.registers + if self.mode.careful { 0 } else { 64 } < Reg::COUNT
     }
 
     pub(super) fn finish(self, version: Version<'gc>) -> Gc<'gc, Routine<'gc>> {
+        // Spare registers let a call grow its arguments, and an error be placed above them.
+        let registers = self.registers + 3;
+        self.cx.state.assumptions.widest.update(|widest| widest.max(registers));
         self.cx.allocate(Routine {
             weight: Weight::new(
                 self.cx,
                 self.ops.len() * (size_of::<Op<'gc>>() + size_of::<Note>()),
             ),
             ops: self.ops.into(),
-            // Two spare registers let a call grow its arguments, and an error be placed above them.
-            registers: self.registers + 2,
+            registers,
             notes: self.notes.into(),
             scopes: self.scopes.into(),
-            caches: (0..self.caches).map(|_| Default::default()).collect(),
+            unpacked: self.mode.unpacked,
+            usual_calls: self.mode.usual_calls,
             template: self.template,
             version,
         })
@@ -136,11 +150,11 @@ impl<'gc> Emitter<'gc> {
         let outer = std::mem::replace(&mut self.note.span, node.span);
         self.reg(free);
         match node.source {
-            Some(exp) if self.careful => {
+            Some(exp) if self.mode.careful => {
                 let end = self.label();
                 self.eval(exp, false, 0, dest, free);
                 // What follows is reached only by a frame that was already inside the node.
-                if !node.quiet && !self.outline {
+                if !node.quiet && !self.mode.outline {
                     self.jump(end);
                     self.kind(node, dest, free);
                 }
@@ -152,6 +166,11 @@ impl<'gc> Emitter<'gc> {
     }
 
     fn kind(&mut self, node: &Node<'gc>, dest: Dest, free: usize) {
+        if self.without_list(node, dest, free) {
+            return;
+        }
+        self.needs_list |=
+            matches!(*node.kind, Kind::Lambda(_) | Kind::Environment | Kind::Eval { .. });
         let target = dest.register_or(free);
         let a = self.reg(target);
         match &*node.kind {
@@ -162,7 +181,10 @@ impl<'gc> Emitter<'gc> {
             }
             Kind::Constant(value) => self.constant(target, *value),
             &Kind::Variable { depth, slot } => match self.locate(depth) {
-                Ok(first) => return self.deliver(dest, first + slot),
+                Ok(first) => {
+                    let register = self.uses(first + slot);
+                    return self.deliver(dest, register);
+                }
                 Err(depth) => self.push(Op::Outer { a, depth, slot: slot as u32 }),
             },
             &Kind::Assign { depth, slot, ref value } => {
@@ -222,7 +244,7 @@ impl<'gc> Emitter<'gc> {
 
     fn assign(&mut self, depth: usize, slot: usize, value: &Node<'gc>, dest: Dest, free: usize) {
         let place = self.locate(depth);
-        let target = place.map_or(free, |first| first + slot);
+        let target = place.map_or(free, |first| self.uses(first + slot));
         self.node(value, Dest::Register(target), free);
         if let Err(depth) = place {
             self.push(Op::SetOuter { a: Reg::new(free), depth, slot: slot as u32 });
@@ -234,7 +256,8 @@ impl<'gc> Emitter<'gc> {
         let (otherwise, end) = (self.label(), self.label());
         self.branch(test, false, otherwise, free);
         self.node(yes, dest, free);
-        let nothing_else = dest == Dest::Discard && no.as_constant().is_some() && !self.careful;
+        let nothing_else =
+            dest == Dest::Discard && no.as_constant().is_some() && !self.mode.careful;
         if dest != Dest::Return && !nothing_else {
             self.jump(end);
         }
@@ -275,7 +298,7 @@ impl<'gc> Emitter<'gc> {
         self.bind(start);
         self.branch(test, false, end, free);
         self.node(body, Dest::Discard, free);
-        if self.careful && !self.outline {
+        if self.mode.careful && !self.mode.outline {
             let operands = self.cx.allocate(operands);
             self.push(Op::Restart { a: Reg::new(free), tail: dest == Dest::Return, operands });
         } else {
@@ -303,7 +326,7 @@ impl<'gc> Emitter<'gc> {
         let start = self.ops.len();
         self.node(body, dest, above);
         // Only a closure or a call can have made the scope a value.
-        let exposed = self.careful
+        let exposed = self.mode.careful
             || !body.quiet
             || self.ops[start..]
                 .iter()
@@ -353,10 +376,10 @@ impl<'gc> Emitter<'gc> {
         };
         let (a, call_span) = (Reg::new(free), self.note.span);
         let load = match *callee.kind {
-            _ if self.careful => None,
+            _ if self.mode.careful => None,
             Kind::Global(cell) => Some(Op::OperatorGlobal { a, cell }),
             Kind::Variable { depth, slot } => Some(match self.locate(depth) {
-                Ok(first) => Op::Operator { a, b: Reg::new(first + slot) },
+                Ok(first) => Op::Operator { a, b: Reg::new(self.uses(first + slot)) },
                 Err(depth) => Op::OperatorOuter { a, depth, slot: slot as u32 },
             }),
             _ => None,
@@ -375,16 +398,16 @@ impl<'gc> Emitter<'gc> {
     }
 
     pub(super) fn call_op(&mut self, window: usize, count: usize, tail: bool) -> Op<'gc> {
-        let (a, count, cache) = (Reg::new(window), count as u16, self.caches);
-        self.caches += 1;
+        let (a, count, cache) =
+            (Reg::new(window), count as u16, self.cx.allocate(Default::default()));
         match tail {
-            _ if !self.usual_calls => Op::Apply { a, count, tail },
+            _ if !self.mode.usual_calls => Op::Apply { a, count, tail },
             true => Op::TailCall { a, count, cache },
             false => Op::Call { a, count, cache },
         }
     }
 
-    fn call(&mut self, window: usize, count: usize, tail: bool, id: usize) {
+    pub(super) fn call(&mut self, window: usize, count: usize, tail: bool, id: usize) {
         let op = self.call_op(window, count, tail);
         self.push_call(op, id);
     }
@@ -399,7 +422,7 @@ impl<'gc> Emitter<'gc> {
     pub(super) fn branch(&mut self, node: &Node<'gc>, sense: bool, label: Label, free: usize) {
         let outer = std::mem::replace(&mut self.note.span, node.span);
         self.reg(free);
-        if self.careful || !self.fused_branch(node, sense, label, free) {
+        if self.mode.careful || !self.fused_branch(node, sense, label, free) {
             let register = self.operand(node, free, true);
             self.jump_if(register, sense, label);
         }
@@ -409,8 +432,13 @@ impl<'gc> Emitter<'gc> {
     fn fused_branch(&mut self, node: &Node<'gc>, sense: bool, label: Label, free: usize) -> bool {
         let end = self.label();
         match &*node.kind {
-            Kind::Constant(value) if value.is_true() == sense => self.jump(label),
-            Kind::Constant(_) => {}
+            _ if let Some(truth) =
+                node.as_constant().map(Value::is_true).or(self.unpacked_truth(node)) =>
+            {
+                if truth == sense {
+                    self.jump(label);
+                }
+            }
             Kind::Until { truth, operands } => {
                 for (index, operand) in operands.iter().enumerate() {
                     match index + 1 == operands.len() || *truth == sense {
@@ -439,10 +467,14 @@ impl<'gc> Emitter<'gc> {
     /// A register with the node's value: `slot`, or if `in_place`, a variable's own.
     pub(super) fn operand(&mut self, node: &Node<'gc>, slot: usize, in_place: bool) -> usize {
         self.reg(slot);
-        if let (&Kind::Variable { depth, slot }, true) = (&*node.kind, in_place && !self.careful)
+        if let (&Kind::Variable { depth, slot }, true) =
+            (&*node.kind, in_place && !self.mode.careful)
             && let Ok(first) = self.locate(depth)
         {
-            return first + slot;
+            return self.uses(first + slot);
+        }
+        if let Some(register) = self.unpacked_argument(node).filter(|_| in_place) {
+            return register;
         }
         self.node(node, Dest::Register(slot), slot);
         slot
@@ -466,11 +498,22 @@ impl<'gc> Emitter<'gc> {
     pub(super) fn deliver(&mut self, dest: Dest, source: usize) {
         let b = self.reg(source);
         match dest {
-            Dest::Register(target) if target != source => {
-                self.push(Op::Move { a: Reg::new(target), b })
-            }
+            Dest::Register(target) if target != source => self.copy(Reg::new(target), b),
             Dest::Return => self.push(Op::Return { a: b }),
             _ => {}
+        }
+    }
+
+    /// A move, which joins the one before it if they fill neighbouring registers.
+    fn copy(&mut self, target: Reg, source: Reg) {
+        let is_alone = self.joined == self.ops.len();
+        match self.ops.last_mut() {
+            Some(last @ &mut Op::Move { a, b })
+                if !is_alone && target.index() == a.index() + 1 && source != a =>
+            {
+                *last = Op::MoveTwo { a, b, c: source };
+            }
+            _ => self.push(Op::Move { a: target, b: source }),
         }
     }
 
@@ -502,7 +545,7 @@ impl<'gc> Emitter<'gc> {
     }
 
     pub(super) fn bind(&mut self, label: Label) {
-        self.labels[label.0] = self.ops.len();
+        (self.labels[label.0], self.joined) = (self.ops.len(), self.ops.len());
     }
 
     pub(super) fn jump(&mut self, label: Label) {

@@ -43,7 +43,9 @@ fn intrinsic_of<'gc>(primitive: Primitive<'gc>, args: &[Node<'gc>]) -> Option<In
     use Intrinsic::*;
     let intrinsic = primitive.properties().intrinsic.filter(|_| primitive.accepts(args.len()))?;
     let fits = match intrinsic {
-        Not(_) | IsPair(_) | Car | Cdr | TypeOf | Field(..) | Boolean => args.len() == 1,
+        Not(_) | IsPair(_) | Car | Cdr | Walk { .. } | TypeOf | Field(..) | Boolean => {
+            args.len() == 1
+        }
         SetIndex { .. } => args.len() == 3,
         Filled => args
             .split_first()
@@ -63,7 +65,7 @@ impl<'gc> Emitter<'gc> {
         free: usize,
     ) {
         let inline = match (primitive.kind(), intrinsic_of(primitive, args)) {
-            _ if self.careful => false,
+            _ if self.mode.careful => false,
             (PrimitiveKind::Router(router), _) => {
                 matches!((router.expects, args.len()), (Expect::Read, 1) | (Expect::Write, 2))
             }
@@ -149,6 +151,7 @@ impl<'gc> Emitter<'gc> {
             (Cons, ..) => Op::Cons { a, b, c: self.register(operands, 1) },
             (Car, ..) => Op::Car { a, b },
             (Cdr, ..) => Op::Cdr { a, b },
+            (Walk { cdrs, car }, ..) => Op::Walk { a, b, cdrs, car },
             (TypeOf, ..) => Op::TypeOf { a, b },
             (Boolean, ..) => Op::Boolean { a, b },
             (Filled, ..) => Op::Filled { a, b },
@@ -329,7 +332,7 @@ impl<'gc> Emitter<'gc> {
         let a = Reg::new(window);
         let spreads = primitive.properties().intrinsic == Some(Intrinsic::Apply)
             && count == 2
-            && self.usual_calls;
+            && self.mode.usual_calls;
         match *primitive.kind() {
             PrimitiveKind::Plain(_) if primitive.accepts(count) => {
                 let call = (Op::CallPlain { a, count: count as u16, primitive }, id);

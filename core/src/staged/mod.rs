@@ -7,6 +7,7 @@
 //! reference engine (`routine`).
 
 mod assume;
+mod cache;
 mod call;
 mod emit;
 mod intrinsic;
@@ -16,6 +17,7 @@ mod routine;
 pub(crate) mod rules;
 mod run;
 mod stage;
+mod unpack;
 
 pub(crate) use assume::{Assumptions, Watch};
 pub use node::Node;

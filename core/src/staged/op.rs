@@ -2,6 +2,7 @@
 
 use gc_arena::{Collect, Gc};
 
+use super::cache::CallCache;
 use crate::route::RouteCache;
 use crate::value::Template;
 use crate::{Pair, Primitive, Type, Value};
@@ -51,6 +52,12 @@ pub(super) enum Op<'gc> {
     Move {
         a: Reg,
         b: Reg,
+    },
+    /// Moves `b` to `a`, and `c` to the register after it.
+    MoveTwo {
+        a: Reg,
+        b: Reg,
+        c: Reg,
     },
     Nil {
         a: Reg,
@@ -163,6 +170,12 @@ pub(super) enum Op<'gc> {
     Cdr {
         a: Reg,
         b: Reg,
+    },
+    Walk {
+        a: Reg,
+        b: Reg,
+        cdrs: u8,
+        car: bool,
     },
     Cons {
         a: Reg,
@@ -287,12 +300,12 @@ pub(super) enum Op<'gc> {
     Call {
         a: Reg,
         count: u16,
-        cache: u32,
+        cache: Gc<'gc, CallCache<'gc>>,
     },
     TailCall {
         a: Reg,
         count: u16,
-        cache: u32,
+        cache: Gc<'gc, CallCache<'gc>>,
     },
     CallPlain {
         a: Reg,

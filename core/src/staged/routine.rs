@@ -7,14 +7,18 @@ use gc_arena::{Collect, Gc};
 use super::assume::Assumption;
 use super::emit::Emitter;
 use super::op::{Op, Pc};
+use super::unpack::MOST_UNPACKED;
 use crate::env::Layout;
 use crate::heap::{Mut, Table, Weight};
 use crate::machine::Frame;
 use crate::value::{Body, Template};
-use crate::{Closure, Cx, Machine, Node, Span, Stage, Type, Value};
+use crate::{Cx, Machine, Node, Span, Stage, Type, Value};
 
 /// How often improvable expressions run before their routine is staged again.
 const WARM: u32 = 8;
+
+/// The `ready` word of a template has this bit set if there is a rest parameter.
+pub(super) const REST: u64 = 1 << 31;
 
 /// The code of one body.
 #[derive(Collect)]
@@ -24,7 +28,9 @@ pub(crate) struct Routine<'gc> {
     pub(crate) registers: usize,
     pub(super) notes: Box<[Note]>,
     pub(super) scopes: Box<[ScopeInfo<'gc>]>,
-    pub(super) caches: Box<[CallCache<'gc>]>,
+    /// For an applicator's routine, the number of arguments that it gets in registers.
+    pub(super) unpacked: Option<usize>,
+    pub(super) usual_calls: bool,
     pub(crate) template: Gc<'gc, Template<'gc>>,
     pub(super) version: Version<'gc>,
     pub(super) weight: Weight,
@@ -39,11 +45,15 @@ pub(super) enum Version<'gc> {
         /// The last epoch in which they were found to hold.
         checked: Cell<u64>,
         heat: Cell<u32>,
-        careful: Mut<Option<Gc<'gc, Routine<'gc>>>>,
+        careful: Mut<Maybe<'gc>>,
+        /// By number of arguments: nothing yet, or whatever `Routine::unpacked` found.
+        unpacked: Box<[Mut<Option<Maybe<'gc>>>; MOST_UNPACKED + 1]>,
     },
     /// The same tree with the same use of registers, and where each of its calls returns to.
     Careful { resumptions: Table<usize, usize> },
 }
+
+type Maybe<'gc> = Option<Gc<'gc, Routine<'gc>>>;
 
 /// What is seldom needed about an instruction.
 #[derive(Clone, Copy, Default, Collect)]
@@ -67,17 +77,23 @@ pub(super) struct ScopeInfo<'gc> {
     pub(super) parent: u32,
 }
 
-/// The last [`Shortcut::Dispatch`](crate::Shortcut) of a call site.
-pub(super) type CallCache<'gc> = Mut<Option<Dispatched<'gc>>>;
-
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub(super) struct Dispatched<'gc> {
-    pub(super) callee: crate::Tuple<'gc>,
-    pub(super) target: Closure<'gc>,
-    pub(super) epoch: u64,
-    pub(super) on: u32,
-    pub(super) types: [Type; 3],
+impl<'gc> Version<'gc> {
+    pub(super) fn fast(
+        cx: Cx<'gc>,
+        tree: Gc<'gc, Node<'gc>>,
+        assumptions: Vec<Assumption<'gc>>,
+        watched: bool,
+    ) -> Self {
+        let checked = Cell::new(if watched { cx.state.assumptions.epoch.get() } else { 0 });
+        Self::Fast {
+            tree,
+            assumptions,
+            checked,
+            heat: Cell::new(0),
+            careful: Mut::new(None),
+            unpacked: Default::default(),
+        }
+    }
 }
 
 impl<'gc> Routine<'gc> {
@@ -90,7 +106,7 @@ impl<'gc> Routine<'gc> {
         // Staging may itself have advanced the epoch, which only costs one more check.
         let epoch =
             if let Version::Fast { checked, .. } = &routine.version { checked.get() } else { 0 };
-        template.ready.set(epoch | u64::from(template.rest) << 31 | template.required as u64);
+        template.ready.set(epoch | (REST * u64::from(template.rest)) | template.required as u64);
         routine
     }
 
@@ -107,27 +123,16 @@ impl<'gc> Routine<'gc> {
             Body::Loop(Value::Pair(operands)) => stage.repeat(operands),
             body => stage.body(body.source()),
         };
-        let usual_calls = stage.applies_as_usual(Type::EXPR);
-        let fast = |tree, assumptions| Version::Fast {
-            tree,
-            assumptions,
-            checked: Cell::new(if watched { cx.state.assumptions.epoch.get() } else { 0 }),
-            heat: Cell::new(0),
-            careful: Mut::new(None),
-        };
-        let tree = cx.allocate(tree);
-        let emitted = Emitter::emit(cx, template, &tree, false, usual_calls);
-        match emitted.fits() {
-            true => emitted.finish(fast(tree, stage.assumptions)),
-            // Careful code leaves every whole expression to the reference engine.
-            false => {
-                Emitter::emit_outline(cx, template, &tree).finish(fast(tree, stage.assumptions))
-            }
-        }
+        let (mode, tree) =
+            (Emitter::fast(stage.applies_as_usual(Type::EXPR), None), cx.allocate(tree));
+        let emitted = Some(Emitter::emit(cx, template, &tree, mode)).filter(Emitter::fits);
+        let emitted =
+            emitted.unwrap_or_else(|| Emitter::emit(cx, template, &tree, Emitter::OUTLINE));
+        emitted.finish(Version::fast(cx, tree, stage.assumptions, watched))
     }
 
     #[inline]
-    fn holds(&self, cx: Cx<'gc>) -> bool {
+    pub(super) fn holds(&self, cx: Cx<'gc>) -> bool {
         let Version::Fast { assumptions, checked, .. } = &self.version else { return true };
         let epoch = cx.state.assumptions.epoch.get();
         if checked.get() != epoch && checked.get() != 0 {
@@ -176,6 +181,7 @@ impl<'gc> Machine<'gc> {
         if heat.get() == WARM {
             routine.template.routine.set(None);
             routine.template.ready.set(0);
+            self.cx.forget_shortcuts();
         }
         // Careful code starts its loops afresh, and so stages them again.
         if heat.get() >= WARM && routine.ops.iter().any(|op| matches!(op, Op::Loop { .. })) {
@@ -184,13 +190,14 @@ impl<'gc> Machine<'gc> {
     }
 
     /// Moves a frame that waits for a call to the careful version of its routine.
-    fn make_careful(&mut self, index: usize) {
+    pub(super) fn make_careful(&mut self, index: usize) {
         let (cx, thread) = (self.cx, &mut self.thread);
         let Frame { routine: Some(routine), pc, base, .. } = thread.frames[index] else { return };
         let Version::Fast { tree, careful, .. } = &routine.version else { return };
         if careful.get().is_none() {
             // An outline does not fit, and is careful already.
-            let emitted = Some(Emitter::emit(cx, routine.template, tree, true, false));
+            let emitted =
+                Some(Emitter::emit(cx, routine.template, tree, Emitter::careful(routine.unpacked)));
             careful.set(emitted.filter(Emitter::fits).map(Emitter::finish_careful));
         }
         if let Some(version) = careful.get()
@@ -198,7 +205,6 @@ impl<'gc> Machine<'gc> {
             && pc.0 != routine.entry().0
             && let Some(&next) = resumptions.0.get(&routine.note_before(pc).resumption)
         {
-            thread.widest = thread.widest.max(version.registers);
             thread.stack.reserve(cx, base + version.registers);
             (thread.frames[index].routine, thread.frames[index].pc) =
                 (Some(version), version.pc_at(next));

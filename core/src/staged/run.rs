@@ -7,15 +7,15 @@
 
 use std::hint::{cold_path, unreachable_unchecked};
 
+use super::cache::{Remembered, Way};
 use super::call::plain;
 use super::op::{Op, Pc, Reg};
+use super::routine::REST;
+use crate::heap::load;
 use crate::machine::{Frame, Next};
 use crate::primitive::Kind;
 use crate::route::Arrival;
-use crate::{Closure, Env, Machine, Result, Span, Step, Type, Value};
-
-/// The `ready` word of a template has this bit set if there is a rest parameter.
-const REST: u64 = 1 << 31;
+use crate::{Closure, Machine, Result, Span, Step, Tuple, Type, Value};
 
 impl<'gc> Machine<'gc> {
     /// Runs staged frames until one needs the rest of the machine.
@@ -23,48 +23,36 @@ impl<'gc> Machine<'gc> {
         if self.cx.state.assumptions.unreviewed.get() {
             self.review();
         }
-        // SAFETY: see the module's comment. The stack moves only outside this function.
+        // SAFETY: see the module's comment. The stacks move only outside this function.
         unsafe { self.dispatch() }
     }
 
-    #[inline(always)]
-    unsafe fn frame(&mut self) -> &mut Frame<'gc> {
-        // SAFETY: staged code always has a frame.
-        unsafe { self.thread.frames.last_mut().unwrap_unchecked() }
-    }
-
     #[allow(unsafe_op_in_unsafe_fn)]
+    #[inline(never)]
     unsafe fn dispatch(&mut self) -> Result<Step<'gc>> {
         let cx = self.cx;
-        let mut pc: *const Op<'gc> = self.frame().pc.0.cast();
-        let mut base: *mut Value<'gc> = self.thread.stack.as_ptr().add(self.frame().base);
+        let (assumptions, signal) = (&cx.state.assumptions, cx.state.meter.signal());
+        let frames = self.thread.frames.as_mut_ptr();
+        let last_frame = frames.add(self.thread.frame_limit.min(self.thread.frames.capacity()) - 1);
+        let mut frame = frames.add(self.thread.frames.len() - 1);
+        let mut pc: *const Op<'gc> = (*frame).pc.0.cast();
+        let mut base: *mut Value<'gc> = self.thread.stack.as_ptr().add((*frame).base);
 
+        macro_rules! at {
+            ($register:expr) => {
+                base.cast::<u64>().add(Reg::words($register)).cast::<Value<'gc>>()
+            };
+        }
         macro_rules! r {
             ($register:expr) => {
-                *base.cast::<u64>().add(Reg::words($register)).cast::<Value<'gc>>()
+                *at!($register)
             };
         }
-        macro_rules! window {
-            ($a:expr) => {
-                base.cast::<u64>().add(Reg::words($a)).cast::<Value<'gc>>()
-            };
-        }
+        // Brings the machine's own view of the frames up to date.
         macro_rules! save {
-            () => {
-                self.frame().pc = Pc(pc.cast())
-            };
-        }
-        macro_rules! routine {
-            () => {
-                self.frame().routine.unwrap_unchecked()
-            };
-        }
-        macro_rules! detour {
             () => {{
-                cold_path();
-                let routine = routine!();
-                pc = routine.pc_at(routine.note_before(Pc(pc.cast())).detour as usize).0.cast();
-                continue;
+                (*frame).pc = Pc(pc.cast());
+                self.thread.frames.set_len(frame.offset_from_unsigned(frames) + 1);
             }};
         }
         macro_rules! leave {
@@ -72,6 +60,14 @@ impl<'gc> Machine<'gc> {
                 cold_path();
                 save!();
                 return $step;
+            }};
+        }
+        macro_rules! detour {
+            () => {{
+                cold_path();
+                let routine = (*frame).routine.unwrap_unchecked();
+                pc = routine.pc_at(routine.note_before(Pc(pc.cast())).detour as usize).0.cast();
+                continue;
             }};
         }
         macro_rules! jump_if {
@@ -119,105 +115,104 @@ impl<'gc> Machine<'gc> {
         // Anything that can change a rule or an operator is followed by this.
         macro_rules! reconsider {
             () => {
-                if cx.state.assumptions.unreviewed.get() | cx.state.meter.is_signalled() {
+                if assumptions.unreviewed.get() || signal.is_raised() {
                     leave!(Ok(Step(Next::Execute)))
                 }
             };
         }
         macro_rules! finish {
             ($value:expr) => {{
-                let value = $value;
-                let first = self.frame().base;
+                let (value, first) = ($value, (*frame).base);
                 self.thread.stack.close(first);
                 *base.sub(1) = value;
-                self.thread.frames.set_len(self.thread.frames.len() - 1);
-                let caller = self.frame();
-                if caller.routine.is_none() {
+                frame = frame.sub(1);
+                if (*frame).routine.is_none() {
+                    self.thread.frames.set_len(frame.offset_from_unsigned(frames) + 1);
                     return Ok(Step::value(value));
                 }
-                pc = caller.pc.0.cast();
-                base = base.sub(first - caller.base);
+                pc = (*frame).pc.0.cast();
+                base = base.sub(first - (*frame).base);
             }};
         }
-        // Starts a closure whose template is ready for `$count` arguments, if the limits allow.
+        // Whether a routine whose closure is in `$a` can start without leaving the loop.
+        macro_rules! has_room {
+            ($routine:expr, $a:expr) => {
+                (*frame).base + $a.index() + $routine.registers < self.thread.stack.len()
+                    && frame < last_frame
+                    && !signal.is_raised()
+            };
+        }
+        // Starts a routine on the `$count` values after `$a`.
         macro_rules! start {
-            ($template:expr, $a:expr, $count:expr, $tail:expr) => {{
-                let template = $template;
-                let routine = template.routine.get().unwrap_unchecked();
-                let first = self.frame().base;
+            ($routine:expr, $a:expr, $count:expr, $tail:expr) => {{
                 if $tail {
-                    if first + routine.registers <= self.thread.stack.len() {
-                        if !template.span.is_some() {
-                            // Library code has no places of its own, and shows errors at its caller's.
-                            let span = routine!().note_before(Pc(pc.cast())).span;
-                            self.frame().origin = span.or(self.frame().origin);
-                        }
-                        self.thread.stack.close(first);
-                        for index in 0..=$count {
-                            // Volatile, or the loop becomes a call of `memmove`.
-                            *base.sub(1).add(index) = read_parts(window!($a).add(index));
-                        }
-                        self.frame().routine = Some(routine);
-                        pc = routine.entry().0.cast();
-                        continue;
+                    if !$routine.template.span.is_some() {
+                        // Library code has no places of its own, and shows errors at its caller's.
+                        let span =
+                            (*frame).routine.unwrap_unchecked().note_before(Pc(pc.cast())).span;
+                        (*frame).origin = span.or((*frame).origin);
                     }
+                    self.thread.stack.close((*frame).base);
+                    for index in 0..$count + 1 {
+                        *base.sub(1).add(index) = load(at!($a).add(index));
+                    }
+                    (*frame).routine = Some($routine);
                 } else {
-                    let (first, depth) = (first + $a.index() + 1, self.thread.frames.len());
-                    if first + routine.registers <= self.thread.stack.len()
-                        && depth < self.thread.frame_limit
-                        && depth < self.thread.frames.capacity()
-                    {
-                        save!();
-                        let frame = Frame { routine: Some(routine), pc: Pc::NONE, base: first, origin: Span::NONE };
-                        self.thread.frames.as_mut_ptr().add(depth).write(frame);
-                        self.thread.frames.set_len(depth + 1);
-                        base = window!($a).add(1);
-                        pc = routine.entry().0.cast();
-                        continue;
-                    }
+                    (*frame).pc = Pc(pc.cast());
+                    let first = (*frame).base + $a.index() + 1;
+                    frame = frame.add(1);
+                    frame.write(Frame {
+                        routine: Some($routine),
+                        pc: Pc::NONE,
+                        base: first,
+                        origin: Span::NONE,
+                    });
+                    base = at!($a).add(1);
                 }
+                pc = $routine.entry().0.cast();
+                continue;
             }};
+        }
+        // The routine of a closure, if it is valid and its parameters are like `$arity`.
+        macro_rules! ready {
+            ($template:expr, $arity:expr) => {
+                ($template.ready.get() == assumptions.epoch.get() | $arity as u64)
+                    .then(|| $template.routine.get().unwrap_unchecked())
+            };
         }
         macro_rules! enter {
-            ($closure:expr, $a:expr, $count:expr, $tail:expr) => {{
-                let template = Closure::template($closure);
-                if template.ready.get() == cx.state.assumptions.epoch.get() | $count as u64
-                    && !cx.state.meter.is_signalled()
+            ($closure:expr, $a:expr, $count:expr, $tail:expr) => {
+                if let Some(routine) = ready!(Closure::template($closure), $count)
+                    && has_room!(routine, $a)
                 {
-                    start!(template, $a, $count, $tail);
+                    start!(routine, $a, $count, $tail)
                 }
-            }};
+            };
         }
         // A call of anything but a closure that `enter!` admits.
         macro_rules! call_other {
             ($a:expr, $count:expr, $tail:expr, $neutral:expr) => {{
-                save!();
                 if let Some(function) = plain(r!($a), $count) {
-                    match function(cx, std::slice::from_raw_parts(window!($a).add(1), $count)) {
+                    match function(cx, std::slice::from_raw_parts(at!($a).add(1), $count)) {
                         Ok(value) if $tail => finish!(value),
                         Ok(value) => r!($a) = value,
-                        Err(fault) => return self.fail(fault),
+                        Err(fault) => leave!(self.fail(fault)),
                     }
                     reconsider!();
                     continue;
                 }
                 if let Value::Closure(closure) = r!($a)
-                    && let template = closure.template()
-                    && template.ready.get()
-                        == cx.state.assumptions.epoch.get() | REST | template.required as u64
-                    && $count >= template.required
-                    && self.has_room(closure, $a)
+                    && let (required, template) = (closure.arity().0, closure.template())
+                    && let Some(routine) = ready!(template, REST | required as u64)
+                    && $count >= required
+                    && has_room!(routine, $a)
                 {
-                    let others = std::slice::from_raw_parts(
-                        window!($a).add(1 + template.required),
-                        $count - template.required,
-                    );
-                    *window!($a).add(1 + template.required) =
-                        others.iter().rfold(Value::Nil, |rest, &arg| cx.cons(arg, rest));
-                    start!(template, $a, template.required + 1, $tail);
-                    unreachable_unchecked();
+                    let others = (1 + required..1 + $count).map(|index| load(at!($a).add(index)));
+                    *at!($a).add(1 + required) =
+                        others.rfold(Value::Nil, |rest, arg| cx.cons(arg, rest));
+                    start!(routine, $a, required + 1, $tail)
                 }
-                return self.call_slowly($a, $count, $tail, $neutral);
+                leave!(self.call_slowly($a, $count, $tail, $neutral))
             }};
         }
         macro_rules! call {
@@ -226,26 +221,34 @@ impl<'gc> Machine<'gc> {
                 match r!($a) {
                     Value::Closure(closure) => enter!(closure, $a, count, $tail),
                     Value::Primitive(_) => {}
-                    callee => {
-                        let known = routine!().caches.get_unchecked($cache as usize).get().filter(
-                            |known| {
-                                callee.as_tuple().is_some_and(|own| {
-                                    own.block().address() == known.callee.block().address()
-                                }) && known.epoch == cx.state.assumptions.shortcuts.get()
-                                    && (known.on < 1
-                                        || (*window!($a).add(1)).type_of() == known.types[0])
-                                    && (known.on < 2
-                                        || (*window!($a).add(2)).type_of() == known.types[1])
-                                    && (known.on < 3
-                                        || (*window!($a).add(3)).type_of() == known.types[2])
-                            },
-                        );
-                        if let Some(known) = known {
-                            r!($a) = known.target.into();
-                            enter!(known.target, $a, count, $tail);
-                        } else if let Some((target, all)) = self.shortcut($a, count, $cache) {
-                            count = all;
-                            enter!(target, $a, count, $tail);
+                    _ => {
+                        let window = std::slice::from_raw_parts(at!($a), count + 1);
+                        let mut known = $cache.recall(assumptions.shortcuts.get(), window);
+                        if known.is_none() {
+                            save!();
+                            match self.shortcut($a, count, $tail, &$cache) {
+                                Some(Way::Known(found)) => known = Some(found),
+                                Some(Way::Call(target, all)) => {
+                                    count = all;
+                                    enter!(target, $a, count, $tail);
+                                }
+                                None => {}
+                            }
+                        }
+                        if let Some(&Remembered { target, routine, .. }) = known {
+                            if has_room!(routine, $a) {
+                                if !$tail && routine.unpacked.is_some() {
+                                    *at!($a).add(count + 1) = load(at!($a));
+                                    *at!($a).add(count + 3) = Value::Unset;
+                                }
+                                r!($a) = target.into();
+                                start!(routine, $a, count, $tail)
+                            }
+                            // Trying again after the pause is better than making the environment.
+                            if signal.is_raised() && !assumptions.unreviewed.get() {
+                                pc = pc.sub(1);
+                                leave!(Ok(Step(Next::Execute)))
+                            }
                         }
                     }
                 }
@@ -257,12 +260,13 @@ impl<'gc> Machine<'gc> {
             let op = &*pc;
             pc = pc.add(1);
             match *op {
-                Op::Move { a, b } => r!(a) = r!(b),
+                Op::Move { a, b } => r!(a) = load(at!(b)),
+                Op::MoveTwo { a, b, c } => (r!(a), *at!(a).add(1)) = (load(at!(b)), load(at!(c))),
                 Op::Nil { a } => r!(a) = Value::Nil,
                 Op::Int { a, int } => r!(a) = Value::Int(int),
-                Op::Constant { a, value } => r!(a) = *value,
-                Op::Outer { a, depth, slot } => r!(a) = *outer_place(base, depth, slot),
-                Op::SetOuter { a, depth, slot } => *outer_place(base, depth, slot) = r!(a),
+                Op::Constant { a, value } => r!(a) = load(&*value),
+                Op::Outer { a, depth, slot } => r!(a) = load(outer(base, depth, slot)),
+                Op::SetOuter { a, depth, slot } => *outer(base, depth, slot) = load(at!(a)),
                 Op::Global { a, cell } => match cell.cdr() {
                     Value::Unset => leave!(self.unbound(cell.car())),
                     value => r!(a) = value,
@@ -271,24 +275,26 @@ impl<'gc> Machine<'gc> {
                     if !define && matches!(cell.cdr(), Value::Unset) {
                         leave!(self.unbound(cell.car()))
                     }
-                    cell.set_cdr(cx, r!(a));
+                    cell.set_cdr(cx, load(at!(a)));
                     reconsider!();
                 }
                 Op::Closure { a, scope, template } => {
-                    r!(a) = Closure::new(cx, template, self.environment(scope)).into()
+                    let routine = (*frame).routine.unwrap_unchecked();
+                    let env = self.thread.stack.environment(cx, &routine, (*frame).base, scope);
+                    r!(a) = Closure::new(cx, template, env).into();
                 }
-                Op::Environment { a, scope } => r!(a) = self.environment(scope).into(),
-                Op::Close { a } => {
-                    let first = self.frame().base;
-                    self.thread.stack.close(first + a.index());
+                Op::Environment { a, scope } => {
+                    let routine = (*frame).routine.unwrap_unchecked();
+                    r!(a) =
+                        self.thread.stack.environment(cx, &routine, (*frame).base, scope).into();
                 }
+                Op::Close { a } => self.thread.stack.close((*frame).base + a.index()),
 
-                Op::Operator { a, b } => operator!(a, r!(b)),
+                Op::Operator { a, b } => operator!(a, load(at!(b))),
                 Op::OperatorOuter { a, depth, slot } => {
-                    operator!(a, *outer_place(base, depth, slot))
+                    operator!(a, load(outer(base, depth, slot)))
                 }
                 Op::OperatorGlobal { a, cell } => match cell.cdr() {
-                    closure @ Value::Closure(_) => r!(a) = closure,
                     Value::Unset => leave!(self.unbound(cell.car())),
                     value => operator!(a, value),
                 },
@@ -316,7 +322,19 @@ impl<'gc> Machine<'gc> {
                     Value::Nil => r!(a) = Value::Nil,
                     _ => detour!(),
                 },
-                Op::Cons { a, b, c } => r!(a) = cx.cons(r!(b), r!(c)),
+                Op::Walk { a, b, cdrs, car } => {
+                    let cell = (1..cdrs + u8::from(car))
+                        .try_fold(load(at!(b)), |list, _| Some(list.as_pair()?.cdr()));
+                    filled!(
+                        a,
+                        cell.and_then(Value::as_pair).map(|cell| if car {
+                            cell.car()
+                        } else {
+                            cell.cdr()
+                        })
+                    )
+                }
+                Op::Cons { a, b, c } => r!(a) = cx.cons(load(at!(b)), load(at!(c))),
                 Op::TypeOf { a, b } => r!(a) = r!(b).type_of().into(),
                 Op::Index { a, b, c, ty, first, offset } => {
                     let slot = slot_of(integer!(c), first, offset);
@@ -329,12 +347,16 @@ impl<'gc> Machine<'gc> {
                     )
                 }
                 Op::SetIndex { a, b, c, ty, first, offset } => {
-                    if !store(r!(a).instance_of(ty), slot_of(integer!(b), first, offset), r!(c)) {
+                    if !store(
+                        r!(a).instance_of(ty),
+                        slot_of(integer!(b), first, offset),
+                        load(at!(c)),
+                    ) {
                         detour!()
                     }
                 }
                 Op::SetField { a, b, ty, slot } => {
-                    if !store(r!(a).instance_of(ty), slot as usize, r!(b)) {
+                    if !store(r!(a).instance_of(ty), slot as usize, load(at!(b))) {
                         detour!()
                     }
                 }
@@ -350,20 +372,27 @@ impl<'gc> Machine<'gc> {
                 }
                 Op::Write { a, b, router } => {
                     let (key, slot) = router.direct.get();
-                    if !store(r!(a).as_tuple().filter(|tuple| tuple.key() == key), slot, r!(b)) {
+                    if !store(
+                        r!(a).as_tuple().filter(|tuple| tuple.key() == key),
+                        slot,
+                        load(at!(b)),
+                    ) {
                         detour!()
                     }
                 }
-                Op::Boolean { a, b } => filled!(
-                    a,
-                    Some(r!(b)).filter(|value| matches!(value, Value::True | Value::False))
-                ),
-                Op::Filled { a, b } => filled!(a, Some(r!(b))),
+                Op::Boolean { a, b } => {
+                    filled!(
+                        a,
+                        Some(load(at!(b)))
+                            .filter(|value| matches!(value, Value::True | Value::False))
+                    )
+                }
+                Op::Filled { a, b } => filled!(a, Some(load(at!(b)))),
 
                 Op::Jump { to } => pc = pc.byte_offset(to as isize),
                 Op::Loop { to } => {
                     pc = pc.byte_offset(to as isize);
-                    if cx.state.meter.is_signalled() {
+                    if signal.is_raised() {
                         leave!(Ok(Step(Next::Execute)))
                     }
                 }
@@ -401,24 +430,23 @@ impl<'gc> Machine<'gc> {
                 Op::TailCall { a, count, cache } => call!(a, count, cache, true),
                 Op::CallPlain { a, count, primitive } => {
                     let Kind::Plain(function) = primitive.kind() else { unreachable_unchecked() };
-                    match function(cx, std::slice::from_raw_parts(window!(a).add(1), count.into()))
-                    {
+                    match function(cx, std::slice::from_raw_parts(at!(a).add(1), count.into())) {
                         Ok(value) => r!(a) = value,
                         Err(fault) => leave!(self.fail(fault)),
                     }
                     reconsider!();
                 }
                 Op::Route { a, count, tail, router } => {
-                    let (count, subject) = (usize::from(count), *window!(a).add(1));
+                    let (count, subject) = (usize::from(count), load(at!(a).add(1)));
                     if router.passes_subject {
-                        *window!(a).add(2) = subject;
+                        *at!(a).add(2) = subject;
                     }
                     let value = match router
                         .follow_latest(subject)
                         .or_else(|| router.follow_known(subject))
                     {
                         Some(Arrival::Call(callee, context)) => {
-                            (r!(a), *window!(a).add(1)) = (callee, context);
+                            (r!(a), *at!(a).add(1)) = (callee, context);
                             if let Value::Closure(closure) = callee {
                                 enter!(closure, a, count, tail);
                             }
@@ -426,65 +454,45 @@ impl<'gc> Machine<'gc> {
                         }
                         Some(Arrival::Value(value)) => value,
                         Some(Arrival::Write(tuple, slot))
-                            if store(Some(tuple), slot, *window!(a).add(count)) =>
+                            if store(Some(tuple), slot, load(at!(a).add(count))) =>
                         {
-                            *window!(a).add(count)
+                            load(at!(a).add(count))
                         }
                         _ => leave!(self.hand_over(*op)),
                     };
                     if tail { finish!(value) } else { r!(a) = value }
                 }
                 Op::Spread { a, tail, .. } => {
-                    if let Value::Closure(closure) = *window!(a).add(1)
-                        && let template = closure.template()
-                        && template.ready.get() & !REST
-                            == cx.state.assumptions.epoch.get() | template.required as u64
-                        && self.has_room(closure, a)
-                        && spread(closure, window!(a))
+                    if let Value::Closure(closure) = *at!(a).add(1)
+                        && let ((required, rest), template) = (closure.arity(), closure.template())
+                        && let Some(routine) =
+                            ready!(template, (REST * u64::from(rest)) | required as u64)
+                        && has_room!(routine, a)
+                        && spread(closure, at!(a))
                     {
-                        start!(template, a, template.required + usize::from(template.rest), tail);
-                        unreachable_unchecked();
+                        start!(routine, a, required + usize::from(rest), tail)
                     }
                     leave!(self.hand_over(*op))
                 }
-                Op::Return { a } => finish!(r!(a)),
+                Op::Return { a } => finish!(load(at!(a))),
                 Op::Apply { .. } | Op::Eval { .. } | Op::Combine { .. } | Op::Restart { .. } => {
                     leave!(self.hand_over(*op))
                 }
             }
         }
     }
-
-    /// Whether a call of a closure that has code is sure to start without leaving the loop.
-    #[inline(always)]
-    fn has_room(&self, closure: Closure<'gc>, a: Reg) -> bool {
-        let thread = &self.thread;
-        let registers =
-            closure.template().routine.get().map_or(usize::MAX / 2, |routine| routine.registers);
-        thread
-            .frames
-            .last()
-            .is_some_and(|frame| frame.base + a.index() + 1 + registers <= thread.stack.len())
-            && thread.frames.len() < thread.frame_limit.min(thread.frames.capacity())
-            && !self.cx.state.meter.is_signalled()
-    }
-}
-
-/// Reads a value in a way that the optimiser will not merge into a block copy.
-#[inline(always)]
-unsafe fn read_parts<'gc>(place: *const Value<'gc>) -> Value<'gc> {
-    // SAFETY: the caller passes a register.
-    unsafe { place.read_volatile() }
 }
 
 /// A variable of the running closure's environment.
 #[inline(always)]
-unsafe fn outer_place<'gc>(base: *mut Value<'gc>, depth: u32, slot: u32) -> *mut Value<'gc> {
+unsafe fn outer<'gc>(base: *mut Value<'gc>, mut depth: u32, slot: u32) -> *mut Value<'gc> {
     // SAFETY: a frame's closure is below it, and staging resolved the address in its layout.
     unsafe {
-        let mut env: Env<'gc> = (*base.sub(1)).as_closure().unwrap_unchecked().env();
-        for _ in 0..depth {
-            env = env.parent().unwrap_unchecked();
+        let mut env = (*base.sub(1)).as_closure().unwrap_unchecked().env();
+        while depth > 0 {
+            (env, depth) = (env.parent().unwrap_unchecked(), depth - 1);
+            // Depths are small, so unrolling would only add work.
+            std::hint::black_box(());
         }
         env.block().as_ptr().add(slot as usize)
     }
@@ -496,16 +504,13 @@ unsafe fn spread<'gc>(closure: Closure<'gc>, window: *mut Value<'gc>) -> bool {
     let (required, rest) = closure.arity();
     // SAFETY: the caller checked that the stack has room for the closure's frame.
     unsafe {
-        let list = *window.add(2);
-        let mut others = list;
-        for index in 1..=required {
-            let Value::Pair(cell) = others else {
-                (*window.add(1), *window.add(2)) = (closure.into(), list);
-                return false;
-            };
-            (*window.add(index), others) = (cell.car(), cell.cdr());
+        let list = load(window.add(2));
+        let (mut others, mut count) = (list, 0);
+        while let (Value::Pair(cell), true) = (others, count < required) {
+            count += 1;
+            (*window.add(count), others) = (cell.car(), cell.cdr());
         }
-        if !rest && !others.is_nil() {
+        if count < required || !(rest || others.is_nil()) {
             (*window.add(1), *window.add(2)) = (closure.into(), list);
             return false;
         }
@@ -520,6 +525,6 @@ fn slot_of(index: i64, first: i8, offset: i8) -> usize {
 }
 
 #[inline(always)]
-fn store<'gc>(tuple: Option<crate::Tuple<'gc>>, slot: usize, value: Value<'gc>) -> bool {
+fn store<'gc>(tuple: Option<Tuple<'gc>>, slot: usize, value: Value<'gc>) -> bool {
     tuple.is_some_and(|tuple| !tuple.is_watched() && tuple.block().set(slot, value))
 }

@@ -107,8 +107,12 @@ impl<'gc> Value<'gc> {
     /// The type under which this value's rules are found.
     #[inline(always)]
     pub fn type_of(self) -> Type {
+        // With the one load apart, the rest compiles to a table.
+        if let Self::Tuple(tuple) = self {
+            return tuple.type_of();
+        }
         match self {
-            Self::Tuple(tuple) => tuple.type_of(),
+            Self::Tuple(_) => Type::TUPLE,
             Self::Nil | Self::Unset => Type::NIL,
             Self::False | Self::True => Type::BOOLEAN,
             Self::Int(_) | Self::Float(_) => Type::NUMBER,

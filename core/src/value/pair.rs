@@ -48,13 +48,13 @@ impl<'gc> Pair<'gc> {
     /// The element.
     #[inline(always)]
     pub fn car(self) -> Value<'gc> {
-        self.0.car.get()
+        self.0.car.load()
     }
 
     /// The rest of the list.
     #[inline(always)]
     pub fn cdr(self) -> Value<'gc> {
-        self.0.cdr.get()
+        self.0.cdr.load()
     }
 
     /// Replaces the element.

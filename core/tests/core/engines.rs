@@ -17,6 +17,7 @@ const PRELUDE: &str = r#"
 (define old-applicators (rules applicators))
 (define-type <poke> ())
 (define-type <seven> ())
+(define-type <relay> (to))
 (define poke (new <poke>))
 (define-form (seven) (new <seven>))
 (define-form (twice e) (print "x") `(+ ,e ,e))
@@ -54,6 +55,12 @@ const PRELUDE: &str = r#"
 (define old+ +) (define old-if if) (define old< <) (define old-twice twice)
 (define f (lambda (a b) (+ a b)))
 (define g f)
+(define relay (new <relay> (lambda (p . rest) (+ p (length rest)))))
+(define inspect (lambda (p) p))
+(set-tuple-at applicators <relay> (lambda (fn args env)
+  (if (cdr args)
+      (+ (g (car args) (cadr args)) (if (< (car args) 3) (fn (car args)) (inspect (cadr args))) (car args))
+    (apply (<relay>-to fn) args))))
 "#;
 
 const CHANGES: &[&str] = &[
@@ -79,6 +86,9 @@ const CHANGES: &[&str] = &[
     "(set g second)",
     "(set g first-only)",
     "(set g f)",
+    "(set inspect (fixed (form (lambda (e) '(begin (set-car args 50) (eval '(bump b) env))))))",
+    "(set inspect poke)",
+    "(set (<relay>-to relay) (fixed (form (lambda (p) '(length args)))))",
     "(define-form (twice e) (print \"y\") e)",
     "(set twice old-twice)",
     "(set (<form>-function (<fixed>-function old-twice)) (lambda (e) (list 'bump 'c)))",
@@ -107,7 +117,7 @@ fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
             "(begin (while (and (tick) (< A 1000)) (let ((V B)) (set kept (lambda () (bump V))) C)) (kept))",
             "(let ((V A)) (set kept (lambda () (set V (+ V 1)))) (+ V (kept) B))",
             "((lambda (V) A) B)", "((lambda (V . rest) (+ V (length rest) A)) B C)", "(apply (lambda (a b) A) (list B C))",
-            "(twice A)", "(car (cons A B))", "(tuple-at (tuple A B) 1)", "(try (/ A B) (catch e (println (error-code e)) C))",
+            "(twice A)", "(relay A B)", "(+ (relay A V) (relay B))", "(cadr (list A B))", "(car (cons A B))", "(tuple-at (tuple A B) 1)", "(try (/ A B) (catch e (println (error-code e)) C))",
             "(let ((env (current-environment))) (+ A (eval '(set V 9) env) V))",
             "(with-evaluator <number> doubling A)", "(with-evaluator <pair> backwards (+ A B))",
             "(with-applicator <expr> counting ((lambda (V) A) B))", "(call-with-escape (lambda (k) (+ A (k B))))",

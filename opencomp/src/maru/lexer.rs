@@ -1,7 +1,7 @@
 //! Maru's tokens.
 
 use chumsky::prelude::*;
-use marquetry_core::sexp::{Token, assemble};
+use marquetry_core::sexp::{Token, assemble, scan};
 use marquetry_core::{Bytes, Cx, Fault, Result, Source, Value};
 
 /// The list of the expressions in a source.
@@ -44,17 +44,12 @@ pub(super) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
     let comma =
         comma.map(|splicing| Token::Prefix(splicing.map_or("unquote", |_| "unquote-splicing")));
     let token = choice((string, code, comma, number.to_slice().map(integer), symbol, mark));
-    let spanned = token.map_with(|token, extra| (token, SimpleSpan::into_range(extra.span())));
-    let all = just("#!")
-        .then(line)
-        .or_not()
-        .then(blank)
-        .ignore_then(spanned.then_ignore(blank).repeated().collect::<Vec<_>>());
+    let shebang = source.text().lines().next().filter(|first| first.starts_with("#!"));
 
     // A dot that nothing precedes is an ordinary symbol.
     let mut at_start = true;
-    let tokens = all.parse(source.text()).into_output().unwrap_or_default().into_iter().map(
-        |(token, range)| {
+    let tokens =
+        scan(source.text(), shebang.map_or(0, str::len), blank, token).map(|(token, range)| {
             let token = if at_start && matches!(token, Token::Dot) {
                 Token::Atom(Value::symbol("."))
             } else {
@@ -62,13 +57,13 @@ pub(super) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
             };
             at_start = matches!(token, Token::Open(_) | Token::Prefix(_));
             (token, range)
-        },
-    );
+        });
     assemble(cx, source, tokens)
 }
 
 fn is_letter(character: char) -> bool {
-    character.is_alphanumeric() || "!#$%&*+,-./:<=>?@\\^_|~".contains(character)
+    (character.is_alphanumeric() && !Fault::is_stray(character))
+        || "!#$%&*+,-./:<=>?@\\^_|~".contains(character)
 }
 
 fn digit<'a>(radix: u32) -> impl Parser<'a, &'a str, char> + Copy {
