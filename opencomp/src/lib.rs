@@ -3,12 +3,16 @@
 //! - Selectors and generic functions, as applicable types in the kernel's tables, after Ian
 //!   Piumarta's "Open, extensible composition models".
 //! - The dialect of that paper's own implementation, Maru 1.0.
+//! - Interpreters assembled from fragments, after Pablo Inostroza and Tijs van der Storm's
+//!   "Modular Interpreters with Implicit Context Propagation".
 
 mod dispatch;
+mod interpreters;
 mod maru;
 
 /// Installs the module.
 pub fn install(cx: marquetry_core::Cx<'_>) {
     dispatch::install(cx);
+    interpreters::install(cx);
     maru::install(cx);
 }

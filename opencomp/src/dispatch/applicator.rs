@@ -98,11 +98,16 @@ fn chain<'gc>(
                 let meet = |met: Signature, own: &Method| met.meet(cx, own.signature(), types);
                 let between = tied.iter().fold(tied[0].signature().clone(), meet);
                 let between = dispatcher.describe(cx, &between);
-                return Err(ambiguous(cx, dispatcher, types, tied, "methods")
+                let (name, given) = (dispatcher.name(), given(cx, dispatcher, types));
+                let message = format!("{} methods of `{name}` fit {given} equally", tied.len());
+                return Err(ambiguous(cx, dispatcher, tied, message)
                     .hint(format!("a method for {between} would settle it")));
             }
             ref tied => {
-                let fault = ambiguous(cx, dispatcher, types, tied, "next methods");
+                // This is memoised for other arguments too, so it does not name their types.
+                let message =
+                    format!("{} next methods of `{}` fit equally", tied.len(), dispatcher.name());
+                let fault = ambiguous(cx, dispatcher, tied, message);
                 let report = move |_, _: Rest<Value<'gc>>| Err::<(), _>(fault.clone());
                 return Ok((chain, Primitive::function(cx, "call-next-method", report).into()));
             }
@@ -143,12 +148,9 @@ fn no_method<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, types: &[Type]) -> F
 fn ambiguous<'gc>(
     cx: Cx<'gc>,
     dispatcher: Dispatcher<'gc>,
-    types: &[Type],
     tied: &[Method<'gc>],
-    what: &str,
+    message: String,
 ) -> Fault {
-    let (name, given) = (dispatcher.name(), given(cx, dispatcher, types));
-    let message = format!("{} {what} of `{name}` fit {given} equally", tied.len());
     let fault = Fault::new(Code::AMBIGUOUS, message)
         .note(format!("the candidates are {}", listed(cx, dispatcher, tied)));
     tied.iter()

@@ -1,0 +1,247 @@
+//! Union, overriding and lifting of whole algebras, with the liftings inferred (section 9.2).
+
+use std::rc::Rc;
+
+use marquetry_core::{Code, Cx, Fault, FromValue, Library, Rest, Result, Symbol, Value};
+
+use super::algebra::{Algebra, Case, defined_twice};
+use super::carrier::Carrier;
+use super::signature::Signature;
+use super::{fusion, lifting, listed};
+
+/// What a language is assembled from. A signature brings declarations and desugarings only.
+#[derive(Clone, Copy)]
+pub(super) struct Part<'gc> {
+    signature: Signature<'gc>,
+    algebra: Option<Algebra<'gc>>,
+}
+
+impl<'gc> FromValue<'gc> for Part<'gc> {
+    fn expected() -> String {
+        "an algebra or a signature".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        let algebra = Algebra::from_value(cx, value);
+        Some(Self { signature: Signature::from_value(cx, value)?, algebra })
+    }
+}
+
+impl<'gc> From<Algebra<'gc>> for Part<'gc> {
+    fn from(algebra: Algebra<'gc>) -> Self {
+        Self { signature: algebra.signature(), algebra: Some(algebra) }
+    }
+}
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    lib.function(
+        "(union part…)",
+        "The algebra with the cases of all these algebras, each lifted to the least carrier that \
+         serves them all. A signature among them adds its constructs and desugarings.",
+        |cx, parts: Rest<Part<'gc>>| {
+            union(cx, &parts)?.lifted(cx, &Carrier::default()).map(|own| own.0)
+        },
+    );
+    lib.function(
+        "(override algebra other)",
+        "Like `union`, but the cases of `other` replace those of `algebra`.",
+        replace,
+    );
+    lib.function(
+        "(lift algebra [context])",
+        "The algebra over a larger carrier. `context` lists all the parameters in their new \
+         order, as a `context` clause does. An eager algebra becomes a delayed one.",
+        lift,
+    );
+    lib.function(
+        "(assemble parts [context])",
+        "The `union` of a list of parts, lifted to `context`, and checked to be a whole language.",
+        assemble,
+    );
+    lib.function(
+        "(wrapped algebra)",
+        "The same algebra, whose liftings from now on are the paper's wrappers, not fused code.",
+        |cx: Cx<'gc>, algebra: Algebra<'gc>| {
+            let copy = Algebra::new(cx, algebra.signature(), algebra.carrier());
+            for case in algebra.cases() {
+                copy.set(cx, case.with(cx, &case.state().carrier, true, case.0.get(Case::CODE)));
+            }
+            copy.0
+        },
+    );
+}
+
+/// Cases that have been brought together, each still over its own carrier.
+struct Gathered<'gc> {
+    cases: Algebra<'gc>,
+    /// What the parts need between them.
+    needs: Carrier,
+}
+
+impl<'gc> Gathered<'gc> {
+    /// The signatures and needs of the parts, with none of their cases yet.
+    fn new(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Self> {
+        let signature = Signature::union(cx, parts.iter().map(|part| part.signature))?;
+        let mut needs = Carrier::eager();
+        for algebra in parts.iter().filter_map(|part| part.algebra) {
+            needs.eager &= algebra.carrier().eager;
+            for (sort, name) in algebra.carrier().parameters() {
+                cx.poll()?;
+                needs.add(sort, name);
+            }
+        }
+        Ok(Self { cases: Algebra::new(cx, signature, &Rc::default()), needs })
+    }
+
+    /// The algebra over the least carrier that has the sorts which `stated` mentions as stated.
+    fn lifted(self, cx: Cx<'gc>, stated: &Carrier) -> Result<Algebra<'gc>> {
+        let carrier = Rc::new(self.infer(cx, stated)?);
+        let algebra = Algebra::new(cx, self.cases.signature(), &carrier);
+        for case in self.cases.cases() {
+            cx.poll()?;
+            algebra.set(cx, lifting::lift(cx, case, &carrier));
+        }
+        Ok(algebra)
+    }
+
+    /// Section 4.6: context propagates outwards. A construct must be given whatever its children
+    /// need and it does not pass them itself.
+    fn infer(&self, cx: Cx<'gc>, stated: &Carrier) -> Result<Carrier> {
+        let mut carrier = stated.clone();
+        carrier.eager = self.needs.eager;
+        for (sort, name) in self.needs.parameters() {
+            if carrier.add(sort, name) && stated.mentions(sort) {
+                return Err(self.missing(stated, sort, name));
+            }
+        }
+        let mut growing = true;
+        while std::mem::take(&mut growing) {
+            for case in self.cases.cases() {
+                cx.poll()?;
+                let construct = case.construct();
+                for child in construct.sorts().skip(1) {
+                    for name in carrier.added_to(&case.state().carrier, child) {
+                        let added = carrier.add(construct.sort, name);
+                        if added && stated.mentions(construct.sort) {
+                            let text = format!("this passes it on to its `{child}`");
+                            let fault = self.missing(stated, construct.sort, name);
+                            return Err(fault.related(case.definition().span, text));
+                        }
+                        growing |= added;
+                    }
+                }
+            }
+        }
+        Ok(carrier)
+    }
+
+    fn missing(&self, stated: &Carrier, sort: Symbol, name: Symbol) -> Fault {
+        let given = stated.context(sort);
+        let message = format!("the sort `{sort}` needs the context `{name}`, which is missing");
+        let fault = Fault::new(Code::UNRESOLVED, message)
+            .note(format!("the context given for it is {}", listed(given)))
+            .hint(format!("add `{name}`, or leave the context out to have it inferred"));
+        let mut definitions = self.cases.cases().map(Case::definition);
+        match definitions.find(|own| own.carrier.parameters().any(|(_, own)| own == name)) {
+            Some(definition) => fault.related(definition.context_span, "declared here"),
+            None => fault,
+        }
+    }
+
+    fn lifted_to(mut self, cx: Cx<'gc>, context: Option<Value<'gc>>) -> Result<Algebra<'gc>> {
+        self.needs.eager &= context.is_none();
+        let sorts = self.cases.signature().sorts();
+        let stated = context.map(|context| Carrier::parse(cx, context, &sorts)).transpose()?;
+        self.lifted(cx, &stated.unwrap_or_default())
+    }
+}
+
+fn union<'gc>(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Gathered<'gc>> {
+    let (gathered, mut clashes) = (Gathered::new(cx, parts)?, Vec::new());
+    for case in parts.iter().filter_map(|part| part.algebra).flat_map(Algebra::cases) {
+        cx.poll()?;
+        match gathered.cases.get(case.construct().name) {
+            None => gathered.cases.set(cx, case),
+            // One definition that arrives by two ways is not two.
+            Some(known) if std::ptr::eq(known.definition(), case.definition()) => {}
+            Some(known) => clashes.push(
+                defined_twice(known, case).hint("to replace one with the other, use `override`"),
+            ),
+        }
+    }
+    Fault::all(clashes)?;
+    cx.trace("union", || listed(&gathered.cases.signature().names()));
+    Ok(gathered)
+}
+
+fn replace<'gc>(cx: Cx<'gc>, base: Algebra<'gc>, other: Algebra<'gc>) -> Result<Value<'gc>> {
+    let gathered = Gathered::new(cx, &[base.into(), other.into()])?;
+    base.cases().for_each(|case| gathered.cases.set(cx, case));
+    for case in other.cases() {
+        let name = case.construct().name;
+        base.signature().construct(name).map_err(|fault| {
+            fault
+                .related(case.definition().span, "this has nothing to override")
+                .hint("`union` adds constructs")
+        })?;
+        cx.trace("override", || name.to_string());
+        gathered.cases.set(cx, case);
+    }
+    Ok(gathered.lifted_to(cx, None)?.0.into())
+}
+
+fn lift<'gc>(
+    cx: Cx<'gc>,
+    algebra: Algebra<'gc>,
+    context: Option<Value<'gc>>,
+) -> Result<Value<'gc>> {
+    let mut gathered = Gathered::new(cx, &[algebra.into()])?;
+    algebra.cases().for_each(|case| gathered.cases.set(cx, case));
+    gathered.needs.eager = false;
+    Ok(gathered.lifted_to(cx, context)?.0.into())
+}
+
+fn assemble<'gc>(
+    cx: Cx<'gc>,
+    parts: Vec<Part<'gc>>,
+    context: Option<Value<'gc>>,
+) -> Result<Value<'gc>> {
+    let language = union(cx, &parts)?.lifted_to(cx, context)?;
+    Fault::all(holes(language).chain(undeclared_contexts(cx, language)))?;
+    Ok(language.0.into())
+}
+
+/// Constructs without a meaning, and children that no term could fill.
+fn holes(language: Algebra<'_>) -> impl Iterator<Item = Fault> {
+    let signature = language.signature();
+    let made: Vec<_> = signature.constructs().map(|construct| construct.sort).collect();
+    signature.constructs().filter_map(move |construct| {
+        let name = construct.name;
+        let fault = if language.get(name).is_none() && signature.desugaring(name).is_none() {
+            Fault::new(Code::UNRESOLVED, format!("no algebra defines the construct `{name}`"))
+                .hint("add an algebra with a case for it, or a signature that desugars it")
+        } else {
+            let sort = construct.sorts().find(|sort| !made.contains(sort))?;
+            let message = format!("`{name}` takes the sort `{sort}`, which no construct makes");
+            Fault::new(Code::UNRESOLVED, message).suggest(sort, &made)
+        };
+        Some(fault.related(construct.span, "declared here"))
+    })
+}
+
+/// Cases that use a context of the language which their own algebra does not declare.
+fn undeclared_contexts<'gc>(cx: Cx<'gc>, language: Algebra<'gc>) -> impl Iterator<Item = Fault> {
+    let is_context = move |name| language.carrier().parameters().any(|(_, own)| own == name);
+    language.cases().filter_map(move |case| {
+        let mut free = fusion::free_names(cx, case).into_iter();
+        let (name, span) =
+            free.find(|&(name, _)| is_context(name) && !case.env().names().contains(&name))?;
+        let construct = case.construct().name;
+        let message = format!("`{construct}` uses the context `{name}`, which it does not declare");
+        Some(
+            Fault::new(Code::UNBOUND, message)
+                .related(span, "used here")
+                .hint(format!("add `{name}` to the `context` clause of that algebra")),
+        )
+    })
+}

@@ -1,0 +1,117 @@
+//! From a term to its denotation in an algebra: the steps of the fold in `denotation.mq`.
+
+use marquetry_core::{Code, Cx, Fault, FromValue, Library, Machine, Result, Step, Symbol, Value};
+
+use super::algebra::{Algebra, Case};
+use super::signature::Operand;
+use super::term::{Term, of_sort};
+use super::{lifting, listed};
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    lib.function("(%check function term algebra)", "", check);
+    lib.control("(%factory algebra term)", "", factory);
+    lib.control("(%desugar algebra term)", "", desugar);
+    lib.function("(%arguments algebra term context)", "", arguments);
+    lib.function("(%eager? algebra)", "", |_, algebra: Algebra<'gc>| algebra.carrier().eager);
+    lib.function("(%kinds term)", "", |_, term: Term<'gc>| {
+        let name = |kind: &Operand| match kind {
+            Operand::Datum => Symbol::new("datum"),
+            Operand::Child(_) => Symbol::new("child"),
+            Operand::Children(_) => Symbol::new("children"),
+        };
+        term.construct().operands.iter().map(name).collect::<Vec<_>>()
+    });
+    lib.source(include_str!("denotation.mq"));
+}
+
+fn check<'gc>(cx: Cx<'gc>, function: Symbol, term: Value<'gc>, algebra: Value<'gc>) -> Result<()> {
+    let wrong = |expected, got| cx.wrong_type(&function.name(), expected, got);
+    Term::from_value(cx, term).ok_or_else(|| wrong("a term as argument 1", term))?;
+    Algebra::from_value(cx, algebra).ok_or_else(|| wrong("an algebra as argument 2", algebra))?;
+    Ok(())
+}
+
+/// The factory method for the term's construct, or `()` if the algebra has no case for it.
+fn factory<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) -> Result<Step<'gc>> {
+    fn keep<'gc>(
+        m: &mut Machine<'gc>,
+        case: &[Value<'gc>],
+        method: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        case[0].as_tuple().inspect(|case| case.set(m.cx(), Case::FACTORY, method));
+        Ok(Step::value(method))
+    }
+    let construct = term.construct();
+    algebra.signature().get(construct.name).map_or(Ok(()), |own| own.agree(construct))?;
+    let Some(case) = algebra.get(construct.name) else { return Ok(Step::value(Value::Nil)) };
+    Ok(match case.0.get(Case::FACTORY) {
+        Value::Nil => {
+            let code = lifting::factory(m.cx(), case);
+            m.then(keep, &[case.0.into()]).eval(code, case.env())
+        }
+        method => Step::value(method),
+    })
+}
+
+/// Section 4.7: the term that this one stands for, by the algebra's signature or else by its own.
+fn desugar<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) -> Result<Step<'gc>> {
+    fn checked<'gc>(
+        m: &mut Machine<'gc>,
+        sugar: &[Value<'gc>],
+        plain: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        let construct = Term(sugar[0].as_tuple().expect("saved below")).construct();
+        let what = || format!("the desugaring of `{}`", construct.name);
+        let plain = of_sort(m.cx(), construct.sort, plain, what);
+        plain.map(Step::value).map_err(|fault| fault.related(construct.span, "its declaration"))
+    }
+    let (cx, name) = (m.cx(), term.construct().name);
+    let known = algebra.signature().desugaring(name).or(term.signature().desugaring(name));
+    let Some((lambda, env)) = known else {
+        let defined: Vec<_> = algebra.cases().map(|case| case.construct().name).collect();
+        let message = format!("the algebra does not define the construct `{name}`");
+        return Err(Fault::new(Code::UNRESOLVED, message)
+            .related(term.span(), "used here")
+            .note(format!("it defines {}", listed(&defined))));
+    };
+    cx.trace("desugar", || name.to_string());
+    m.then(checked, &[term.0.into()]);
+    m.then(
+        |m, operands, function| Ok(m.apply_list(function, operands[0])),
+        &[term.operand_list(cx)],
+    );
+    Ok(m.eval(lambda, env))
+}
+
+/// The values in a list of names and values, in the order that the term's denotation takes them.
+fn arguments<'gc>(
+    cx: Cx<'gc>,
+    algebra: Algebra<'gc>,
+    term: Term<'gc>,
+    given: Vec<Value<'gc>>,
+) -> Result<Vec<Value<'gc>>> {
+    let context = algebra.carrier().context(term.construct().sort);
+    let expected = |fault: Fault| fault.note(format!("its context is {}", listed(context)));
+    let mut values = vec![None; context.len()];
+    for entry in given.chunks(2) {
+        let &[Value::Symbol(name), value] = entry else {
+            let what = "a name and a value for each context parameter";
+            return Err(expected(cx.wrong_type("interpret", what, cx.list(entry.iter().copied()))));
+        };
+        let Some(index) = context.iter().position(|&own| own == name) else {
+            let message = format!("the term takes no context `{name}` in this algebra");
+            return Err(expected(Fault::new(Code::UNKNOWN_NAME, message)).suggest(name, context));
+        };
+        if values[index].replace(value).is_some() {
+            let message = format!("the context `{name}` is given twice");
+            return Err(Fault::new(Code::NAME_CLASH, message));
+        }
+    }
+    let present = |(value, name): (Option<_>, _)| {
+        value.ok_or_else(|| {
+            expected(Fault::new(Code::UNRESOLVED, format!("the context `{name}` is missing")))
+                .hint(format!("give it as `'{name} value`"))
+        })
+    };
+    values.into_iter().zip(context).map(present).collect()
+}

@@ -1,0 +1,175 @@
+//! Lifting one case to a larger carrier: by the paper's wrapping, or fused.
+//!
+//! Both make the code of a factory method, `(lambda (operand…) (lambda (context…) …))`. Every
+//! name that they add is fresh, so a case never sees a context that it does not declare.
+
+use std::rc::Rc;
+
+use marquetry_core::{Cx, Span, Symbol, Value, list};
+
+use super::algebra::Case;
+use super::carrier::Carrier;
+use super::fusion::{self, Use};
+use super::signature::Operand;
+
+pub(super) fn lift<'gc>(cx: Cx<'gc>, case: Case<'gc>, carrier: &Rc<Carrier>) -> Case<'gc> {
+    let (state, construct) = (case.state(), case.construct());
+    if state.carrier.same_for(carrier, construct) {
+        return case;
+    }
+    cx.trace("lift", || {
+        let [from, to] = [&state.carrier, carrier].map(|own| own.describe(&[construct.sort]));
+        let how = if state.wraps { "wrapped" } else { "fused" };
+        format!("{} from {from} to {to}, {how}", construct.name)
+    });
+    let code = if state.wraps { wrap(cx, case, carrier) } else { Value::Nil };
+    case.with(cx, carrier, state.wraps, code)
+}
+
+/// The code of the case's factory method.
+pub(super) fn factory<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
+    match case.0.get(Case::CODE) {
+        Value::Nil => fuse(cx, case),
+        code => code,
+    }
+}
+
+/// Figure 3: each evaluation builds the base denotation on lowered children, and runs it.
+fn wrap<'gc>(cx: Cx<'gc>, base: Case<'gc>, to: &Carrier) -> Value<'gc> {
+    let lifting = Lifting::new(cx, base, &base.state().carrier, to);
+    let method = Value::from(Symbol::fresh("base"));
+    let lowered = (0..lifting.operands.len()).map(|index| lifting.lowered(index));
+    let mut code = cx.cons(method, cx.list(lowered));
+    if !lifting.from.eager {
+        let context = lifting.from.context(base.construct().sort);
+        code = cx.cons(code, cx.list(context.iter().map(|&name| lifting.received(name))));
+    }
+    let denotation = lifting.function(lifting.context.iter().map(|own| own.1), list![cx, code]);
+    let factory_method = lifting.function(lifting.operands.clone(), list![cx, denotation]);
+    cx.form("let", [list![cx, list![cx, method, factory(cx, base)]], factory_method])
+}
+
+/// The body as it was written, with the added context passed at each call of a child. However
+/// many liftings there have been, this is the code that one would write by hand.
+fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
+    let (definition, construct) = (case.definition(), case.construct());
+    let (from, to) = (&*definition.carrier, &*case.state().carrier);
+    let mut lifting = Lifting::new(cx, case, from, to);
+    if to.eager {
+        return lifting.function(definition.parameters.iter().map(|&own| own.into()), case.body());
+    }
+    // A declared context keeps its name, unless a child must get it as it was received.
+    let mut bindings = Vec::new();
+    let implicit: Vec<_> =
+        construct.sorts().skip(1).flat_map(|own| to.added_to(from, own)).collect();
+    for (name, variable) in &mut lifting.context {
+        match (from.context(construct.sort).contains(name), implicit.contains(name)) {
+            (true, true) => bindings.push(list![cx, *name, *variable]),
+            (true, false) => *variable = (*name).into(),
+            (false, _) => {}
+        }
+    }
+    let (body, uses) = fusion::rewrite(cx, case, &lifting);
+    for (index, (&name, used)) in definition.parameters.iter().zip(uses).enumerate() {
+        match used {
+            Use::Called | Use::Value if !lifting.changes(index) => {
+                lifting.operands[index] = name.into();
+            }
+            Use::Called if !from.eager => {}
+            _ => bindings.push(list![cx, name, lifting.lowered(index)]),
+        }
+    }
+    let body = match bindings[..] {
+        [] => body,
+        _ => list![cx, list![cx, cx.builtin("let"), cx.list(bindings); body]],
+    };
+    let denotation = lifting.function(lifting.context.iter().map(|own| own.1), body);
+    lifting.function(lifting.operands.clone(), list![cx, denotation])
+}
+
+/// A case on its way from one carrier to another.
+pub(super) struct Lifting<'a, 'gc> {
+    cx: Cx<'gc>,
+    case: Case<'gc>,
+    from: &'a Carrier,
+    to: &'a Carrier,
+    /// The variables that hold the operands, whose children are over the larger carrier.
+    pub(super) operands: Vec<Value<'gc>>,
+    /// The variable that holds each parameter of the larger carrier.
+    context: Vec<(Symbol, Value<'gc>)>,
+}
+
+impl<'a, 'gc> Lifting<'a, 'gc> {
+    pub(super) fn new(cx: Cx<'gc>, case: Case<'gc>, from: &'a Carrier, to: &'a Carrier) -> Self {
+        let operands = case.definition().parameters.iter().map(fresh).collect();
+        let context = to.context(case.construct().sort).iter().map(|own| (*own, fresh(own)));
+        Self { cx, case, from, to, operands, context: context.collect() }
+    }
+
+    fn function(
+        &self,
+        formals: impl IntoIterator<Item = Value<'gc>>,
+        body: Value<'gc>,
+    ) -> Value<'gc> {
+        let (name, span) = (self.case.construct().name, self.case.definition().span);
+        self.cx.lambda(Some(name), span, self.cx.list(formals), body)
+    }
+
+    fn received(&self, name: Symbol) -> Value<'gc> {
+        let known = self.context.iter().find(|own| own.0 == name);
+        known.expect("assembly gives a construct all that its children need").1
+    }
+
+    /// Whether the operand has to be lowered. As in section 4.6, some children do not.
+    pub(super) fn changes(&self, index: usize) -> bool {
+        let differs = |sort| self.from.eager || self.from.context(sort) != self.to.context(sort);
+        self.case.construct().operands[index].sort().is_some_and(differs)
+    }
+
+    /// The operand as the base expects it: the paper's `lower`.
+    fn lowered(&self, index: usize) -> Value<'gc> {
+        let (cx, operand) = (self.cx, self.operands[index]);
+        let unseen = |formals, code| cx.lambda(None, Span::NONE, formals, list![cx, code]);
+        let lower = |child, sort| {
+            let formals: Vec<_> = self.from.context(sort).iter().map(fresh).collect();
+            let call = self.call(child, sort, &formals);
+            // Section 4.1: an eager base gets the child's value.
+            if self.from.eager { call } else { unseen(cx.list(formals), call) }
+        };
+        match self.case.construct().operands[index] {
+            Operand::Child(sort) if self.changes(index) => lower(operand, sort),
+            Operand::Children(sort) if self.changes(index) => {
+                let child = Value::from(Symbol::fresh("child"));
+                cx.form("map", [unseen(list![cx, child], lower(child, sort)), operand])
+            }
+            _ => operand,
+        }
+    }
+
+    /// A call of a child on the base's arguments and the added context, each in its place.
+    pub(super) fn call(
+        &self,
+        child: Value<'gc>,
+        sort: Symbol,
+        arguments: &[Value<'gc>],
+    ) -> Value<'gc> {
+        let (cx, from, to) = (self.cx, self.from.context(sort), self.to.context(sort));
+        let position = |name: &Symbol| from.iter().position(|own| own == name);
+        // The arguments are evaluated in the order in which they were written.
+        if !to.iter().filter_map(position).is_sorted()
+            && arguments.iter().any(|own| own.as_pair().is_some())
+        {
+            let names: Vec<_> = from.iter().map(fresh).collect();
+            let bindings =
+                names.iter().zip(arguments).map(|(&name, &value)| list![cx, name, value]);
+            return cx.form("let", [cx.list(bindings), self.call(child, sort, &names)]);
+        }
+        let argument =
+            |name| position(name).map_or_else(|| self.received(*name), |at| arguments[at]);
+        cx.cons(child, cx.list(to.iter().map(argument)))
+    }
+}
+
+fn fresh<'gc>(like: &Symbol) -> Value<'gc> {
+    Symbol::fresh(&like.name()).into()
+}

@@ -1,0 +1,32 @@
+//! Object algebras and their lifting: "Modular Interpreters with Implicit Context Propagation".
+//!
+//! A `signature` declares constructs, and a `term` is a tree of them. An `algebra` gives each
+//! construct a meaning over its `carrier`. `assembly` combines algebras and infers the carrier
+//! that they share, `lifting` brings each meaning to it, and `denotation` folds a term.
+
+mod algebra;
+mod assembly;
+mod carrier;
+mod denotation;
+mod forms;
+mod fusion;
+mod lifting;
+mod signature;
+mod term;
+
+use marquetry_core::{Cx, Symbol};
+
+pub(crate) fn install(cx: Cx<'_>) {
+    let lib = cx.library("Modular interpreters");
+    forms::install(lib);
+    signature::install(lib);
+    term::install(lib);
+    algebra::install(lib);
+    assembly::install(lib);
+    denotation::install(lib);
+}
+
+/// Names as a program would list them.
+fn listed(names: &[Symbol]) -> String {
+    format!("({})", names.iter().map(Symbol::to_string).collect::<Vec<_>>().join(" "))
+}

@@ -1,0 +1,177 @@
+//! Terms: programs written once against a signature, for every algebra over it.
+//!
+//! The paper's terms are generic functions of an algebra. A tree that is folded is the same
+//! thing, and its sorts can be checked as it is built, where the paper has Scala's types.
+
+use std::rc::Rc;
+
+use marquetry_core::{
+    Code, Cx, Env, Fault, FromValue, Host, Library, Machine, Piece, Primitive, Result, Rules, Span,
+    Step, Symbol, Tuple, TypeDef, Value,
+};
+
+use super::signature::{Construct, Operand, Signature};
+
+/// The signature, a [`Node`], then the operands.
+static TERM: TypeDef = TypeDef::new("<term>").shown_by(|_, tuple| {
+    let term = Term(tuple);
+    Piece::enclosed(
+        "(",
+        [term.construct().name.into()].into_iter().chain(term.operands()),
+        " ",
+        ")",
+    )
+});
+
+/// The signature, and the name of one of its constructs.
+static CONSTRUCTOR: TypeDef = TypeDef::new("<constructor>")
+    .shown_by(|_, tuple| vec!["<constructor ".into(), tuple.get(1).into(), ">".into()]);
+
+struct Node {
+    construct: Rc<Construct>,
+    span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Term<'gc>(pub(super) Tuple<'gc>);
+
+impl<'gc> FromValue<'gc> for Term<'gc> {
+    fn expected() -> String {
+        "a term".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        TERM.instance(cx, value).map(Self)
+    }
+}
+
+impl<'gc> Term<'gc> {
+    fn node(self) -> &'gc Node {
+        self.0.get(1).host().expect("programs cannot change the slots")
+    }
+
+    pub(super) fn construct(self) -> &'gc Construct {
+        &self.node().construct
+    }
+
+    /// Where its constructor was called.
+    pub(super) fn span(self) -> Span {
+        self.node().span
+    }
+
+    /// The signature that it was written against.
+    pub(super) fn signature(self) -> Signature<'gc> {
+        Signature(self.0.get(0).as_tuple().expect("programs cannot change the slots"))
+    }
+
+    fn operands(self) -> impl Iterator<Item = Value<'gc>> {
+        self.0.iter().skip(2)
+    }
+
+    /// The operands, with copies of the lists of children so that the term stays well sorted.
+    pub(super) fn operand_list(self, cx: Cx<'gc>) -> Value<'gc> {
+        let each = self.construct().operands.iter().zip(self.operands());
+        cx.list(each.map(|(kind, operand)| match kind {
+            Operand::Children(_) => cx.list(operand.items()),
+            _ => operand,
+        }))
+    }
+}
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    let cx = lib.cx();
+    lib.type_def(&TERM, "The type of terms.");
+    let ty = lib.type_def(&CONSTRUCTOR, "The type of the functions that build terms.");
+    cx.install_rule(
+        Rules::Applicators,
+        ty,
+        Primitive::control(cx, "(construct fn args env)", apply),
+    );
+    lib.control(
+        "(make-term signature construct operands)",
+        "A term from the name of a construct and a list of operands.",
+        make,
+    );
+    lib.function(
+        "(term-construct term)",
+        "The name of the outermost construct.",
+        |_, term: Term<'gc>| term.construct().name,
+    );
+    lib.function("(term-operands term)", "Its operands, as a list.", |cx, term: Term<'gc>| {
+        term.operand_list(cx)
+    });
+}
+
+/// The environment with each construct's name bound to its constructor.
+pub(super) fn with_constructors<'gc>(
+    cx: Cx<'gc>,
+    signature: Signature<'gc>,
+    env: Env<'gc>,
+) -> Env<'gc> {
+    let bind =
+        |name: Symbol| (name, CONSTRUCTOR.make(cx, &[signature.0.into(), name.into()]).into());
+    env.extend(cx, &signature.names().into_iter().map(bind).collect::<Vec<_>>())
+}
+
+fn apply<'gc>(
+    m: &mut Machine<'gc>,
+    constructor: Value<'gc>,
+    operands: Vec<Value<'gc>>,
+    _: Env<'gc>,
+) -> Result<Step<'gc>> {
+    match CONSTRUCTOR.instance(m.cx(), constructor).map(|own| (own.get(0), own.get(1))) {
+        Some((Value::Tuple(signature), Value::Symbol(name))) => {
+            make(m, Signature(signature), name, operands)
+        }
+        _ => Err(m.cx().wrong_type("apply", "a <constructor> for this rule", constructor)),
+    }
+}
+
+fn make<'gc>(
+    m: &mut Machine<'gc>,
+    signature: Signature<'gc>,
+    name: Symbol,
+    operands: Vec<Value<'gc>>,
+) -> Result<Step<'gc>> {
+    let (cx, construct) = (m.cx(), Rc::clone(signature.construct(name)?));
+    let declared = |fault: Fault| fault.note(format!("it is declared as {}", construct.text));
+    let count = construct.operands.len();
+    if operands.len() != count {
+        return Err(declared(Fault::arity(&format!("`{name}`"), (count, count), operands.len())));
+    }
+    let mut slots = vec![signature.0.into(), Value::Nil];
+    for (index, (kind, operand)) in construct.operands.iter().zip(operands).enumerate() {
+        let check = |sort, child| {
+            of_sort(cx, sort, child, || format!("operand {} of `{name}`", index + 1))
+                .map_err(declared)
+        };
+        slots.push(match *kind {
+            Operand::Datum => operand,
+            Operand::Child(sort) => check(sort, operand)?,
+            Operand::Children(sort) if operand.list_len().is_some() => cx
+                .list(operand.items().map(|child| check(sort, child)).collect::<Result<Vec<_>>>()?),
+            Operand::Children(_) => {
+                let expected = format!("a list of terms as operand {}", index + 1);
+                return Err(declared(cx.wrong_type(&name.name(), &expected, operand)));
+            }
+        });
+    }
+    slots[1] = Host::new(cx, Node { construct, span: m.here() }).into();
+    Ok(Step::value(TERM.make(cx, &slots)))
+}
+
+/// The value, if it is a term of this sort.
+pub(super) fn of_sort<'gc>(
+    cx: Cx<'gc>,
+    sort: Symbol,
+    value: Value<'gc>,
+    what: impl FnOnce() -> String,
+) -> Result<Value<'gc>> {
+    let found = match Term::from_value(cx, value).map(|term| term.construct().sort) {
+        Some(own) if own == sort => return Ok(value),
+        Some(own) => format!("is of sort `{own}`"),
+        None => "is not a term".to_owned(),
+    };
+    let message = format!("{} must be of sort `{sort}`, but {} {found}", what(), cx.brief(value));
+    Err(Fault::new(Code::TYPE, message))
+}

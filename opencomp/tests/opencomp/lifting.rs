@@ -1,0 +1,165 @@
+//! Fused lifting against the paper's wrapping, which is its meaning.
+
+use proptest::prelude::*;
+use proptest::sample::{select, subsequence};
+
+use crate::{check, run, seeded};
+
+const CONTEXTS: [&str; 3] = ["p", "q", "r"];
+
+/// The leaves print all the context that reaches them. `nest` changes all of it and enters its
+/// child again.
+const PRELUDE: &str = "
+(define-signature Tree
+  (exp (leaf n) (nest (exp e)) (node n (exp a) (tag b) (list exp cs)))
+  (tag (mark)))
+(define-algebra leaves Tree
+  (context p q r)
+  ((leaf n) (print n (list p q r)) n)
+  ((mark) (print 'mark (list p q r)) 'mark)
+  ((nest e) (list (e p q r) (e 'p2 'q2 'r2))))
+(define tree
+  (term Tree (nest (node 1 (node 2 (leaf 3) (mark) ()) (mark) (list (leaf 4) (leaf 5))))))
+(define-form (both form) (list begin form form))
+(define (settle value)
+  (cond ((pair? value) (map settle value))
+        ((expr? value) (if (<expr>-formals value) 'function (settle (value))))
+        (else value)))
+(define (outcome subject)
+  (define p 'global-p) (define q 'global-q) (define r 'global-r)
+  (println (try (settle (interpret tree (union subject leaves) 'p 'p1 'q 'q1 'r 'r1))
+                (catch e (error-code e)))))";
+
+/// Bodies for `node`. `A` and `B` stand for arguments that fit the two sorts of children.
+fn body() -> impl Strategy<Value = String> {
+    let leaves = [
+        "n",
+        "p",
+        "q",
+        "r",
+        "(a A)",
+        "(a A)",
+        "(b B)",
+        "(length cs)",
+        "(set n (list n))",
+        "'(a A)",
+        "(map (lambda (c) (c A)) cs)",
+        "(fold (lambda (all a) (cons (a A) all)) () cs)",
+        "(map (lambda (c) (lambda () (c A))) cs)",
+        "(map (lambda (c) ((identity c) A)) cs)",
+        "(and cs ((car cs) A))",
+        "(apply a (list A))",
+        "(eq a a)",
+        "(eval '(a A))",
+        "`(,(b B))",
+        "(begin (set a list) 0)",
+        "(begin (set cs (cdr cs)) 0)",
+    ];
+    let shapes = [
+        "(list X Y)",
+        "(list X Y)",
+        "(begin X Y)",
+        "(if X Y n)",
+        "(cond (X) (else Y))",
+        "(lambda () X)",
+        "(let ((a list) (x X)) (list x Y))",
+        "(let* ((b list) (x X)) (list x Y))",
+        "(letrec ((x (lambda () X)) (a list)) (list (x) Y))",
+        "(let ((p X) (q 'q3)) Y)",
+        "(let b ((x X)) (list x))",
+        "((lambda (a . cs) X) list)",
+        "(begin (set q X) Y)",
+        "(try (begin X (raise 1)) (catch p Y) (finally (print 'f)))",
+        "(both X)",
+        "(let ((map (lambda (f cs) (length cs)))) X)",
+        "(let ((quote list)) X)",
+        "(map (lambda (a n) X) cs '(7 8))",
+    ];
+    select(leaves.to_vec()).prop_map(str::to_owned).prop_recursive(4, 12, 2, move |inner| {
+        (select(shapes.to_vec()), inner.clone(), inner)
+            .prop_map(|(shape, x, y)| shape.replace('X', &x).replace('Y', &y))
+    })
+}
+
+#[test]
+fn fused_and_wrapped_behave_alike() {
+    let context = || subsequence(CONTEXTS.to_vec(), 0..=2).prop_shuffle();
+    let arguments =
+        Just(vec!["q", "(begin (print 'x) (set q 'q4))", "(begin (print 'y) 'y)"]).prop_shuffle();
+    let inputs = (
+        body(),
+        context(),
+        context(),
+        Just(CONTEXTS.to_vec()).prop_shuffle(),
+        arguments,
+        0..4usize,
+    );
+    let completed = std::cell::Cell::new(0);
+    let outcome = seeded(250).run(&inputs, |(body, exp, tag, order, arguments, lifts)| {
+        let body = body
+            .replace('A', &arguments[..exp.len()].join(" "))
+            .replace('B', &arguments[..tag.len()].join(" "));
+        let lifted = |base: &str| {
+            (1..=lifts).fold(base.to_owned(), |inner, count| {
+                let known = |name: &&&str| {
+                    exp.contains(name) || tag.contains(name) || order[..count].contains(name)
+                };
+                let names: Vec<_> = order.iter().filter(known).copied().collect();
+                format!("(lift {inner} '({}))", names.join(" "))
+            })
+        };
+        let output = run(&format!(
+            "{PRELUDE}
+            (define-algebra subject Tree (context (exp {}) (tag {})) ((node n a b cs) {body}))
+            (outcome {}) (outcome {}) 'end",
+            exp.join(" "),
+            tag.join(" "),
+            lifted("subject"),
+            lifted("(wrapped subject)"),
+        ));
+        let [fused, wrapped, "end"] = output.lines().collect::<Vec<_>>()[..] else {
+            return Err(TestCaseError::fail(output));
+        };
+        prop_assert_eq!(fused, wrapped);
+        completed.update(|count| count + usize::from(fused.ends_with(')') && fused.contains("p2")));
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!(completed.get() > 100, "only {} cases passed any context on", completed.get());
+}
+
+/// The fused denotation is a closure, whose body shows what fusion made.
+#[test]
+fn fusion_leaves_no_wrappers() {
+    let prelude = "
+        (define-signature S (exp (end) (f (exp a) (list exp cs))))
+        (define-form (fused . body)
+          `(<expr>-body
+             (denotation (term S (f (end) ()))
+                         (lift (lift (algebra S (context env) ((end) 0) ((f a cs) ,@body))
+                                     '(store env))
+                               '(store env out)))))
+        (define (tidy code)
+          (cond ((pair? code) (map tidy code)) ((or (fixed? code) (expr? code)) '_) (else code)))";
+    check(
+        prelude,
+        &[
+            ("(tidy (fused (if (a env) (a 1) 2)))", "(if (a store env out) (a store 1 out) 2)"),
+            (
+                "(tidy (fused (any (lambda (c) (c env)) cs)))",
+                "(any (lambda (c) (c store env out)) cs)",
+            ),
+            ("(tidy (fused a))", "(_ ((a (_ (env) (a store env out)))) a)"),
+        ],
+    );
+}
+
+#[test]
+fn a_body_too_deep_to_walk_is_wrapped() {
+    let body = format!("{}(a){}", "(car (list ".repeat(200), "))".repeat(200));
+    let program = format!(
+        "{PRELUDE} (interpret (term Tree (node 0 (leaf 1) (mark) ()))
+                              (union leaves (algebra Tree ((node n a b cs) {body}))) 'p 1 'q 2 'r 3)"
+    );
+    assert_eq!(run(&program), "1(1 2 3)1");
+}
