@@ -53,8 +53,8 @@ fn dispatch<'gc>(
     if let Some(method) = known {
         return Ok(m.apply(method, &args));
     }
-    let (memo, slot) = dispatcher.memo_slot(cx, &types);
-    m.then(memoise, &[memo.into(), Value::Int(slot as i64), cx.list(args)]);
+    let (memo, key) = dispatcher.memo_place(cx, &types);
+    m.then(memoise, &[memo.into(), key, cx.list(args)]);
     // The continuations run from the farthest method inwards, each on the method after it.
     for method in chain {
         if !method.header().chained {
@@ -70,9 +70,7 @@ fn memoise<'gc>(
     saved: &[Value<'gc>],
     method: Value<'gc>,
 ) -> Result<Step<'gc>> {
-    if let [Value::Tuple(memo), Value::Int(slot), _] = *saved {
-        memo.set(m.cx(), slot as usize, method);
-    }
+    saved[0].as_map().inspect(|memo| memo.set(m.cx(), saved[1], method));
     Ok(m.apply_list(method, saved[2]))
 }
 

@@ -14,9 +14,10 @@ pub(super) static GENERIC: TypeDef = TypeDef::new("<generic>").shown_by(show);
 static DICTIONARIES: Root = Root::new();
 
 const NAME: usize = 0;
-/// A generic function's tuple of methods. A selector has `()`, as its methods are the types'.
+/// A generic function's tree of maps, with a level for each parameter and a method under
+/// [`ending`]. A selector has `()`, as its methods are the types'.
 const METHODS: usize = 1;
-/// The sparse array of Figure 7: by number of arguments, then by each type, what to call.
+/// The sparse array of Figure 7, as maps: what to call, under [`Dispatcher::memo_keys`].
 const MEMO: usize = 2;
 /// The version of the hierarchy that the memo is for.
 const VERSION: usize = 3;
@@ -51,13 +52,29 @@ pub(super) fn dictionary(cx: Cx<'_>, ty: Type) -> Option<Map<'_>> {
     dictionaries(cx).get(ty.into())?.as_map()
 }
 
+/// The key of the method whose parameters end at some level, with or without a rest parameter.
+fn ending<'gc>(open: bool) -> Value<'gc> {
+    Value::boolean(open)
+}
+
+/// The map under a key, made if need be.
+fn below<'gc>(cx: Cx<'gc>, map: Map<'gc>, key: Value<'gc>) -> Map<'gc> {
+    let inner = map.get(key).and_then(Value::as_map).unwrap_or_else(|| Map::new(cx));
+    map.set(cx, key, inner.into());
+    inner
+}
+
+fn method_in<'gc>(map: Map<'gc>, key: Value<'gc>) -> Option<Method<'gc>> {
+    map.get(key)?.as_tuple().map(Method)
+}
+
 impl<'gc> Dispatcher<'gc> {
     pub(super) fn selector(cx: Cx<'gc>, name: Symbol) -> Tuple<'gc> {
         SELECTOR.make(cx, &[name.into(), Value::Nil, Value::Nil, Value::Nil, Value::Int(1)])
     }
 
     pub(super) fn generic(cx: Cx<'gc>, name: Symbol) -> Tuple<'gc> {
-        GENERIC.make(cx, &[name.into(), cx.tuple(&[]).into(), Value::Nil, Value::Nil, 0.into()])
+        GENERIC.make(cx, &[name.into(), Map::new(cx).into(), Value::Nil, Value::Nil, 0.into()])
     }
 
     pub(super) fn name(self) -> Symbol {
@@ -68,65 +85,64 @@ impl<'gc> Dispatcher<'gc> {
         self.0.get(METHODS).is_nil()
     }
 
-    /// A selector's methods in the order of their types, a generic function's in that of their
-    /// definition.
+    /// All the methods, in the order of their types.
     pub(super) fn methods(self, cx: Cx<'gc>) -> Vec<Method<'gc>> {
-        if let Some(methods) = self.0.get(METHODS).as_tuple() {
-            return methods.iter().filter_map(Value::as_tuple).map(Method).collect();
+        let mut methods = Vec::new();
+        if self.is_selector() {
+            let all = dictionaries(cx).entries().into_iter();
+            methods.extend(all.filter_map(|(_, own)| method_in(own.as_map()?, self.0.into())));
         }
-        let all = dictionaries(cx).entries().into_iter();
-        let mut methods: Vec<_> = all.filter_map(|(_, own)| self.entry_in(own.as_map()?)).collect();
-        methods.sort_by_key(|method| method.signature().types[0]);
+        let mut pending = vec![self.0.get(METHODS)];
+        while let Some(node) = pending.pop() {
+            methods.extend(node.as_tuple().map(Method));
+            pending.extend(node.as_map().into_iter().flat_map(Map::entries).map(|entry| entry.1));
+        }
+        methods.sort_by_key(|method| method.signature());
         methods
-    }
-
-    fn entry_in(self, dictionary: Map<'gc>) -> Option<Method<'gc>> {
-        dictionary.get(self.0.into())?.as_tuple().map(Method)
     }
 
     /// The methods that admit arguments of these types.
     pub(super) fn admissible(self, cx: Cx<'gc>, arguments: &[Type]) -> Vec<Method<'gc>> {
-        if self.is_selector() {
-            let types = arguments.first().map(|&ty| ancestors(cx, ty)).unwrap_or_default();
-            return types.into_iter().filter_map(|ty| self.entry_in(dictionary(cx, ty)?)).collect();
+        let Some(tree) = self.0.get(METHODS).as_map() else {
+            let types = arguments.first().into_iter().flat_map(|&ty| ancestors(cx, ty));
+            return types.filter_map(|ty| method_in(dictionary(cx, ty)?, self.0.into())).collect();
+        };
+        let (mut level, mut methods) = (vec![tree], Vec::new());
+        for &argument in arguments {
+            methods.extend(level.iter().filter_map(|&node| method_in(node, ending(true))));
+            let types = ancestors(cx, argument);
+            let next =
+                |node: Map<'gc>| types.iter().filter_map(move |&ty| node.get(ty.into())?.as_map());
+            level = level.into_iter().flat_map(next).collect();
         }
-        let mut methods = self.methods(cx);
-        methods.retain(|method| method.signature().admits(cx, arguments));
+        for open in [false, true] {
+            methods.extend(level.iter().filter_map(|&node| method_in(node, ending(open))));
+        }
         methods
+    }
+
+    /// The map and the key under which the method with this signature belongs.
+    fn place(self, cx: Cx<'gc>, signature: &Signature) -> (Map<'gc>, Value<'gc>) {
+        let (root, key) = match self.0.get(METHODS).as_map() {
+            Some(tree) => (tree, ending(signature.open)),
+            None => (dictionaries(cx), self.0.into()),
+        };
+        (signature.types.iter().fold(root, |map, &ty| below(cx, map, ty.into())), key)
     }
 
     /// Adds a method, in place of any with the same signature.
     pub(super) fn add(self, cx: Cx<'gc>, method: Method<'gc>) {
-        let signature = method.signature();
-        if let Some(methods) = self.0.get(METHODS).as_tuple() {
-            let index = self.position(signature).unwrap_or(methods.len());
-            methods.set(cx, index, method.0.into());
-            self.0.set(cx, DEPTH, Value::Int(self.depth().max(signature.depth(cx)) as i64));
-        } else {
-            let own = dictionary(cx, signature.types[0]).unwrap_or_else(|| Map::new(cx));
-            dictionaries(cx).set(cx, signature.types[0].into(), own.into());
-            own.set(cx, self.0.into(), method.0.into());
-        }
+        let (map, key) = self.place(cx, method.signature());
+        map.set(cx, key, method.0.into());
+        self.0.set(cx, DEPTH, Value::Int(self.depth().max(method.signature().depth(cx)) as i64));
         self.forget(cx);
     }
 
     /// Removes the method with this signature, and tells whether there was one.
     pub(super) fn remove(self, cx: Cx<'gc>, signature: &Signature) -> bool {
+        let (map, key) = self.place(cx, signature);
         self.forget(cx);
-        let Some(methods) = self.0.get(METHODS).as_tuple() else {
-            let own = dictionary(cx, signature.types[0]);
-            return own.and_then(|own| own.remove(self.0.into())).is_some();
-        };
-        let Some(index) = self.position(signature) else { return false };
-        let mut others: Vec<_> = methods.iter().collect();
-        others.remove(index);
-        self.0.set(cx, METHODS, cx.tuple(&others).into());
-        true
-    }
-
-    fn position(self, signature: &Signature) -> Option<usize> {
-        let mut methods = self.0.get(METHODS).as_tuple()?.iter().filter_map(Value::as_tuple);
-        methods.position(|own| Method(own).signature() == signature)
+        map.remove(key).is_some()
     }
 
     /// The signature that a program means: a type for a selector, and for a generic function a
@@ -176,31 +192,37 @@ impl<'gc> Dispatcher<'gc> {
         cx.forget_shortcuts();
     }
 
+    /// A key for each type that matters, and at least one. They also hold the number of arguments.
+    #[inline]
+    fn memo_keys(
+        self,
+        count: usize,
+        type_at: impl Fn(usize) -> Type,
+    ) -> impl Iterator<Item = Value<'gc>> {
+        let depth = self.depth().min(count);
+        let index = move |at| if at < depth { type_at(at).index() as i64 } else { 0 };
+        (0..depth.max(1)).map(move |at| Value::Int((count as i64) << 32 | index(at)))
+    }
+
     /// What was memoised for arguments like these.
     #[inline]
     pub(super) fn recall(self, cx: Cx<'gc>, arguments: &[Value<'gc>]) -> Option<Value<'gc>> {
         if self.0.get(VERSION).as_int() != hierarchy::version(cx).as_int() {
             return None;
         }
-        let mut found = self.0.get(MEMO).as_tuple()?.get(arguments.len());
-        for argument in arguments.iter().take(self.depth()) {
-            found = found.as_tuple()?.get(argument.type_of().index());
-        }
-        (!found.is_nil()).then_some(found)
+        self.memo_keys(arguments.len(), |at| arguments[at].type_of())
+            .try_fold(self.0.get(MEMO), |memo, key| memo.as_map()?.get(key))
     }
 
-    /// The tuple and index at which to memoise for these types. If anything changes before the
-    /// slot is filled, it is no longer part of the memo.
-    pub(super) fn memo_slot(self, cx: Cx<'gc>, arguments: &[Type]) -> (Tuple<'gc>, usize) {
-        if self.0.get(VERSION) != hierarchy::version(cx) {
-            self.0.set(cx, MEMO, Value::Nil);
-            self.0.set(cx, VERSION, hierarchy::version(cx));
-        }
-        let types = arguments.iter().take(self.depth()).map(|ty| ty.index());
-        std::iter::once(arguments.len()).chain(types).fold((self.0, MEMO), |(outer, slot), next| {
-            let inner = outer.get(slot).as_tuple().unwrap_or_else(|| cx.tuple(&[]));
-            outer.set(cx, slot, inner.into());
-            (inner, next)
-        })
+    /// The map and key at which to memoise for these types. If anything changes before the entry
+    /// is made, the map is no longer part of the memo.
+    pub(super) fn memo_place(self, cx: Cx<'gc>, arguments: &[Type]) -> (Map<'gc>, Value<'gc>) {
+        let current = self.0.get(VERSION) == hierarchy::version(cx);
+        let memo = self.0.get(MEMO).as_map().filter(|_| current).unwrap_or_else(|| Map::new(cx));
+        self.0.set(cx, MEMO, memo.into());
+        self.0.set(cx, VERSION, hierarchy::version(cx));
+        let mut keys = self.memo_keys(arguments.len(), |at| arguments[at]);
+        let first = keys.next().expect("there is at least one");
+        keys.fold((memo, first), |(map, key), next| (below(cx, map, key), next))
     }
 }

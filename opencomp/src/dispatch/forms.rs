@@ -174,23 +174,28 @@ fn addition<'gc>(
     }
     let [next, given] = ["next", "given"].map(|name| Value::from(Symbol::fresh(name)));
     let unseen = |formals, code| cx.lambda(None, Span::NONE, formals, list![cx, code]);
-    // The copies keep the original arguments, whatever the body assigns.
+    // The body gets copies, so the original arguments stay whatever it assigns.
+    let mut copies = Vec::new();
+    let mut original = |name: Value<'gc>| {
+        let Value::Symbol(symbol) = name else { return name };
+        let original = Value::from(Symbol::fresh(&symbol.name()));
+        copies.push(list![cx, name, original]);
+        original
+    };
     let mut cells = formals.cells();
-    let mut names: Vec<_> = cells.by_ref().map(Pair::car).collect();
-    let mut again = cx.cons(next, cx.list(names.clone()));
-    if !cells.rest().is_nil() {
-        let all = cx.form("append", [cx.form("list", names.clone()), cells.rest()]);
-        again = cx.form("apply", [next, all]);
-        names.push(cells.rest());
-    }
-    let copies = cx.list(names.into_iter().map(|name| list![cx, name, name]));
+    let required: Vec<_> = cells.by_ref().map(|cell| original(cell.car())).collect();
+    let rest = original(cells.rest());
+    let again = match rest {
+        Value::Nil => cx.cons(next, cx.list(required.clone())),
+        _ => cx.form("apply", [next, cx.form("append", [cx.form("list", required.clone()), rest])]),
+    };
     let missing =
         list![cx, Primitive::function(cx, "call-next-method", no_next), cx.quote(name.car())];
     let forward = cx.form("if", [given, cx.form("apply", [next, given]), again]);
-    let caller = cx.form("let", [copies, unseen(given, cx.form("if", [next, forward, missing]))]);
+    copies.push(list![cx, call, unseen(given, cx.form("if", [next, forward, missing]))]);
     let tester = unseen(Value::Nil, cx.form("if", [next, cx.quote(cx.truth(true))]));
-    let inner = list![cx, cx.builtin("let"), list![cx, list![cx, call, caller]]; body];
-    let method = function(formals, list![cx, inner]);
+    let inner = list![cx, cx.builtin("let"), cx.list(copies); body];
+    let method = function(cx.list_onto(required, rest), list![cx, inner]);
     let maker = function(
         list![cx, next],
         list![cx, cx.form("let", [list![cx, list![cx, test, tester]], method])],

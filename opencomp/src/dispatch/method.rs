@@ -5,7 +5,7 @@ use marquetry_core::{Cx, Host, Result, Span, Tuple, Type, Value};
 use super::hierarchy::{ANY, is_subtype};
 
 /// The arguments that a method admits.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Signature {
     pub(super) types: Vec<Type>,
     /// Whether any further arguments may follow.
@@ -13,7 +13,7 @@ pub(super) struct Signature {
 }
 
 impl Signature {
-    pub(super) fn admits(&self, cx: Cx<'_>, arguments: &[Type]) -> bool {
+    fn admits(&self, cx: Cx<'_>, arguments: &[Type]) -> bool {
         (self.types.len() == arguments.len() || self.open && self.types.len() < arguments.len())
             && arguments.iter().zip(&self.types).all(|(&ty, &own)| is_subtype(cx, ty, own))
     }
