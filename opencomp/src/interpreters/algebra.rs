@@ -124,11 +124,11 @@ impl<'gc> Algebra<'gc> {
     /// The value of an `algebra` form.
     pub(super) fn parse(
         cx: Cx<'gc>,
-        signatures: Vec<Signature<'gc>>,
+        signatures: Vec<Value<'gc>>,
         clauses: Vec<Value<'gc>>,
         env: Env<'gc>,
     ) -> Result<Value<'gc>> {
-        let signature = Signature::union(cx, signatures)?;
+        let signature = Signature::union(cx, Signature::each(cx, "algebra", signatures)?)?;
         let (carrier, context_span, clauses) = match &clauses[..] {
             [first, rest @ ..] if first.car().is_symbol("context") => {
                 (Carrier::parse(cx, first.cdr(), &signature.sorts())?, first.span(), rest)

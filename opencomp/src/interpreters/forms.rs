@@ -76,10 +76,11 @@ fn signature<'gc>(cx: Cx<'gc>, clauses: Value<'gc>) -> Result<Value<'gc>> {
 fn term<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     fn build<'gc>(
         m: &mut Machine<'gc>,
-        signatures: Vec<Signature<'gc>>,
+        signatures: Vec<Value<'gc>>,
         body: Value<'gc>,
         env: Env<'gc>,
     ) -> Result<Step<'gc>> {
+        let signatures = Signature::each(m.cx(), "term", signatures)?;
         let env = with_constructors(m.cx(), Signature::union(m.cx(), signatures)?, env);
         Ok(m.eval_body(body, env))
     }

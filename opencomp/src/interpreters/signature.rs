@@ -128,6 +128,12 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 }
 
 impl<'gc> Signature<'gc> {
+    /// The values that a form was given as its signatures.
+    pub(super) fn each(cx: Cx<'gc>, form: &str, values: Vec<Value<'gc>>) -> Result<Vec<Self>> {
+        let wrong = |value| cx.wrong_type(form, "a signature", value);
+        values.into_iter().map(|own| Self::from_value(cx, own).ok_or_else(|| wrong(own))).collect()
+    }
+
     /// The signature with all the constructs and desugarings of others.
     pub(super) fn union(cx: Cx<'gc>, parts: impl IntoIterator<Item = Self>) -> Result<Self> {
         let whole = Self(SIGNATURE.make(cx, &[Map::new(cx).into(), Map::new(cx).into()]));
@@ -155,7 +161,7 @@ impl<'gc> Signature<'gc> {
     pub(super) fn parse(
         cx: Cx<'gc>,
         clauses: Vec<Value<'gc>>,
-        parents: Vec<Self>,
+        parents: Vec<Value<'gc>>,
         env: Env<'gc>,
     ) -> Result<Value<'gc>> {
         let (sugar, sorts): (Vec<_>, Vec<_>) =
@@ -169,7 +175,9 @@ impl<'gc> Signature<'gc> {
             }
             own.set(cx, name, clause);
         }
-        parents.into_iter().try_for_each(|parent| signature.inherit(cx, parent, own))?;
+        for parent in Self::each(cx, "extends", parents)? {
+            signature.inherit(cx, parent, own)?;
+        }
         for clause in sorts {
             let ([sort], constructs) = cx.at_least(clause, CONSTRUCT).map_err(|_| {
                 Fault::syntax(format!("{} is not a clause of a signature", cx.brief(clause)))

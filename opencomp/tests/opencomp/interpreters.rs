@@ -44,6 +44,7 @@ fn terms() {
         &[
             ("(list (term-construct three) (term-operands three))", "(add ((lit 1) (lit 2)))"),
             ("(interpret (make-term Arith 'add (list three three)) arith)", "6"),
+            ("(term (Arith 1))", "type: `term` expects a signature, but got 1"),
             ("(term Arith (lit))", "arity: `lit` takes 1 argument, but got 0"),
             (
                 "(term Arith (add 1 2))",
