@@ -66,6 +66,7 @@ impl<'gc> Mut<Value<'gc>> {
 
 impl<T> Deref for Mut<T> {
     type Target = Cell<T>;
+    #[inline(always)]
     fn deref(&self) -> &Cell<T> {
         &self.0
     }
@@ -84,6 +85,7 @@ pub(crate) struct MutRef<T>(RefCell<T>);
 
 impl<T> Deref for MutRef<T> {
     type Target = RefCell<T>;
+    #[inline(always)]
     fn deref(&self) -> &RefCell<T> {
         &self.0
     }

@@ -155,7 +155,10 @@ fn new<'gc>(cx: Cx<'gc>, ty: Type, values: Rest<Value<'gc>>) -> Result<Value<'gc
     if ty == Type::PAIR {
         return Ok(cx.cons(value(0), value(1)));
     }
-    let instance = Tuple::blank(cx, ty, fields.len().max(values.len()))?;
+    if values.len() >= fields.len() {
+        return Ok(Tuple::new(cx, ty, &values).into());
+    }
+    let instance = Tuple::blank(cx, ty, fields.len())?;
     values.iter().enumerate().for_each(|(index, &value)| instance.set(cx, index, value));
     Ok(instance.into())
 }

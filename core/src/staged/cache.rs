@@ -9,61 +9,56 @@ use super::Routine;
 use super::op::Reg;
 use crate::heap::Mut;
 use crate::rules::Origin;
-use crate::{Closure, Cx, Machine, Rules, Shortcut, Tuple, Type, Value};
+use crate::{Closure, Machine, Rules, Shortcut, Tuple, Value};
 
 #[derive(Default, Collect)]
 #[collect(no_drop)]
 pub(super) struct CallCache<'gc> {
-    /// The epoch of shortcuts in which `known` was found; none is zero.
+    /// The epoch of shortcuts in which the rest was found; none is zero.
     epoch: Cell<u64>,
-    known: Mut<Option<Gc<'gc, Remembered<'gc>>>>,
-    /// How often it has been replaced in this epoch.
-    misses: Cell<u32>,
+    /// The one callee that it is right for, or `None` for all of its type.
+    callee: Mut<Option<Tuple<'gc>>>,
+    /// The types of the callee and of the first `on` arguments, as indices.
+    types: [Cell<u32>; 4],
+    on: Cell<u32>,
+    target: Mut<Option<Target<'gc>>>,
 }
 
-/// A site that keeps missing stops remembering, which costs less than starting again each time.
-const MOST_MISSES: u32 = 8;
-
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub(super) struct Remembered<'gc> {
-    pub(super) target: Closure<'gc>,
-    pub(super) routine: Gc<'gc, Routine<'gc>>,
-    /// The one callee that this is right for, or `None` for all of its type.
-    callee: Option<Tuple<'gc>>,
-    /// The types of the callee and of the first `on` arguments.
-    types: [Type; 4],
-    on: usize,
-}
+/// A closure, and the routine to start it with.
+pub(super) type Target<'gc> = (Closure<'gc>, Gc<'gc, Routine<'gc>>);
 
 /// How to make a call that its site did not remember.
 pub(super) enum Way<'gc> {
-    Known(&'gc Remembered<'gc>),
+    Known(Target<'gc>),
     /// The registers now hold this closure and so many arguments.
     Call(Closure<'gc>, usize),
 }
 
 impl<'gc> CallCache<'gc> {
-    /// What applying the first value to the others comes down to, if that is known.
+    /// What a call comes down to, if that is known. `window` gives the callee and the arguments.
     #[inline(always)]
-    pub(super) fn recall(&self, epoch: u64, window: &[Value<'gc>]) -> Option<&'gc Remembered<'gc>> {
-        let known = Gc::as_ref(self.known.get().filter(|_| self.epoch.get() == epoch)?);
-        let is_as_before =
-            |index: usize| known.on < index || window[index].type_of() == known.types[index];
-        let fits = match known.callee {
-            None => is_as_before(0),
-            Some(callee) => {
-                window[0].as_tuple()?.block().address() == callee.block().address()
-                    && is_as_before(1)
-                    && is_as_before(2)
-                    && is_as_before(3)
-            }
-        };
-        fits.then_some(known)
-    }
-
-    fn is_unsteady(&self, cx: Cx<'gc>) -> bool {
-        self.misses.get() >= MOST_MISSES && self.epoch.get() == cx.state.assumptions.shortcuts.get()
+    pub(super) fn recall(
+        &self,
+        epoch: u64,
+        window: impl Fn(usize) -> Value<'gc>,
+    ) -> Option<Target<'gc>> {
+        macro_rules! is_as_before {
+            ($index:literal) => {
+                window($index).type_of().index() == self.types[$index].get() as usize
+            };
+        }
+        let on = self.on.get();
+        let fits = self.epoch.get() == epoch
+            && match self.callee.get() {
+                None => is_as_before!(0),
+                Some(callee) => {
+                    window(0).as_tuple()?.block().address() == callee.block().address()
+                        && (on < 1
+                            || is_as_before!(1)
+                                && (on < 2 || is_as_before!(2) && (on < 3 || is_as_before!(3))))
+                }
+            };
+        if fits { self.target.get() } else { None }
     }
 }
 
@@ -82,25 +77,21 @@ impl<'gc> Machine<'gc> {
         let (window, outer) = (base + a.index(), self.thread.stack.closure_env(base));
         let (callee, args) =
             (self.thread.stack.get(window), self.thread.stack.slice(window + 1, count));
-        let remember = |target, routine, callee, on| {
-            let epoch = cx.state.assumptions.shortcuts.get();
-            cache.misses.update(|misses| {
-                if cache.epoch.replace(epoch) == epoch { misses.saturating_add(1) } else { 0 }
-            });
-            let types = std::array::from_fn(|index| {
-                self.thread.stack.get(window + index.min(on)).type_of()
-            });
-            let known = (cache.misses.get() < MOST_MISSES)
-                .then(|| cx.allocate(Remembered { target, routine, callee, types, on }))?;
-            cache.known.set(Some(known));
-            Some(Way::Known(Gc::as_ref(known)))
+        let remember = |target, callee, on: usize| {
+            for (index, ty) in cache.types[..=on].iter().enumerate() {
+                ty.set(self.thread.stack.get(window + index).type_of().index() as u32);
+            }
+            cache.epoch.set(cx.state.assumptions.shortcuts.get());
+            cache.callee.set(callee);
+            cache.on.set(on as u32);
+            cache.target.set(Some(target));
+            Some(Way::Known(target))
         };
         let (rule, origin) = outer.context().rule(cx, Rules::Applicators, callee.type_of());
         if let (Value::Closure(rule), Origin::Table(_)) = (rule, origin) {
             // A tail call leaves no frame from which to make the environment later.
-            let unpacked = if tail { None } else { Routine::unpacked(cx, rule, count) };
-            if let Some(way) = unpacked.and_then(|unpacked| remember(rule, unpacked, None, 0)) {
-                return Some(way);
+            if !tail && let Some(unpacked) = Routine::unpacked(cx, rule, count) {
+                return remember((rule, unpacked), None, 0);
             }
             // An unpacked frame cannot make its own environment without leaving the loop.
             let scope = routine.unpacked.is_none().then(|| self.note().scope)?;
@@ -117,11 +108,12 @@ impl<'gc> Machine<'gc> {
                 if let Value::Tuple(callee) = callee
                     && on <= count.min(3)
                     && target.arity() == (count, false)
-                    && !cache.is_unsteady(cx)
-                    && let Some(way) =
-                        remember(target, Routine::of(cx, target.template()), Some(callee), on)
                 {
-                    return Some(way);
+                    return remember(
+                        (target, Routine::of(cx, target.template())),
+                        Some(callee),
+                        on,
+                    );
                 }
                 self.thread.stack.set(window, target.into());
                 Some(Way::Call(target, count))

@@ -386,6 +386,11 @@ impl<'gc> Emitter<'gc> {
         };
         if load.is_none() {
             self.node(callee, Dest::Register(free), free);
+            if let Some(Op::Field { a: own, is_callee, .. } | Op::Read { a: own, is_callee, .. }) =
+                self.ops.last_mut()
+            {
+                *is_callee = *own == a;
+            }
         }
         self.note.span = callee.span;
         self.push(load.unwrap_or(Op::Operator { a, b: a }));

@@ -124,7 +124,7 @@ impl<'gc> Emitter<'gc> {
         let intrinsic = match (operands.primitive.kind(), operands.primitive.properties().intrinsic)
         {
             (&PrimitiveKind::Router(router), _) if router.expects == Expect::Read => {
-                return (Op::Read { a, b, router }, target);
+                return (Op::Read { a, b, is_callee: false, router }, target);
             }
             (&PrimitiveKind::Router(router), _) => {
                 let value = self.register(operands, 1);
@@ -155,9 +155,9 @@ impl<'gc> Emitter<'gc> {
             (TypeOf, ..) => Op::TypeOf { a, b },
             (Boolean, ..) => Op::Boolean { a, b },
             (Filled, ..) => Op::Filled { a, b },
-            (Field(ty, slot), ..) => Op::Field { a, b, ty, slot },
+            (Field(ty, slot), ..) => Op::Field { a, b, is_callee: false, ty, slot },
             (Index { ty, first, offset }, ..) => match field(first, offset) {
-                Some(slot) => Op::Field { a, b, ty, slot },
+                Some(slot) => Op::Field { a, b, is_callee: false, ty, slot },
                 None => Op::Index { a, b, c: self.register(operands, 1), ty, first, offset },
             },
             (SetField(ty, slot), ..) => {

@@ -205,6 +205,7 @@ pub(super) enum Op<'gc> {
     Field {
         a: Reg,
         b: Reg,
+        is_callee: bool,
         ty: Type,
         slot: u32,
     },
@@ -217,6 +218,7 @@ pub(super) enum Op<'gc> {
     Read {
         a: Reg,
         b: Reg,
+        is_callee: bool,
         router: Gc<'gc, RouteCache<'gc>>,
     },
     Write {

@@ -7,7 +7,7 @@
 
 use std::hint::{cold_path, unreachable_unchecked};
 
-use super::cache::{Remembered, Way};
+use super::cache::Way;
 use super::call::plain;
 use super::op::{Op, Pc, Reg};
 use super::routine::REST;
@@ -100,6 +100,18 @@ impl<'gc> Machine<'gc> {
                 match $value {
                     None | Some(Value::Unset) => detour!(),
                     Some(value) => r!($a) = value,
+                }
+            };
+        }
+        // A closure needs no test for being a fixed, so an `Operator` that follows is skipped.
+        macro_rules! member {
+            ($a:expr, $value:expr, $is_callee:expr) => {
+                match $value {
+                    Some(closure @ Value::Closure(_)) => {
+                        r!($a) = closure;
+                        jump_if!($is_callee, size_of::<Op<'gc>>())
+                    }
+                    value => filled!($a, value),
                 }
             };
         }
@@ -222,7 +234,7 @@ impl<'gc> Machine<'gc> {
                     Value::Closure(closure) => enter!(closure, $a, count, $tail),
                     Value::Primitive(_) => {}
                     _ => {
-                        let window = std::slice::from_raw_parts(at!($a), count + 1);
+                        let window = |index: usize| *at!($a).add(index);
                         let mut known = $cache.recall(assumptions.shortcuts.get(), window);
                         if known.is_none() {
                             save!();
@@ -235,7 +247,7 @@ impl<'gc> Machine<'gc> {
                                 None => {}
                             }
                         }
-                        if let Some(&Remembered { target, routine, .. }) = known {
+                        if let Some((target, routine)) = known {
                             if has_room!(routine, $a) {
                                 if !$tail && routine.unpacked.is_some() {
                                     *at!($a).add(count + 1) = load(at!($a));
@@ -340,10 +352,11 @@ impl<'gc> Machine<'gc> {
                     let slot = slot_of(integer!(c), first, offset);
                     filled!(a, r!(b).instance_of(ty).and_then(|tuple| tuple.block().get(slot)))
                 }
-                Op::Field { a, b, ty, slot } => {
-                    filled!(
+                Op::Field { a, b, is_callee, ty, slot } => {
+                    member!(
                         a,
-                        r!(b).instance_of(ty).and_then(|tuple| tuple.block().get(slot as usize))
+                        r!(b).instance_of(ty).and_then(|tuple| tuple.block().get(slot as usize)),
+                        is_callee
                     )
                 }
                 Op::SetIndex { a, b, c, ty, first, offset } => {
@@ -360,15 +373,10 @@ impl<'gc> Machine<'gc> {
                         detour!()
                     }
                 }
-                Op::Read { a, b, router } => {
+                Op::Read { a, b, is_callee, router } => {
                     let (key, slot) = router.direct.get();
-                    filled!(
-                        a,
-                        r!(b)
-                            .as_tuple()
-                            .filter(|tuple| tuple.key() == key)
-                            .and_then(|tuple| tuple.block().get(slot))
-                    )
+                    let subject = r!(b).as_tuple().filter(|tuple| tuple.key() == key);
+                    member!(a, subject.and_then(|tuple| tuple.block().get(slot)), is_callee)
                 }
                 Op::Write { a, b, router } => {
                     let (key, slot) = router.direct.get();

@@ -107,24 +107,53 @@ impl<'gc> Value<'gc> {
     /// The type under which this value's rules are found.
     #[inline(always)]
     pub fn type_of(self) -> Type {
-        // With the one load apart, the rest compiles to a table.
         if let Self::Tuple(tuple) = self {
             return tuple.type_of();
         }
+        // Numbering the variants in order costs nothing, where a direct match becomes a jump table.
+        const TYPES: [Type; 16] = {
+            use Type as T;
+            [
+                T::NIL,
+                T::BOOLEAN,
+                T::BOOLEAN,
+                T::NIL,
+                T::NUMBER,
+                T::NUMBER,
+                T::SYMBOL,
+                T::STRING,
+                T::BYTES,
+                T::PAIR,
+                T::TUPLE,
+                T::MAP,
+                T::EXPR,
+                T::SUBR,
+                T::ENVIRONMENT,
+                T::HOST,
+            ]
+        };
+        TYPES[self.variant()]
+    }
+
+    #[inline(always)]
+    fn variant(self) -> usize {
         match self {
-            Self::Tuple(_) => Type::TUPLE,
-            Self::Nil | Self::Unset => Type::NIL,
-            Self::False | Self::True => Type::BOOLEAN,
-            Self::Int(_) | Self::Float(_) => Type::NUMBER,
-            Self::Symbol(_) => Type::SYMBOL,
-            Self::Str(_) => Type::STRING,
-            Self::Bytes(_) => Type::BYTES,
-            Self::Pair(_) => Type::PAIR,
-            Self::Map(_) => Type::MAP,
-            Self::Closure(_) => Type::EXPR,
-            Self::Primitive(_) => Type::SUBR,
-            Self::Env(_) => Type::ENVIRONMENT,
-            Self::Host(_) => Type::HOST,
+            Self::Nil => 0,
+            Self::False => 1,
+            Self::True => 2,
+            Self::Unset => 3,
+            Self::Int(_) => 4,
+            Self::Float(_) => 5,
+            Self::Symbol(_) => 6,
+            Self::Str(_) => 7,
+            Self::Bytes(_) => 8,
+            Self::Pair(_) => 9,
+            Self::Tuple(_) => 10,
+            Self::Map(_) => 11,
+            Self::Closure(_) => 12,
+            Self::Primitive(_) => 13,
+            Self::Env(_) => 14,
+            Self::Host(_) => 15,
         }
     }
 
