@@ -1,0 +1,132 @@
+//! The tokens of `.cms`.
+
+use std::fmt;
+use std::ops::Range;
+use std::rc::Rc;
+
+use chumsky::prelude::*;
+use marquetry_core::{Fault, Result, Source};
+
+#[derive(Clone, PartialEq, Debug)]
+pub enum Token<'s> {
+    Name(&'s str),
+    /// A keyword or a sign.
+    Mark(&'s str),
+    Int(u64),
+    Str(Rc<str>),
+}
+
+pub const KEYWORDS: &[&str] = &[
+    "mix", "import", "as", "export", "local", "end", "let", "mdo", "in", "fun", "if", "then",
+    "else", "true", "false",
+];
+
+impl fmt::Display for Token<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(text) | Self::Mark(text) => write!(f, "`{text}`"),
+            Self::Int(number) => write!(f, "`{number}`"),
+            Self::Str(_) => f.write_str("a string"),
+        }
+    }
+}
+
+/// The tokens of a text, and the bytes of each.
+pub fn tokens(source: &Source) -> Result<(Vec<Token<'_>>, Vec<Range<usize>>)> {
+    let (mut tokens, mut faults) = ((Vec::new(), Vec::new()), Vec::new());
+    let all = lexeme().map_with(|lexeme, extra| (lexeme, SimpleSpan::into_range(extra.span())));
+    let all = all.repeated().collect::<Vec<_>>().parse(source.text());
+    for (lexeme, range) in all.into_output().unwrap_or_default() {
+        match lexeme {
+            Lexeme::Blank => {}
+            Lexeme::Token(token) => tokens.extend([(token, range)]),
+            Lexeme::Stray(_) | Lexeme::Wrong(_) if faults.len() > 100 => {}
+            Lexeme::Stray(character) => faults.push(stray(character).at(source.span(range))),
+            Lexeme::Wrong(fault) => faults.push(fault().at(source.span(range))),
+        }
+    }
+    Fault::all(faults).map(|()| tokens)
+}
+
+/// The lexer cannot fail: what is wrong becomes a lexeme, so that one run reports it all.
+#[derive(Clone)]
+enum Lexeme<'s> {
+    Blank,
+    Token(Token<'s>),
+    Stray(char),
+    Wrong(fn() -> Fault),
+}
+
+fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
+    let blank = any().filter(|own: &char| own.is_whitespace()).repeated().at_least(1);
+    // Comments nest, to any depth, so they are counted and not parsed recursively.
+    let comment = just("(*").ignore_then(custom(|input| {
+        let (mut depth, mut last) = (1_usize, ' ');
+        while depth > 0 {
+            let Some(next) = input.next() else {
+                return Ok(Lexeme::Wrong(|| unclosed("`*)` to close this comment")));
+            };
+            (depth, last) = match (last, next) {
+                ('(', '*') => (depth + 1, ' '),
+                ('*', ')') => (depth - 1, ' '),
+                _ => (depth, next),
+            };
+        }
+        Ok(Lexeme::Blank)
+    }));
+    let inside = none_of("\\\"").ignored().or(just('\\').then(any().or_not()).ignored());
+    let string = just('"').ignore_then(inside.repeated().to_slice()).then(just('"').or_not());
+    let string = string.map(|(content, closed): (&str, _)| match (closed, unescape(content)) {
+        (None, _) => Lexeme::Wrong(|| unclosed("`\"` to close this string")),
+        (_, Some(text)) => Lexeme::Token(Token::Str(text.into())),
+        (_, None) => Lexeme::Wrong(|| {
+            Fault::syntax("unknown escape in this string")
+                .hint(r#"the escapes are \n \t \r \\ and \""#)
+        }),
+    });
+    let digits = any().filter(char::is_ascii_digit).repeated().at_least(1).to_slice();
+    let number = digits.map(|digits: &str| {
+        digits.parse().map_or(Lexeme::Wrong(too_large), |number| Lexeme::Token(Token::Int(number)))
+    });
+    let word = any()
+        .filter(|own: &char| own.is_alphabetic() || *own == '_')
+        .then(any().filter(|own: &char| own.is_alphanumeric() || "_'".contains(*own)).repeated())
+        .to_slice()
+        .map(|word| if KEYWORDS.contains(&word) { Token::Mark(word) } else { Token::Name(word) });
+    let sign = choice((
+        choice(["<=", ">=", "==", "!=", "&&", "||", "->"].map(just)),
+        one_of("(){},.=!\\+-*/%^<>").to_slice(),
+        one_of("⇐←").to("⇐"),
+        just('→').to("->"),
+    ));
+    let token = word.or(sign.map(Token::Mark)).map(Lexeme::Token);
+    choice((blank.to(Lexeme::Blank), comment, string, number, token, any().map(Lexeme::Stray)))
+}
+
+pub fn too_large() -> Fault {
+    Fault::syntax("this number does not fit a 64-bit integer")
+}
+
+fn unclosed(closer: &str) -> Fault {
+    Fault::expected(&[closer.to_owned()], None)
+}
+
+fn stray(character: char) -> Fault {
+    match character {
+        ';' => Fault::stray(character)
+            .hint("`,` separates bindings, and nothing separates definitions"),
+        '[' | ']' => Fault::stray(character).hint("a mixin is written `mix … end`"),
+        _ => Fault::stray(character),
+    }
+}
+
+fn unescape(content: &str) -> Option<String> {
+    let (mut text, mut characters) = (String::new(), content.chars());
+    while let Some(character) = characters.next() {
+        text.push(match character {
+            '\\' => "\n\t\r\\\"".chars().nth("ntr\\\"".find(characters.next()?)?)?,
+            plain => plain,
+        });
+    }
+    Some(text)
+}

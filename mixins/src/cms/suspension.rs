@@ -1,0 +1,136 @@
+//! Unevaluated terms. Simplification has no effects, so a term's value is kept once it is known,
+//! and call by name costs what call by need does.
+
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Intrinsic, Library, Machine, Result, Step, Thrown, Tuple, TypeDef,
+    Value,
+};
+
+use super::binding::Frame;
+
+static SUSPENSION: TypeDef = TypeDef::new("<suspension>");
+
+/// [`Value::Unset`] until it is known.
+const VALUE: usize = 0;
+/// The function that computes the value from the remaining slots, or one of the marks below.
+const CODE: usize = 1;
+const IN_PROGRESS: i64 = 0;
+/// A variable of an `mdo` that has no result yet. Its frame and its index follow.
+const UNBOUND: i64 = 1;
+/// A variable that stands for the suspension that follows.
+const BOUND: i64 = 2;
+
+#[derive(Clone, Copy)]
+pub struct Suspension<'gc>(Tuple<'gc>);
+
+pub fn install<'gc>(lib: Library<'gc>) {
+    lib.function("(%delay thunk)", "", |cx, thunk: Value<'gc>| {
+        Suspension::new(cx, &[thunk]).value()
+    });
+    lib.function("(%evaluated value)", "", |cx, value| Suspension::evaluated(cx, value).value());
+    lib.control("(%force suspension)", "", force)
+        .intrinsic(Intrinsic::Field(SUSPENSION.get(lib.cx()), VALUE as u32));
+}
+
+impl<'gc> Suspension<'gc> {
+    /// The suspended call of a function on arguments.
+    pub fn new(cx: Cx<'gc>, call: &[Value<'gc>]) -> Self {
+        let tuple = Tuple::with_capacity(cx, SUSPENSION.get(cx), call.len() + 1);
+        [Value::Unset].iter().chain(call).for_each(|&slot| tuple.push(cx, slot));
+        Self(tuple)
+    }
+
+    pub fn evaluated(cx: Cx<'gc>, value: Value<'gc>) -> Self {
+        Self(SUSPENSION.make(cx, &[value]))
+    }
+
+    pub fn unbound(cx: Cx<'gc>, frame: Frame<'gc>, index: usize) -> Self {
+        Self::new(cx, &[UNBOUND.into(), frame.value(), Value::Int(index as i64)])
+    }
+
+    /// Makes an unbound variable stand for a result, wherever it has got to: the `{ρ}` of (M.2)
+    /// and (M.3).
+    pub fn bind(self, cx: Cx<'gc>, result: Value<'gc>) {
+        match Self::known(cx, result) {
+            Some(value) => self.settle(cx, value),
+            None => {
+                self.0.set(cx, CODE, BOUND.into());
+                self.0.set(cx, CODE + 1, result);
+            }
+        }
+    }
+
+    /// What [`force`] would return, if that takes no evaluation.
+    pub fn known(cx: Cx<'gc>, value: Value<'gc>) -> Option<Value<'gc>> {
+        let value = SUSPENSION.instance(cx, value).map_or(value, |own| own.get(VALUE));
+        (value != Value::Unset).then_some(value)
+    }
+
+    pub fn value(self) -> Value<'gc> {
+        self.0.into()
+    }
+
+    /// Keeps the value, and lets go of all that was needed to compute it.
+    fn settle(self, cx: Cx<'gc>, value: Value<'gc>) {
+        self.0.set(cx, VALUE, value);
+        (CODE..self.0.len()).for_each(|slot| self.0.set(cx, slot, Value::Nil));
+    }
+}
+
+impl<'gc> FromValue<'gc> for Suspension<'gc> {
+    fn expected() -> String {
+        "a suspension".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        SUSPENSION.instance(cx, value).map(Self)
+    }
+}
+
+/// The value of a suspension. Anything else, as other notations pass it, is its own value.
+pub fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<Step<'gc>> {
+    fn keep<'gc>(
+        m: &mut Machine<'gc>,
+        saved: &[Value<'gc>],
+        value: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        Suspension::from_value(m.cx(), saved[0]).inspect(|own| own.settle(m.cx(), value));
+        Ok(Step::value(value))
+    }
+    fn restore<'gc>(
+        m: &mut Machine<'gc>,
+        saved: &[Value<'gc>],
+        thrown: Thrown<'gc>,
+    ) -> Result<Step<'gc>> {
+        saved[0].as_tuple().inspect(|own| own.set(m.cx(), CODE, saved[1]));
+        Ok(m.throw(thrown))
+    }
+    let cx = m.cx();
+    loop {
+        let (None, Value::Tuple(tuple)) = (Suspension::known(cx, value), value) else {
+            return Ok(Step::value(Suspension::known(cx, value).unwrap_or(value)));
+        };
+        let (code, arguments) = (tuple.get(CODE), [tuple.get(CODE + 1), tuple.get(CODE + 2)]);
+        if code.as_int() == Some(IN_PROGRESS) {
+            return Err(needs_itself(m));
+        }
+        if code.as_int() == Some(UNBOUND) {
+            return Err(Frame::too_early(cx, arguments[0], arguments[1]));
+        }
+        tuple.set(cx, CODE, IN_PROGRESS.into());
+        m.guard(keep, restore, &[value, code]);
+        if code.as_int() != Some(BOUND) {
+            return Ok(m.apply(code, &arguments[..tuple.len() - CODE - 1]));
+        }
+        value = arguments[0];
+    }
+}
+
+fn needs_itself(m: &Machine<'_>) -> Fault {
+    let place = m.cx().locate(m.here());
+    let short =
+        place.as_ref().map(|own| own.text()).filter(|text| text.len() < 40 && !text.contains('\n'));
+    let what = short.map_or("a value".to_owned(), |text| format!("`{text}`"));
+    Fault::new(Code::CYCLE, format!("{what} is needed to compute itself"))
+        .note("its simplification would never end")
+}

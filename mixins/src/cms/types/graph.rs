@@ -1,0 +1,216 @@
+//! Types and rows, as nodes of one graph.
+
+use marquetry_core::{Span, Symbol};
+
+use super::constraint::Constraint;
+
+/// A type or a row.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Ty(usize);
+
+pub type Fields = im::HashMap<Symbol, Field>;
+
+#[derive(Clone)]
+pub enum Shape {
+    Unknown(Unknown),
+    /// An unknown that has been solved.
+    Link(Ty),
+    Applied(Constructor, Vec<Ty>),
+    /// Some components, and the row of the others.
+    Row(Fields, Ty),
+    /// The empty row.
+    End(Sort),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Constructor {
+    Int,
+    Bool,
+    Str,
+    Function,
+    Computation,
+    Ref,
+    Record,
+    Mixin,
+}
+
+/// What a row is the row of.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Record,
+    Deferred,
+    Defined,
+    /// The `∅` of (doall).
+    Doall,
+    /// The definitions of a mixin that is summed with itself.
+    Summed,
+}
+
+#[derive(Clone, Default)]
+pub struct Unknown {
+    /// The names that a row cannot have.
+    pub lacks: im::HashMap<Symbol, Lack>,
+    /// The constraints to look at again once this is solved.
+    pub watchers: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Field {
+    pub ty: Ty,
+    pub span: Span,
+    /// The operation that asks for the component, if no definition of it is known.
+    pub wanted: Option<&'static str>,
+}
+
+/// Why a row cannot have a name.
+#[derive(Clone, Copy)]
+pub enum Lack {
+    /// The name is split off at this place, and the row is what remains.
+    Taken(Span),
+    /// The row is summed with one that has the name.
+    Summed { other: Span, sum: Span },
+}
+
+#[derive(Clone)]
+pub struct Node {
+    pub shape: Shape,
+    /// The innermost `let` that can reach the node; no part of it has a higher level.
+    pub level: u32,
+    /// The expression that gave the node its shape.
+    pub origin: Span,
+}
+
+#[derive(Clone, Default)]
+pub struct Graph {
+    nodes: im::Vector<Node>,
+    /// How many `let` bindings are being inferred.
+    pub level: u32,
+    /// `None` once solved or moved into a scheme.
+    pub constraints: im::Vector<Option<Constraint>>,
+    pub woken: Vec<usize>,
+}
+
+impl std::ops::Index<Ty> for Graph {
+    type Output = Node;
+
+    fn index(&self, ty: Ty) -> &Node {
+        &self.nodes[ty.0]
+    }
+}
+
+impl std::ops::IndexMut<Ty> for Graph {
+    fn index_mut(&mut self, ty: Ty) -> &mut Node {
+        &mut self.nodes[ty.0]
+    }
+}
+
+impl Shape {
+    pub fn children(&self) -> Vec<Ty> {
+        match self {
+            Self::Unknown(_) | Self::End(_) => Vec::new(),
+            Self::Link(ty) => vec![*ty],
+            Self::Applied(_, arguments) => arguments.clone(),
+            Self::Row(fields, rest) => fields.values().map(|own| own.ty).chain([*rest]).collect(),
+        }
+    }
+}
+
+/// Components in the order of the source, so that nothing shown depends on a hash.
+pub fn in_order(fields: &Fields) -> Vec<(Symbol, Field)> {
+    let mut fields: Vec<_> = fields.iter().map(|(name, field)| (*name, *field)).collect();
+    fields.sort_by_cached_key(|(name, field)| (field.span, name.name()));
+    fields
+}
+
+/// The names that two rows share, in time that follows the smaller.
+pub fn shared(left: &Fields, right: &Fields) -> Vec<(Symbol, Field, Field)> {
+    let smaller = if left.len() <= right.len() { left } else { right };
+    let both = |(name, _)| Some((name, *left.get(&name)?, *right.get(&name)?));
+    in_order(smaller).into_iter().filter_map(both).collect()
+}
+
+/// The components of both, with the left one of a shared name, in time that follows the smaller.
+pub fn merged(mut left: Fields, mut right: Fields) -> Fields {
+    if left.len() < right.len() {
+        right.extend(left);
+        return right;
+    }
+    for (name, field) in right {
+        left.entry(name).or_insert(field);
+    }
+    left
+}
+
+impl Graph {
+    pub fn bytes(&self) -> usize {
+        (self.nodes.len() + self.constraints.len()) * 2 * size_of::<Node>()
+    }
+
+    pub fn add(&mut self, shape: Shape, origin: Span) -> Ty {
+        self.nodes.push_back(Node { shape, level: self.level, origin });
+        Ty(self.nodes.len() - 1)
+    }
+
+    pub fn unknown(&mut self) -> Ty {
+        self.add(Shape::Unknown(Unknown::default()), Span::NONE)
+    }
+
+    pub fn applied(&mut self, constructor: Constructor, arguments: &[Ty], origin: Span) -> Ty {
+        self.add(Shape::Applied(constructor, arguments.to_vec()), origin)
+    }
+
+    pub fn row(&mut self, fields: Fields, rest: Ty) -> Ty {
+        if fields.is_empty() { rest } else { self.add(Shape::Row(fields, rest), Span::NONE) }
+    }
+
+    pub fn closed_row(&mut self, fields: Fields, sort: Sort, origin: Span) -> Ty {
+        let end = self.add(Shape::End(sort), origin);
+        self.row(fields, end)
+    }
+
+    /// A row with these components and any others, and the row of the others.
+    pub fn open_row(&mut self, fields: Fields) -> (Ty, Ty) {
+        let lacks = fields.iter().map(|(name, field)| (*name, Lack::Taken(field.span))).collect();
+        let rest = self.add(Shape::Unknown(Unknown { lacks, watchers: Vec::new() }), Span::NONE);
+        (self.row(fields, rest), rest)
+    }
+
+    pub fn find(&self, mut ty: Ty) -> Ty {
+        while let Shape::Link(next) = self[ty].shape {
+            ty = next;
+        }
+        ty
+    }
+
+    pub fn constructor(&self, ty: Ty) -> Option<(Constructor, &[Ty])> {
+        match &self[self.find(ty)].shape {
+            Shape::Applied(constructor, arguments) => Some((*constructor, arguments)),
+            _ => None,
+        }
+    }
+
+    pub fn is_unknown(&self, ty: Ty) -> bool {
+        matches!(self[self.find(ty)].shape, Shape::Unknown(_))
+    }
+
+    /// The known components of a row, and its end: an unknown or the empty row.
+    pub fn flatten(&self, row: Ty) -> (Fields, Ty) {
+        let (mut all, mut rest) = (Fields::new(), self.find(row));
+        while let Shape::Row(fields, next) = &self[rest].shape {
+            all = merged(all, fields.clone());
+            rest = self.find(*next);
+        }
+        (all, rest)
+    }
+
+    /// Keeps a type from being generalised by any `let` inside `level`.
+    pub fn lower(&mut self, ty: Ty, level: u32) {
+        let mut pending = vec![ty];
+        while let Some(ty) = pending.pop() {
+            if self[ty].level > level {
+                self[ty].level = level;
+                pending.extend(self[ty].shape.children());
+            }
+        }
+    }
+}
