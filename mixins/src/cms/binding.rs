@@ -6,7 +6,7 @@ use marquetry_core::{
 };
 
 use super::calculus::term::Name;
-use super::suspension::{Suspension, force};
+use super::suspension::{Suspension, force, quotation};
 
 /// `x ⇐ e`, as an error shows it.
 #[derive(Clone, Copy)]
@@ -16,18 +16,19 @@ pub struct Binding {
 }
 
 impl Binding {
-    pub fn new(name: Name, span: Span) -> Self {
-        Self { name: name.symbol, span }
+    /// From the name to the end of the computation.
+    pub fn new(name: Name, computation: Span) -> Self {
+        Self { name: name.symbol, span: name.span.to(computation) }
     }
 }
 
 /// (err), for the computation that is `running` and the variable that it `needed`.
-pub fn needed_too_early(running: Binding, needed: Binding, is_own: bool) -> Fault {
+pub fn needed_too_early(cx: Cx<'_>, running: Binding, needed: Binding, is_own: bool) -> Fault {
     let (computation, variable) = (running.name, needed.name);
-    let who = if computation.is("_") {
-        "an unnamed computation".to_owned()
-    } else {
-        format!("the computation of `{computation}`")
+    let who = match quotation(cx, running.span) {
+        _ if !computation.is("_") => format!("the computation of `{computation}`"),
+        Some(text) => format!("the computation {text}"),
+        None => "an unnamed computation".to_owned(),
     };
     if is_own {
         return Fault::new(Code::CYCLE, format!("{who} needs `{variable}`, its own result"))
@@ -139,7 +140,7 @@ impl<'gc> Frame<'gc> {
         let (running, needed) = (frame.running(), index.as_int().unwrap_or_default() as usize);
         let bindings = frame.bindings();
         cx.trace("err", || format!("{} is not bound yet", bindings[needed].name));
-        needed_too_early(bindings[running], bindings[needed], running == needed)
+        needed_too_early(cx, bindings[running], bindings[needed], running == needed)
     }
 }
 

@@ -2,8 +2,8 @@
 //! and call by name costs what call by need does.
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Intrinsic, Library, Machine, Result, Step, Thrown, Tuple, TypeDef,
-    Value,
+    Code, Cx, Fault, FromValue, Intrinsic, Library, Machine, Result, Span, Step, Thrown, Tuple,
+    TypeDef, Value,
 };
 
 use super::binding::Frame;
@@ -126,11 +126,14 @@ pub fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<Step<'g
     }
 }
 
+/// The source text at a place, in backquotes, if it is short enough for a message.
+pub fn quotation(cx: Cx<'_>, span: Span) -> Option<String> {
+    let place = cx.locate(span)?;
+    (place.text().len() < 40 && !place.text().contains('\n')).then(|| format!("`{}`", place.text()))
+}
+
 fn needs_itself(m: &Machine<'_>) -> Fault {
-    let place = m.cx().locate(m.here());
-    let short =
-        place.as_ref().map(|own| own.text()).filter(|text| text.len() < 40 && !text.contains('\n'));
-    let what = short.map_or("a value".to_owned(), |text| format!("`{text}`"));
+    let what = quotation(m.cx(), m.here()).unwrap_or_else(|| "a value".to_owned());
     Fault::new(Code::CYCLE, format!("{what} is needed to compute itself"))
         .note("its simplification would never end")
 }

@@ -91,15 +91,14 @@ impl Configuration {
     pub fn expose(&self, simplifier: Simplifier<'_, '_>, term: &Term) -> Result<Term> {
         let head = simplifier.head(term.clone(), &mut { usize::MAX })?;
         let Some(stuck) = head.stuck_on else { return Ok(head.term) };
-        if let Form::Var(var) = stuck.form
-            && let Some(mdo) = self.context.iter().find(|mdo| mdo.form.binders().contains(&var))
-        {
+        for mdo in &self.context {
+            let vars = mdo.form.binders();
+            let is_needed = |own: &Var| matches!(stuck.form, Form::Var(var) if var == *own);
+            let Some(index) = vars.iter().position(is_needed) else { continue };
             (simplifier.observer)("err", &head.term, &stuck)?;
-            let running = Binding::new(mdo.form.binders()[0].name, mdo.parts[0].span);
-            let needed = Binding::new(var.name, var.name.span);
-            return Err(
-                needed_too_early(running, needed, mdo.form.binders()[0] == var).at(stuck.span)
-            );
+            let [running, needed] =
+                [0, index].map(|at| Binding::new(vars[at].name, mdo.parts[at].span));
+            return Err(needed_too_early(simplifier.cx, running, needed, index == 0).at(stuck.span));
         }
         Err(delta(&stuck).and_then(Result::err).unwrap_or_else(|| {
             Fault::new(Code::TYPE, "no rule applies to this term").at(stuck.span)

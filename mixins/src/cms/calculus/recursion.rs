@@ -70,7 +70,7 @@ impl Search<'_> {
 
     fn sequence(&mut self, bindings: Vec<(Var, Term)>, known: &mut Known) -> Result<()> {
         let mut unbound: FxHashMap<_, _> =
-            bindings.iter().map(|(var, _)| (*var, var.name)).collect();
+            bindings.iter().map(|(var, term)| (*var, Binding::new(var.name, term.span))).collect();
         for (var, computation) in bindings {
             let simplifier = Simplifier::new(self.cx, known);
             let mut demand =
@@ -78,10 +78,9 @@ impl Search<'_> {
             if let Some((needed, at)) = demand.of(&computation, Use::Run)?
                 && self.reported.insert(computation.span)
             {
-                let running = Binding::new(var.name, computation.span);
-                let later = Binding::new(unbound[&needed], needed.name.span);
-                self.warnings
-                    .push(needed_too_early(running, later, needed == var).at(at).warning());
+                let fault =
+                    needed_too_early(self.cx, unbound[&var], unbound[&needed], needed == var);
+                self.warnings.push(fault.at(at).warning());
             }
             let result = simplifier.head(computation, &mut { FUEL })?.term;
             if let Form::Primitive(Primitive::Ret | Primitive::Print) = result.form {

@@ -91,8 +91,7 @@ impl<'a, 'gc> Simplifier<'a, 'gc> {
         while *fuel > 0 {
             term.poll(self.cx)?;
             check_depth(self.cx, waiting.len())?;
-            let operands = &term.parts[..strict_operands(&term.form)];
-            if let Some(index) = operands.iter().position(|part| !is_head_form(part)) {
+            if let Some(index) = awaited(&term) {
                 let operand = term.parts[index].clone();
                 waiting.push((std::mem::replace(&mut term, operand), index));
             } else if let Some((rule, result)) = self.contract(&term)? {
@@ -132,6 +131,11 @@ pub fn strict_operands(form: &Form) -> usize {
         Form::Operator(_) => 2,
         _ => 0,
     }
+}
+
+/// The first of those parts that does not show its head yet.
+pub fn awaited(term: &Term) -> Option<usize> {
+    term.parts[..strict_operands(&term.form)].iter().position(|part| !is_head_form(part))
 }
 
 /// Whether a term is a value, or a computational redex that is not bad.
@@ -208,9 +212,11 @@ fn sum(cx: Cx<'_>, left: &Term, right: &Term, span: Span) -> Result<Term> {
 /// (F): `[ι, x: X; Δ, X ◁ e, Δ′] ! X → [ι; Δ, x ◁ e, X = x, Δ′]`.
 fn freeze(mixin: &Term, name: Name) -> Option<Term> {
     let ((mut deferred, mut definitions), mut parts) = (components(mixin), mixin.parts.clone());
-    let (_, var) = deferred.remove(deferred.iter().position(|(own, _)| own.symbol == name.symbol)?);
+    let (_, mut var) =
+        deferred.remove(deferred.iter().position(|(own, _)| own.symbol == name.symbol)?);
     let index = position(&definitions, name)?;
     let frozen = definitions[index];
+    var.name.span = frozen.name().span;
     definitions[index].defines = Defines::Local(var);
     definitions.insert(index + 1, Definition { computational: false, ..frozen });
     parts.insert(index + 1, var.at(frozen.name().span));

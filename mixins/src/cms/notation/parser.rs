@@ -181,16 +181,7 @@ impl<'s> Grammar<'s> {
 
     /// `-e` is `0 - e`, except that `-1` is a constant.
     fn negation(&'s self, closed: Rule<'s, Term>, open: Rule<'s, Term>) -> Rule<'s, Term> {
-        let digits = select! { Token::Int(number) => i128::from(number) };
-        let number = mark("-").or_not().then(digits).validate(|(minus, digits), extra, errors| {
-            let number = i64::try_from(if minus.is_some() { -digits } else { digits });
-            let number = number.unwrap_or_else(|_| {
-                errors.emit(Rich::custom(extra.span(), ""));
-                0
-            });
-            Term::constant(Constant::Int(number), self.span(extra.span()))
-        });
-        let operand = choice((number, closed, open)).labelled("an expression").boxed();
+        let operand = closed.or(open).labelled("an expression").boxed();
         let negated = mark("-").ignore_then(operand.clone()).map_with(|term, extra| {
             let span = self.span(extra.span());
             Term::new(
@@ -243,7 +234,16 @@ impl<'s> Grammar<'s> {
             Token::Mark("true") => Constant::Bool(true),
             Token::Mark("false") => Constant::Bool(false),
         };
+        let digits = select! { Token::Int(number) => i128::from(number) };
+        let number = mark("-").or_not().then(digits).validate(|(minus, digits), extra, errors| {
+            let number = i64::try_from(if minus.is_some() { -digits } else { digits });
+            Constant::Int(number.unwrap_or_else(|_| {
+                errors.emit(Rich::custom(extra.span(), ""));
+                0
+            }))
+        });
         let leaf = constant
+            .or(number)
             .map(Form::Constant)
             .or(self.var().map(Form::Var))
             .map(|form| (form, Vec::new()));

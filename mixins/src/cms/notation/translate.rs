@@ -161,7 +161,7 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             }
             Form::Mdo(vars) => {
                 let binding = |(var, part): (&Var, &Term)| {
-                    Ok((Binding::new(var.name, var.name.span.to(part.span)), self.run(part)?))
+                    Ok((Binding::new(var.name, part.span), self.run(part)?))
                 };
                 let bindings = vars.iter().zip(parts).map(binding).collect::<Result<_>>()?;
                 sequence(cx, bindings, self.run(term.body())?, |frame, body| {
@@ -230,7 +230,9 @@ impl<'a, 'gc> Translator<'a, 'gc> {
                 Defines::Export(name) => component(Role::Export, name, None),
                 Defines::Local(var) => component(Role::Local, var.name, Some(var)),
             };
-            own.computational = definition.computational;
+            if definition.computational {
+                (own.computational, own.span) = (true, own.span.to(part.span));
+            }
             components.push((own, self.named(definition.name(), part)?));
         }
         crate::forms::structure(self.cx, term.span, components, Vec::new())

@@ -30,6 +30,20 @@ impl Report {
         };
         Self(fault, self.1)
     }
+
+    /// Adds the expression whose typing met the fault, unless a marked place already shows it.
+    fn reached(self, site: Span) -> Self {
+        let shown = self.1.iter().any(|place| are_nested(*place, site));
+        if shown { self } else { self.place(site, REACHED) }
+    }
+}
+
+pub const REACHED: &str = "in this use";
+
+/// Whether one of two places is inside the other.
+pub fn are_nested(one: Span, other: Span) -> bool {
+    let (first, second) = (one.min(other), one.max(other));
+    first.to(second) == first || first.to(second) == second
 }
 
 fn listed(fields: &Fields) -> String {
@@ -66,7 +80,7 @@ impl Graph {
                 (self.causes(report.place(other.span, format!("deferred as `{that}`")), &why), None)
             }
         };
-        hint.into_iter().fold(report.place(site, "found while typing this").0, Fault::hint)
+        hint.into_iter().fold(report.reached(site).0, Fault::hint)
     }
 
     /// The error for `Π(X) ≠ Π′(X)` in (freeze).
@@ -154,7 +168,7 @@ impl Graph {
                 let hint = format!(
                     "once the mixin also defines `{name}`, connect the two with `! {name}`"
                 );
-                return report.place(site, "found while typing this").0.hint(hint);
+                return report.reached(site).0.hint(hint);
             }
             Shape::End(Sort::Summed) => {
                 let lack = Lack::Summed { other: field.span, sum: origin };
@@ -163,28 +177,28 @@ impl Graph {
             Shape::End(Sort::Record) => ("record", "component"),
             Shape::End(Sort::Deferred) => ("mixin", "deferred component"),
             Shape::End(Sort::Defined) => ("mixin", "defined component"),
-            _ => ("one", "component"),
+            // Both rows end in the same unknown, so neither can grow to fit the other.
+            _ => return unequal("component", name, field, site).0,
         };
         let report = match field.wanted {
             Some(verb) => {
                 let message = format!("cannot {verb} `{name}`: the {owner} has no such {kind}");
                 Report::new(Code::UNKNOWN_NAME, message).place(field.span, "")
             }
-            None => {
-                let message =
-                    format!("two types must be equal, but only one has the {kind} `{name}`");
-                Report::new(Code::TYPE, message)
-                    .place(site, "")
-                    .place(field.span, format!("this has `{name}`"))
-            }
+            None => unequal(kind, name, field, site),
         };
         let note = match present.len() {
             0 => format!("it has no {kind}s"),
             _ => format!("its {kind}s are {}", listed(present)),
         };
         let report = report.place(origin, format!("this {owner} lacks it"));
-        report.place(site, "found while typing this").0.note(note).suggest(name, present.keys())
+        report.reached(site).0.note(note).suggest(name, present.keys())
     }
+}
+
+fn unequal(kind: &str, name: Symbol, field: Field, site: Span) -> Report {
+    let message = format!("two types must be equal, but only one has the {kind} `{name}`");
+    Report::new(Code::TYPE, message).place(site, "").place(field.span, format!("this has `{name}`"))
 }
 
 fn forbidden(name: Symbol, field: Field, lack: Lack) -> (Report, Option<String>) {

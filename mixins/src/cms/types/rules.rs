@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::constraint::Relation;
 use super::graph::Constructor::{self, Bool, Computation, Function, Int, Mixin, Record, Ref, Str};
 use super::graph::{Field, Fields, Graph, Sort, Ty};
+use super::mismatch::{REACHED, are_nested};
 use super::scheme::Scheme;
 use super::show::Writer;
 use crate::cms::calculus::dependency::groups;
@@ -127,8 +128,7 @@ impl Inference {
             cx.poll()?;
             self.graph.reduce(index).map_err(|(why, operator)| {
                 let fault = self.graph.explain(why, operator);
-                let apart = operator.to(site) != site && site.to(operator) != operator;
-                if apart { fault.related(site, "found while typing this") } else { fault }
+                if are_nested(operator, site) { fault } else { fault.related(site, REACHED) }
             })?;
         }
         cx.reserve(self.graph.bytes())

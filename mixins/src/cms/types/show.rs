@@ -3,9 +3,12 @@
 use rustc_hash::FxHashMap;
 
 use super::constraint::Relation;
-use super::graph::{Constructor, Graph, Shape, Ty, in_order};
+use super::graph::{Constructor, Graph, Shape, Ty, in_order, shared};
 use super::scheme::Scheme;
 use crate::cms::calculus::term::deeper;
+
+/// How many enclosing types, and how many of their parts, are compared to fold a recursive type.
+const FOLDING: usize = 32;
 
 /// Writes the types of one message, with one name for each variable.
 pub struct Writer<'a> {
@@ -15,7 +18,7 @@ pub struct Writer<'a> {
     names: FxHashMap<Ty, String>,
     counts: [usize; 2],
     /// The types being written, and whether they have occurred in themselves.
-    enclosing: FxHashMap<Ty, bool>,
+    enclosing: Vec<(Ty, bool)>,
     text: String,
 }
 
@@ -73,20 +76,23 @@ impl<'a> Writer<'a> {
 
     /// An argument of `M` or `ref`, or the left of an arrow, is an `operand`.
     fn ty(&mut self, ty: Ty, operand: bool) {
-        let ty = self.graph.find(ty);
-        let recursive = self.enclosing.get_mut(&ty).map(|recursive| *recursive = true).is_some();
-        let Some((constructor, arguments)) = self.graph.constructor(ty).filter(|_| !recursive)
-        else {
-            let name = self.name(ty, false);
-            return self.text.push_str(&name);
-        };
         if self.text.len() > self.budget {
             return;
         }
+        let ty = self.graph.find(ty);
+        let outer = self.repeated(ty).map(|index| {
+            self.enclosing[index].1 = true;
+            self.enclosing[index].0
+        });
+        let Some((constructor, arguments)) = self.graph.constructor(ty).filter(|_| outer.is_none())
+        else {
+            let name = self.name(outer.unwrap_or(ty), false);
+            return self.text.push_str(&name);
+        };
         let start = self.text.len();
-        self.enclosing.insert(ty, false);
+        self.enclosing.push((ty, false));
         deeper(|| self.applied(constructor, arguments));
-        let recursive = self.enclosing.remove(&ty) == Some(true);
+        let recursive = self.enclosing.pop().is_some_and(|(_, recursive)| recursive);
         if recursive {
             let binder = format!("μ{}. ", self.name(ty, false));
             self.text.insert_str(start, &binder);
@@ -95,6 +101,49 @@ impl<'a> Writer<'a> {
             self.text.insert(start, '(');
             self.text.push(')');
         }
+    }
+
+    /// The enclosing type that this one repeats. Folding there writes `μτ. ref τ` for `μτ. ref (ref τ)`.
+    fn repeated(&self, ty: Ty) -> Option<usize> {
+        let nearest = self.enclosing.len().saturating_sub(FOLDING);
+        let mut candidates = self.enclosing.iter().enumerate();
+        candidates.position(|(index, &(outer, _))| {
+            outer == ty || index >= nearest && self.are_equal(outer, ty)
+        })
+    }
+
+    /// Whether two types unfold to the same tree, as far as a short look can tell.
+    fn are_equal(&self, one: Ty, other: Ty) -> bool {
+        let (graph, mut pending, mut assumed) = (self.graph, vec![(one, other)], Vec::new());
+        while let Some((one, other)) = pending.pop() {
+            let pair = (graph.find(one), graph.find(other));
+            if pair.0 == pair.1 || assumed.contains(&pair) {
+                continue;
+            }
+            assumed.push(pair);
+            match (&graph[pair.0].shape, &graph[pair.1].shape) {
+                _ if assumed.len() > FOLDING => return false,
+                (Shape::Applied(this, these), Shape::Applied(that, those)) if this == that => {
+                    pending.extend(these.iter().copied().zip(those.iter().copied()));
+                }
+                (Shape::Row(..), Shape::Row(..)) => {
+                    let ((these, this_end), (those, that_end)) =
+                        (graph.flatten(one), graph.flatten(other));
+                    if these.len() != those.len()
+                        || these.keys().any(|name| !those.contains_key(name))
+                    {
+                        return false;
+                    }
+                    pending.extend(
+                        shared(&these, &those).iter().map(|(_, this, that)| (this.ty, that.ty)),
+                    );
+                    pending.push((this_end, that_end));
+                }
+                (Shape::End(_), Shape::End(_)) => {}
+                _ => return false,
+            }
+        }
+        true
     }
 
     fn applied(&mut self, constructor: Constructor, arguments: &[Ty]) {
@@ -111,7 +160,7 @@ impl<'a> Writer<'a> {
                 self.text += if constructor == Constructor::Ref { "ref " } else { "M " };
                 let inner = self.graph.constructor(arguments[0]).map(|(own, _)| own);
                 let nested = matches!(inner, Some(Constructor::Computation | Constructor::Ref))
-                    && !self.enclosing.contains_key(&self.graph.find(arguments[0]));
+                    && self.repeated(self.graph.find(arguments[0])).is_none();
                 self.text += if nested { "(" } else { "" };
                 self.ty(arguments[0], !nested);
                 self.text += if nested { ")" } else { "" };
