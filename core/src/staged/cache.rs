@@ -1,5 +1,5 @@
 //! Calls of values that are neither closures nor primitives, and what a call site remembers of
-//! the last one.
+//! the last few.
 
 use std::cell::Cell;
 
@@ -9,7 +9,7 @@ use super::Routine;
 use super::op::Reg;
 use crate::heap::Mut;
 use crate::rules::Origin;
-use crate::{Closure, Machine, Rules, Shortcut, Tuple, Value};
+use crate::{Closure, Cx, Machine, Rules, Shortcut, Tuple, Value};
 
 #[derive(Default, Collect)]
 #[collect(no_drop)]
@@ -22,7 +22,12 @@ pub(super) struct CallCache<'gc> {
     types: [Cell<u32>; 4],
     on: Cell<u32>,
     target: Mut<Option<Target<'gc>>>,
+    /// For a site that sees several kinds of call, the next one.
+    next: Mut<Option<Gc<'gc, Self>>>,
 }
+
+/// How many kinds of call one site remembers.
+const MOST_KINDS: usize = 6;
 
 /// A closure, and the routine to start it with.
 pub(super) type Target<'gc> = (Closure<'gc>, Gc<'gc, Routine<'gc>>);
@@ -40,8 +45,34 @@ impl<'gc> CallCache<'gc> {
     pub(super) fn recall(
         &self,
         epoch: u64,
-        window: impl Fn(usize) -> Value<'gc>,
+        window: impl Fn(usize) -> Value<'gc> + Copy,
     ) -> Option<Target<'gc>> {
+        let mut entry = self;
+        loop {
+            if let Some(target) = entry.own(epoch, window) {
+                return Some(target);
+            }
+            std::hint::cold_path();
+            entry = Gc::as_ref(entry.next.get()?);
+        }
+    }
+
+    /// The entry to fill next: one that is out of date, a new one, or else the last.
+    fn vacancy(&self, cx: Cx<'gc>) -> &Self {
+        let mut entry = self;
+        for _ in 1..MOST_KINDS {
+            if entry.epoch.get() != cx.state.assumptions.shortcuts.get() {
+                break;
+            }
+            let next = entry.next.get().unwrap_or_else(|| cx.allocate(Self::default()));
+            entry.next.set(Some(next));
+            entry = Gc::as_ref(next);
+        }
+        entry
+    }
+
+    #[inline(always)]
+    fn own(&self, epoch: u64, window: impl Fn(usize) -> Value<'gc>) -> Option<Target<'gc>> {
         macro_rules! is_as_before {
             ($index:literal) => {
                 window($index).type_of().index() == self.types[$index].get() as usize
@@ -78,6 +109,7 @@ impl<'gc> Machine<'gc> {
         let (callee, args) =
             (self.thread.stack.get(window), self.thread.stack.slice(window + 1, count));
         let remember = |target, callee, on: usize| {
+            let cache = cache.vacancy(cx);
             for (index, ty) in cache.types[..=on].iter().enumerate() {
                 ty.set(self.thread.stack.get(window + index).type_of().index() as u32);
             }

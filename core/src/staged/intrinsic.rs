@@ -66,7 +66,7 @@ impl<'gc> Emitter<'gc> {
     ) {
         let inline = match (primitive.kind(), intrinsic_of(primitive, args)) {
             _ if self.mode.careful => false,
-            (PrimitiveKind::Router(router), _) => {
+            (PrimitiveKind::Router(router), None) => {
                 matches!((router.expects, args.len()), (Expect::Read, 1) | (Expect::Write, 2))
             }
             (_, intrinsic) => intrinsic.is_some_and(|own| own != Intrinsic::Apply),
@@ -126,7 +126,7 @@ impl<'gc> Emitter<'gc> {
             (&PrimitiveKind::Router(router), _) if router.expects == Expect::Read => {
                 return (Op::Read { a, b, is_callee: false, router }, target);
             }
-            (&PrimitiveKind::Router(router), _) => {
+            (&PrimitiveKind::Router(router), _) if router.expects == Expect::Write => {
                 let value = self.register(operands, 1);
                 return (Op::Write { a: b, b: value, router }, value.index());
             }
