@@ -26,6 +26,9 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     );
 }
 
+/// How the message of a clash starts.
+pub(crate) const CONFLICT: &str = "this import defines";
+
 /// An import as it is written.
 pub(crate) struct Import {
     pub(crate) selection: Rc<Selection>,
@@ -242,10 +245,9 @@ impl Import {
         /// More places than this make the report unreadable; the message and hint still name all.
         const MOST_SHOWN: usize = 12;
         let names = listed(conflicts.iter().map(|conflict| conflict.second.name));
-        let mut fault =
-            Fault::new(Code::NAME_CLASH, format!("this import defines {names} a second time"))
-                .at(self.span)
-                .labelled("this import brings the definitions together");
+        let mut fault = Fault::new(Code::NAME_CLASH, format!("{CONFLICT} {names} a second time"))
+            .at(self.span)
+            .labelled("this import brings the definitions together");
         for Conflict { first, second, .. } in conflicts.iter().take(MOST_SHOWN) {
             let name = first.name;
             if first.span == second.span {

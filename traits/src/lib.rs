@@ -6,7 +6,7 @@
 //! | `[object]` (Figures 5 and 8) | `define` |
 //! | `[get]`, `[set]`, `[send]`, `[delegate]` (Figure 5) | `send` |
 //! | `[import]` (Figure 11) | `import` |
-//! | closing over a scope (Figure 7) | `forms` for `.mq` |
+//! | closing over a scope (Figure 7) | `forms` for `.mq`, `at::translate::names` for `.at` |
 //!
 //! ```
 //! use marquetry_core::{Kernel, Source};
@@ -20,6 +20,7 @@
 //! # Ok::<(), marquetry_core::Failure>(())
 //! ```
 
+mod at;
 mod clause;
 mod define;
 mod forms;
@@ -36,7 +37,7 @@ use marquetry_core::{Cx, Root, Symbol, Value};
 /// The environment of the module's library.
 static LIBRARY: Root = Root::new();
 
-/// Installs objects and their forms and functions.
+/// Installs objects with their forms and functions, and the `.at` notation.
 pub fn install(cx: Cx<'_>) {
     let lib = cx.library("Objects and traits");
     LIBRARY.set(cx, lib.env().into());
@@ -48,6 +49,7 @@ pub fn install(cx: Cx<'_>) {
     import::install(lib);
     send::install(lib);
     lib.source(include_str!("send.mq"));
+    at::install(lib);
 }
 
 /// One of the library's globals, if there is one of this name.

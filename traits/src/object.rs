@@ -35,6 +35,11 @@ impl<'gc> Object<'gc> {
         Self(slots)
     }
 
+    /// An object with no members and no parent.
+    pub(crate) fn empty(cx: Cx<'gc>) -> Self {
+        Self::new(cx, Shape::empty(cx, true), Value::Nil, 0)
+    }
+
     pub(crate) fn shape(self) -> Shape<'gc> {
         Shape::stored(self.0.get(SHAPE))
     }
@@ -72,6 +77,12 @@ impl<'gc> Object<'gc> {
     /// The nearest member of this name, and the object in the chain that has it.
     pub(crate) fn find(self, name: Symbol) -> Option<(Self, &'gc Member)> {
         self.chain().into_iter().find_map(|holder| Some((holder, holder.layout().member(name)?)))
+    }
+
+    /// The value of a field, which may be inherited.
+    pub(crate) fn field(self, name: &str) -> Option<Value<'gc>> {
+        let (holder, member) = self.find(name.into())?;
+        if let Kind::Field(slot) = member.kind { Some(holder.0.get(slot)) } else { None }
     }
 
     /// The nearest public member of each name, with how far up the chain it is.

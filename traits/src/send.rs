@@ -8,6 +8,7 @@ use marquetry_core::{
 };
 use rustc_hash::FxHashSet;
 
+use crate::at::natives;
 use crate::library;
 use crate::object::Object;
 use crate::shape::{Arity, Body, Kind, Member, PARENT};
@@ -60,7 +61,7 @@ pub(crate) fn setter_of(field: Symbol) -> Symbol {
     format!("{field}:=").as_str().into()
 }
 
-fn field_of(setter: Symbol) -> Option<Symbol> {
+pub(crate) fn field_of(setter: Symbol) -> Option<Symbol> {
     setter.name().strip_suffix(":=").map(Symbol::new)
 }
 
@@ -90,7 +91,7 @@ pub(crate) fn lookup<'gc>(
     let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
     let answer = loop {
         let Some(object) = Object::from_value(cx, value) else {
-            break native(cx, value, name).map(|method| Answer::Native(name, method));
+            break natives::method(cx, value, name).map(|method| Answer::Native(name, method));
         };
         let layout = object.layout();
         let slot = match layout.member(name) {
@@ -117,10 +118,6 @@ pub(crate) fn lookup<'gc>(
         }
     };
     Found { path, answer }
-}
-
-fn native<'gc>(_: Cx<'gc>, _: Value<'gc>, _: Symbol) -> Option<Value<'gc>> {
-    None
 }
 
 pub(crate) fn responds_to<'gc>(cx: Cx<'gc>, receiver: Value<'gc>, name: Symbol) -> bool {
@@ -279,15 +276,12 @@ impl Selector {
         }
     }
 
-    fn not_understood<'gc>(self, cx: Cx<'gc>, receiver: Value<'gc>) -> Fault {
+    pub(crate) fn not_understood<'gc>(self, cx: Cx<'gc>, receiver: Value<'gc>) -> Fault {
         let (field, object) = (field_of(self.name), Object::from_value(cx, receiver));
         let name = field.unwrap_or(self.name);
         if self.reach == Reach::Lexical {
             return match object.and_then(|holder| holder.layout().member(name)) {
-                Some(method) => {
-                    Fault::new(Code::UNBOUND, format!("there is no variable `{name}` to assign"))
-                        .related(method.span, "this defines a method")
-                }
+                Some(method) => unassignable(name).related(method.span, "this defines a method"),
                 None => not_yet_defined(name),
             };
         }
@@ -296,7 +290,7 @@ impl Selector {
             Code::NO_METHOD,
             format!("{} {what} `{name}`", self.wording.brief(cx, receiver)),
         );
-        let Some(object) = object else { return fault };
+        let Some(object) = object else { return fault.suggest(name, natives::names(cx, receiver)) };
         let names: Vec<_> =
             object.visible_members().iter().map(|(_, member)| member.name).collect();
         let fault = fault.note(format!("it has {}", listed(&names))).suggest(name, names);
@@ -307,4 +301,11 @@ impl Selector {
 pub(crate) fn not_yet_defined(name: Symbol) -> Fault {
     Fault::new(Code::UNBOUND, format!("`{name}` is not defined yet"))
         .hint("a body runs from top to bottom, and a name exists once its definition has run")
+}
+
+/// How the message of [`unassignable`] starts.
+pub(crate) const UNASSIGNABLE: &str = "there is no variable";
+
+pub(crate) fn unassignable(name: Symbol) -> Fault {
+    Fault::new(Code::UNBOUND, format!("{UNASSIGNABLE} `{name}` to assign"))
 }

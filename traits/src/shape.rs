@@ -138,6 +138,7 @@ pub(crate) struct Shape<'gc>(Tuple<'gc>);
 impl<'gc> Shape<'gc> {
     /// A shape with a new key. `added` is how many members no other layout shares.
     pub(crate) fn new(cx: Cx<'gc>, layout: Layout, added: usize) -> Self {
+        crate::at::natives::equality::notice(cx, &layout);
         let layout = Host::new(cx, layout).weigh(cx, 1024 + 160 * added);
         let shape = cx.tuple(&[layout.into()]);
         shape.set_key(cx.fresh_key());

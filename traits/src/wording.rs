@@ -5,12 +5,14 @@ use marquetry_core::{Cx, Symbol, Value};
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Wording {
     Mq,
+    At,
 }
 
 impl Wording {
     pub(crate) fn brief<'gc>(self, cx: Cx<'gc>, value: Value<'gc>) -> String {
         match self {
             Self::Mq => cx.brief(value),
+            Self::At => cx.brief_in(value, crate::at::print::style),
         }
     }
 
@@ -19,6 +21,7 @@ impl Wording {
         let names: Vec<_> = names.iter().map(Symbol::to_string).collect();
         match self {
             Self::Mq => format!("(exclude {})", names.join(" ")),
+            Self::At => format!("exclude {}", names.join(", ")),
         }
     }
 
@@ -29,7 +32,20 @@ impl Wording {
                 let each = names.iter().map(|name| format!("(alias {name} other-{name})"));
                 each.collect::<Vec<_>>().join(" ")
             }
+            Self::At => {
+                let each = names.iter().map(|name| format!("{name} := {}", other(&name.name())));
+                format!("alias {}", each.collect::<Vec<_>>().join(", "))
+            }
         }
+    }
+}
+
+/// A name like this one, as `otherDraw:on:` is like `draw:on:`.
+fn other(name: &str) -> String {
+    let mut letters = name.chars();
+    match letters.next().filter(|first| first.is_alphabetic() || *first == '_') {
+        Some(first) => format!("other{}{}", first.to_uppercase(), letters.as_str()),
+        None => "other".to_owned(),
     }
 }
 
