@@ -2,6 +2,9 @@
 
 mod check;
 mod examples;
+mod files;
+mod limits;
+mod notations;
 mod repl;
 mod run;
 mod sandbox;
