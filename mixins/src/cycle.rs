@@ -35,6 +35,13 @@ impl Link {
         (self.instance, self.sort, self.id) == (other.instance, other.sort, other.id)
     }
 
+    /// Whether the next demand is only for the component that this location stands for.
+    fn only_reaches(&self, next: &Self) -> bool {
+        let own = (self.instance, self.id) == (next.instance, next.id);
+        matches!(next.reason, Reason::Forward)
+            || own && self.sort != Sort::Ordinary && next.sort == Sort::Ordinary
+    }
+
     pub(crate) fn name(&self) -> Symbol {
         self.plan.bindings[self.id].component.name
     }
@@ -94,8 +101,7 @@ pub(crate) fn cycle(chain: &[&Link]) -> Fault {
         Sort::Internal => format!("`{name}` is needed before it is accessible inside its mixin"),
         Sort::External => format!("`{name}` is needed before it is accessible outside its mixin"),
     };
-    let links: Vec<_> =
-        chain.windows(2).filter(|pair| !matches!(pair[1].reason, Reason::Forward)).collect();
+    let links: Vec<_> = chain.windows(2).filter(|pair| !pair[0].only_reaches(pair[1])).collect();
     let omitted = links.len().saturating_sub(2 * ENDS);
     let (mut fault, mut names) = (Fault::new(Code::CYCLE, message), vec![name.to_string()]);
     for (index, pair) in links.iter().enumerate() {

@@ -28,6 +28,7 @@ mod inspect;
 mod instance;
 mod interface;
 mod location;
+mod mix;
 mod operators;
 mod plan;
 mod projection;
@@ -46,5 +47,6 @@ pub fn install(cx: marquetry_core::Cx<'_>) {
     let lib = lib.section("Mixin strategies");
     strategy::install(lib);
     constraint::install(lib);
+    mix::install(cx);
     cms::install(cx);
 }

@@ -58,7 +58,6 @@ impl<'gc> Strategy<'gc> {
     }
 
     /// The strategy without constraints, whatever a program has called `lazy`.
-    #[allow(dead_code)]
     pub(crate) fn lazy(cx: Cx<'gc>) -> Self {
         Self(cx.tuple(&[Value::symbol("lazy"), Value::Int(0)]))
     }

@@ -1,6 +1,9 @@
 //! The lazy calculus, on both engines.
 
+mod figures;
+mod notation;
 mod operators;
+mod random;
 mod strategies;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};

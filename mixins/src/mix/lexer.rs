@@ -1,0 +1,148 @@
+//! The tokens of `.mix`.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use chumsky::prelude::*;
+use marquetry_core::{Code, Fault, Result, Source, Symbol};
+
+#[derive(Clone, PartialEq, Debug)]
+pub(super) enum Token {
+    /// Without a sign, so it may be one more than the largest integer.
+    Int(u64),
+    Str(Rc<str>),
+    Name(Symbol),
+    TypeVariable,
+    /// A keyword or punctuation, in ASCII.
+    Mark(&'static str),
+}
+
+const KEYWORDS: [&str; 30] = [
+    "and", "as", "begin", "do", "done", "downto", "else", "end", "false", "for", "fun", "function",
+    "if", "in", "let", "match", "mixin", "mod", "order", "rec", "then", "to", "trigger", "true",
+    "type", "val", "when", "while", "with", "_",
+];
+
+/// Longer ones come first.
+const MARKS: [&str; 33] = [
+    "->", "<-", ":=", "::", "<=", ">=", "<>", "==", "!=", "&&", "||", "|>", ";;", "(", ")", "[",
+    "]", "{", "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*", "/", "^", "@", "|",
+];
+
+/// The paper's symbols, and the marks that they stand for.
+const SYMBOLS: [(char, &str); 6] =
+    [('→', "->"), ('↦', "->"), ('←', "<-"), ('∗', "*"), ('×', "*"), ('!', "!")];
+
+type Lexed = Option<Result<Token>>;
+
+/// The tokens and their byte ranges, or every error among them.
+pub(super) fn tokens(source: &Source) -> Result<(Vec<Token>, Vec<Range<usize>>)> {
+    let lexeme = lexeme().map_with(|lexed, extra| (lexed, SimpleSpan::into_range(extra.span())));
+    let all = lexeme.repeated().collect::<Vec<_>>().parse(source.text()).into_output();
+    let (mut tokens, mut ranges, mut faults) = (Vec::new(), Vec::new(), Vec::new());
+    for (lexed, range) in all.unwrap_or_default() {
+        match lexed {
+            Some(Ok(token)) => {
+                tokens.push(token);
+                ranges.push(range);
+            }
+            Some(Err(fault)) => faults.push(fault.at(source.span(range))),
+            None => {}
+        }
+    }
+    Fault::all(faults).map(|()| (tokens, ranges))
+}
+
+/// It cannot fail: blanks are `None`, and what is wrong is an error to report with the others.
+fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
+    let blank =
+        any().filter(|own: &char| own.is_whitespace()).repeated().at_least(1).map(|()| None);
+    let comment = just("(*").ignore_then(custom(|input| {
+        let mut depth = 1usize;
+        while depth > 0 {
+            let (first, second) = (input.next(), input.peek());
+            depth = match (first, second) {
+                (None, _) => return Ok(Some(Err(unclosed("`*)` to close this comment")))),
+                (Some('('), Some('*')) => depth + 1,
+                (Some('*'), Some(')')) => depth - 1,
+                _ => continue,
+            };
+            input.skip();
+        }
+        Ok(None)
+    }));
+    let rest = any().filter(|own: &char| own.is_alphanumeric() || "_'’′".contains(*own)).repeated();
+    let word = any().filter(|own: &char| own.is_alphabetic() || *own == '_').then(rest).to_slice();
+    let name = word.map(|word: &str| {
+        let keyword = KEYWORDS.iter().find(|own| **own == word);
+        Ok(keyword.map_or_else(|| Token::Name(Symbol::new(word)), |own| Token::Mark(own)))
+    });
+    let digit = any().filter(char::is_ascii_digit);
+    let number =
+        digit.then(rest).then(just('.').then(digit).then(rest).or_not()).to_slice().map(number);
+    let string = just('"')
+        .ignore_then(
+            none_of("\\\"")
+                .ignored()
+                .or(just('\\').then(any().or_not()).ignored())
+                .repeated()
+                .to_slice(),
+        )
+        .then(just('"').or_not())
+        .map(|(content, closed): (&str, _)| match closed {
+            Some(_) => unescape(content).map(|text| Token::Str(text.into())),
+            None => Err(unclosed("`\"` to close this string")),
+        });
+    let character = just('\'').then(just('\\').or_not()).then(any()).then(just('\''));
+    let character = character.map(|_| Err(unsupported("character literals").hint("use a string")));
+    let variable = just('\'').then(word).map(|_| Ok(Token::TypeVariable));
+    let mark = choice(MARKS.map(|mark| just::<&'s str, _, _>(mark).to(mark)))
+        .map(|mark| Ok(Token::Mark(mark)));
+    let other = any().map(|character| {
+        let symbol = SYMBOLS.iter().find(|own| own.0 == character);
+        symbol.map(|own| Token::Mark(own.1)).ok_or_else(|| Fault::stray(character))
+    });
+    let token = choice((name, number, string, character, variable, mark, other));
+    choice((blank, comment, token.map(Some)))
+}
+
+fn unclosed(expected: &str) -> Fault {
+    Fault::expected(&[expected.to_owned()], None)
+}
+
+pub(super) fn unsupported(feature: &str) -> Fault {
+    Fault::new(Code::UNSUPPORTED, format!("{feature} are not part of .mix"))
+}
+
+pub(super) fn too_large() -> Fault {
+    Fault::syntax("this number does not fit a 64-bit integer")
+}
+
+fn number(text: &str) -> Result<Token> {
+    let digits = text.replace('_', "");
+    if text.contains('.') {
+        Err(unsupported("floating-point numbers"))
+    } else if digits.bytes().all(|own| own.is_ascii_digit()) {
+        digits.parse().map(Token::Int).map_err(|_| too_large())
+    } else {
+        Err(Fault::syntax(format!("`{text}` is neither a number nor a name")))
+    }
+}
+
+fn unescape(content: &str) -> Result<String> {
+    let (mut text, mut characters) = (String::new(), content.chars());
+    while let Some(character) = characters.next() {
+        text.push(match (character == '\\').then(|| characters.next()).flatten() {
+            None => character,
+            Some('n') => '\n',
+            Some('t') => '\t',
+            Some('r') => '\r',
+            Some(own @ ('\\' | '"' | '\'')) => own,
+            Some(other) => {
+                let message = format!("unknown escape `\\{}` in this string", other.escape_debug());
+                return Err(Fault::syntax(message).hint(r#"the escapes are \n \t \r \\ and \""#));
+            }
+        });
+    }
+    Ok(text)
+}

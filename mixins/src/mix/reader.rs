@@ -1,0 +1,166 @@
+//! Running the grammar over a source: places, the limit on nesting, and errors.
+
+use std::cell::{Cell, RefCell};
+use std::ops::Range;
+
+use chumsky::error::RichPattern;
+use chumsky::prelude::*;
+use marquetry_core::{Fault, MAX_NESTING, Result, Source, Span};
+use rustc_hash::FxHashSet;
+
+use super::lexer::{Token, tokens, unsupported};
+use super::parser;
+use super::syntax::{Expr, File};
+
+type Extra<'s> = extra::Err<Rich<'s, Token>>;
+pub(super) type Rule<'s, T> = Boxed<'s, 's, &'s [Token], T, Extra<'s>>;
+
+/// The state of one reading. The parser's own spans count tokens from `start`.
+pub(super) struct Reader<'s> {
+    source: &'s Source,
+    tokens: Vec<Token>,
+    ranges: Vec<Range<usize>>,
+    start: Cell<usize>,
+    depth: Cell<usize>,
+    too_deep: Cell<Option<Span>>,
+    /// Where an operand failed. Trying it again from each enclosing rule would be exponential.
+    failed: RefCell<FxHashSet<(usize, bool)>>,
+}
+
+/// An entry of an interactive session.
+pub(super) enum Entry {
+    Definitions(File),
+    Expression(Expr),
+}
+
+impl<'s> Reader<'s> {
+    pub(super) fn new(source: &'s Source) -> Result<Self> {
+        let (tokens, ranges) = tokens(source)?;
+        let (start, depth, too_deep, failed) = Default::default();
+        Ok(Self { source, tokens, ranges, start, depth, too_deep, failed })
+    }
+
+    /// After an error it starts again at the next definition that begins a line.
+    pub(super) fn file(&'s self) -> Result<File> {
+        let (rule, mut faults) = (parser::file(self), Vec::new());
+        let mut start = Some(0);
+        while let Some(from) = start.filter(|_| faults.len() < 20) {
+            match self.parse(&rule, from) {
+                Ok(file) => return Fault::all(faults).map(|()| file),
+                Err((at, fault)) => {
+                    faults.push(fault);
+                    let later =
+                        (at + 1..self.tokens.len()).find(|&own| self.starts_definition(own));
+                    start = later.filter(|_| self.too_deep.get().is_none());
+                }
+            }
+        }
+        Err(Fault::all(faults).expect_err("the loop ends after an error"))
+    }
+
+    pub(super) fn entry(&'s self) -> Result<Entry> {
+        let first = match self.parse(&parser::file(self), 0) {
+            Ok(file) => return Ok(Entry::Definitions(file)),
+            Err(error) => error,
+        };
+        let expression = self.parse(&parser::expression(self), 0).map(Entry::Expression);
+        expression.map_err(|second| if first.0 > second.0 { first.1 } else { second.1 })
+    }
+
+    fn starts_definition(&self, index: usize) -> bool {
+        matches!(self.tokens[index], Token::Mark("let" | "mixin" | "type"))
+            && self.source.text()[..self.ranges[index].start].ends_with('\n')
+    }
+
+    /// An error comes with the index of its token.
+    fn parse<T>(&'s self, rule: &Rule<'s, T>, start: usize) -> Result<T, (usize, Fault)> {
+        self.start.set(start);
+        self.failed.borrow_mut().clear();
+        let result = rule.parse(&self.tokens[start..]).into_result();
+        match self.too_deep.get() {
+            Some(span) => Err((start, Fault::too_nested().at(span))),
+            None => {
+                result.map_err(|errors| (start + errors[0].span().start, self.fault(&errors[0])))
+            }
+        }
+    }
+
+    fn fault(&self, error: &Rich<'s, Token>) -> Fault {
+        let describe = |pattern: &RichPattern<'s, Token>| match pattern {
+            RichPattern::Token(token) => match **token {
+                Token::Mark("") => None,
+                Token::Mark(mark) => Some(format!("`{mark}`")),
+                _ => None,
+            },
+            RichPattern::Label(label) => Some(label.to_string()),
+            RichPattern::EndOfInput => Some("the end of the text".to_owned()),
+            _ => None,
+        };
+        let mut expected: Vec<_> = error.expected().filter_map(describe).collect();
+        expected.sort();
+        expected.dedup();
+        // After a complete expression, the ways to make it longer are noise.
+        if expected.iter().any(|own| own == "an operator") {
+            let longer =
+                ["an operator", "an expression", "`.`", "`;`", "`;;`", "`and`", "`|`", "`:`"];
+            expected.retain(|own| !longer.contains(&own.as_str()));
+        }
+        let (index, at) = (self.start.get() + error.span().start, error.span().start);
+        let Some(token) = self.tokens.get(index) else {
+            return Fault::expected(&expected, None).at(self.span(at.saturating_sub(1)..at));
+        };
+        let (text, span) = (self.text(at..at + 1), self.span(at..at + 1));
+        let fault = Fault::expected(&expected, Some(&format!("`{text}`"))).at(span);
+        match (token, index.checked_sub(1).map(|before| &self.tokens[before])) {
+            (Token::Mark("order" | "trigger"), Some(Token::Mark("let" | "val" | "." | "fun"))) => {
+                fault.hint(format!("`{text}` is a keyword; choose another name"))
+            }
+            (Token::Name(name), _)
+                if ["module", "exception", "open"].iter().any(|own| name.is(own)) =>
+            {
+                unsupported(&format!("`{name}` declarations")).at(span)
+            }
+            _ => fault,
+        }
+    }
+
+    fn bytes(&self, tokens: Range<usize>) -> Range<usize> {
+        let ranges =
+            self.ranges.get(self.start.get() + tokens.start..self.start.get() + tokens.end);
+        let ends = ranges.and_then(|own| own.first().zip(own.last()));
+        ends.map_or(0..0, |(first, last)| first.start..last.end)
+    }
+
+    pub(super) fn span(&self, tokens: Range<usize>) -> Span {
+        self.source.span(self.bytes(tokens))
+    }
+
+    pub(super) fn text(&self, tokens: Range<usize>) -> &'s str {
+        &self.source.text()[self.bytes(tokens)]
+    }
+
+    /// A rule that counts as a level of nesting. `pattern` tells the two such rules apart.
+    pub(super) fn nested<T: 's>(&'s self, pattern: bool, rule: Rule<'s, T>) -> Rule<'s, T> {
+        // Only `try_map` is certain to run where the parser has no use for the output.
+        let enter = empty().try_map(move |(), span: SimpleSpan| {
+            self.depth.update(|depth| depth + 1);
+            if self.depth.get() > MAX_NESTING + 1 && self.too_deep.get().is_none() {
+                self.too_deep.set(Some(self.span(span.start.saturating_sub(1)..span.start)));
+            }
+            let failed = self.failed.borrow().contains(&(span.start, pattern));
+            Ok(self.too_deep.get().is_none() && !failed)
+        });
+        let never = just(Token::Mark("")).map(|_| unreachable!("no token is empty"));
+        let admit = enter.filter(|admitted| *admitted);
+        let leave = rule.try_map(move |output, _| {
+            self.depth.update(|depth| depth - 1);
+            Ok(output)
+        });
+        let fail = empty().try_map(move |(), span: SimpleSpan| {
+            self.depth.update(|depth| depth - 1);
+            self.failed.borrow_mut().insert((span.start, pattern));
+            Ok(())
+        });
+        admit.ignore_then(leave).or(fail.ignore_then(never)).boxed()
+    }
+}

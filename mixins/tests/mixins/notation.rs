@@ -1,0 +1,225 @@
+//! The `.mix` notation.
+
+use marquetry_core::{Engine, Source};
+
+use crate::{kernel, outcome, run};
+
+#[track_caller]
+fn programs(cases: &[(&str, &str)]) {
+    for (program, expected) in cases {
+        assert_eq!(run("test.mix", program, None), *expected, "{program}");
+    }
+}
+
+#[track_caller]
+fn values(cases: &[(&str, &str)]) {
+    for (expression, expected) in cases {
+        let actual = run("test.mix", &format!("let main = {expression}"), None);
+        assert_eq!(actual.strip_prefix("main = ").unwrap_or(&actual), *expected, "{expression}");
+    }
+}
+
+#[test]
+fn the_core_computes() {
+    values(&[
+        ("1 + 2 * 3 - 8 / 2 - -7 mod 4", "6"),
+        ("-9223372036854775808", "-9223372036854775808"),
+        ("(1, \"a\" ^ \"b\", [true; 1 > 2], ((), []))", "(1, \"ab\", [true; false], ((), []))"),
+        ("1 :: 2 :: [3] @ [4]", "[1; 2; 3; 4]"),
+        ("false && 1 / 0 = 0 || [1; 2] < [1; 3] && (1, \"a\") <> (1, \"b\")", "true"),
+        ("{ a = 1; b = 2 } = { b = 2; a = 1 }", "true"),
+        (
+            "let r = { x = 1; f = fun y -> print y; y; g = 3 } in ({ r with x = 5 }, r.f 7)",
+            "7 main = ({x = 5; f = <fun>; g = 3}, 7)",
+        ),
+        (
+            "let n = ref 0 in for i = 1 to 4 do n := !n + i done; while !n > 8 do decr n done; n",
+            "{contents = 8}",
+        ),
+        (
+            "let rec even n = n = 0 || odd (n - 1) and odd n = n <> 0 && even (n - 1) in even 1001",
+            "false",
+        ),
+        ("let x = 1 in let x = 2 and y = x in let (a, b) = x, y in [a; b]", "[2; 1]"),
+        (
+            "(function [] -> 0 | [x] when x > 9 -> 1 | ([_] | [_; _]) as l -> List.length l | _ :: _ -> 4) [1; 2]",
+            "2",
+        ),
+        ("match { p = (-1, \"s\") } with { p = (0, _) } -> \"\" | { p = (-1, s) } -> s", "\"s\""),
+        ("if 1 < 2 then print 1; print 2; ()", "1 2"),
+        ("(fun (x : int) () -> x) 3 ()", "3"),
+        ("(* a (* nested *) comment *) let größe' = 1 in größe'", "1"),
+    ]);
+}
+
+#[test]
+fn the_library_computes() {
+    values(&[
+        (
+            "List.fold_left (+) 0 (List.init 4 succ), List.fold_right (fun x l -> x :: l) [1] [2]",
+            "(10, [1; 2])",
+        ),
+        ("[3; 1; 2] |> List.sort compare |> List.rev |> List.mapi (fun i x -> i * x)", "[0; 2; 2]"),
+        (
+            "List.partition (fun x -> x > 1) [1; 2], List.filter not [true; false]",
+            "(([2], [1]), [false])",
+        ),
+        (
+            "List.mem 2 [1; 2], List.exists not [], List.for_all not [true], List.mem_assoc 1 [1, 2]",
+            "(true, false, false, true)",
+        ),
+        (
+            "List.assoc 2 (List.combine [1; 2] [3; 4]), List.split [1, 2], List.nth [5; 6] 1",
+            "(4, ([1], [2]), 6)",
+        ),
+        (
+            "List.concat_map (fun x -> [x; abs x]) [-1], List.find (fun x -> x > 1) [1; 2], max 1 (min 2 3)",
+            "([-1; 1], 2, 2)",
+        ),
+        (
+            "String.concat \"-\" (String.split_on_char \" \" \"a b\"), String.sub \"größe\" 2 2",
+            "(\"a-b\", \"öß\")",
+        ),
+        (
+            "List.iter print_int [1; 2]; print_newline (); print_endline (string_of_bool true); assert true",
+            "12 true",
+        ),
+        ("List.hd []", "error[index]"),
+        ("failwith \"no\"", "error[raised]"),
+    ]);
+}
+
+#[test]
+fn faults_have_their_codes() {
+    values(&[
+        ("1 + true", "error[type]"),
+        ("if 1 then 2", "error[type]"),
+        ("1 / 0", "error[arithmetic]"),
+        ("9223372036854775807 + 1", "error[arithmetic]"),
+        ("9223372036854775808", "error[syntax]"),
+        ("print 1; nowhere", "error[unbound]"),
+        ("{ a = 1 }.b", "error[unknown-name]"),
+        ("match 1 with 2 -> 3", "error[raised]"),
+        ("1.5", "error[unsupported]"),
+        ("let rec x = x in x", "error[syntax]"),
+        ("fun (x, x) -> x", "error[syntax]"),
+        ("1 <- {}", "error[type]"),
+        ("freeze[x -> y + 1]({ val x })", "error[unknown-name]"),
+        ("main", "error[cycle]"),
+    ]);
+}
+
+#[test]
+fn mixins_follow_the_rules() {
+    programs(&[
+        ("", ""),
+        (
+            "let main = print 3 let _ = print a let a = 1 let () = ignore (print 2)",
+            "1 2 3 main = 3",
+        ),
+        ("let a, b = print 1, 2 let main = b + a", "1 main = 3"),
+        ("mixin M = close({ let n = ref 1 }) let main = incr M.n; !M.n", "main = 2"),
+        (
+            "let k = 5 let main = close(freeze[x -> k * y]({ val x let y = 2 let z = x })).z",
+            "main = 10",
+        ),
+        // Rule (5) binds each identifier of a shared name to the expression.
+        (
+            "mixin M = close(freeze[x -> print 1]({ val x let a = x } <- { val x let b = x })) let main = M.a + M.b",
+            "1 1 main = 2",
+        ),
+        (
+            "let main = close(freeze[v -> 4](rename[x -> v; y -> v][]({ val x val y let s = x + y }))).s",
+            "main = 8",
+        ),
+        (
+            "let main = rename[][a -> x; b -> x](close({ let x = 1 }))",
+            "main = <closed mixin (export a b)>",
+        ),
+        (
+            "let main = close(freeze*(rename[][s -> t; n -> m]({ type t = int let m = 1 }) <- { type s val n : s let r = n })).r",
+            "main = 1",
+        ),
+        (
+            "let make n = { let v = n } let main = List.map (fun n -> close(make n).v) [1; 2]",
+            "main = [1; 2]",
+        ),
+        ("let close x = x let hide = 2 let main = close hide", "main = 2"),
+        ("strategy eager mixin Unused = close({ let a = print 1 }) let main = 2", "main = 2"),
+        ("strategy nonesuch let main = print 1", "error[unknown-name]"),
+        (
+            "strategy objects let main = close(freeze*({ val n let f () = n } <- { let n = 2 })).f ()",
+            "main = 2",
+        ),
+        (
+            "strategy objects let main = close(freeze*({ val n let f = n } <- { let n = 2 })).f",
+            "error[cycle]",
+        ),
+        // The demanded component is readable from outside while the rest of its set runs.
+        (
+            "strategy trigger mixin P = close({ let a = 1 let b = print (P.a + 1) }) let main = P.a",
+            "2 main = 1",
+        ),
+        (
+            "strategy objects mixin O = close({ let a = 1 } <- { let b = print (O.a + 1) }) let main = O.a",
+            "2 main = 1",
+        ),
+    ]);
+    assert_eq!(
+        run(
+            "test.mix",
+            "strategy eager let main = close({ let a = print 1 let b = 2 }).b",
+            Some("lazy")
+        ),
+        "main = 2"
+    );
+}
+
+#[test]
+fn entries_see_earlier_ones() {
+    let (mut kernel, output) = kernel(Engine::Staged, None);
+    for entry in [
+        "strategy eager",
+        "let n = 1",
+        "mixin M = { let x = print n }",
+        "let n = 2",
+        "let m = close(M) in print (m.x + n)",
+    ] {
+        kernel.run_entry("mix", Source::new("entry", entry)).unwrap();
+    }
+    assert_eq!(outcome(&output, Ok(())), "1 3");
+    for unfinished in ["mixin N = {", "let x =", "1 +", "(* a", "match 1 with"] {
+        assert!(
+            kernel.run_entry("mix", Source::new("entry", unfinished)).unwrap_err().is_incomplete(),
+            "{unfinished}"
+        );
+    }
+}
+
+#[test]
+fn a_run_reports_several_errors() {
+    let (mut kernel, _) = kernel(Engine::Staged, None);
+    let failure = kernel
+        .run(Source::new("test.mix", "let a = )\nlet b = 1\nlet c = if\nlet d = [\n"))
+        .unwrap_err();
+    assert_eq!(failure.diagnostics().len(), 2);
+}
+
+#[test]
+fn nesting_is_limited_and_length_is_not() {
+    let nest = |open: &str, close: &str, depth| {
+        format!("let main = {}1{}", open.repeat(depth), close.repeat(depth))
+    };
+    for (open, close) in [("(", ")"), ("fun x -> ", ""), ("{ let a = ", "}"), ("[", "]")] {
+        assert!(run("test.mix", &nest(open, close, 990), None).starts_with("main = "), "{open}");
+        assert_eq!(run("test.mix", &nest(open, close, 5000), None), "error[limit]", "{open}");
+    }
+    let pattern = |depth| format!("let f {}x{} = x", "[".repeat(depth), "]".repeat(depth));
+    programs(&[(&pattern(990), ""), (&pattern(5000), "error[limit]")]);
+    programs(&[
+        (&nest("1 + ", "", 3000), "main = 3001"),
+        (&nest("let x = 1 in ", "", 1500), "main = 1"),
+    ]);
+    // No enclosing rule may try the broken part again.
+    programs(&[(&(nest("fun x -> 1 + (", "", 60) + " ]"), "error[syntax]")]);
+}
