@@ -10,7 +10,7 @@ use marquetry_core::{
 use crate::constraint::{Declared, Sort};
 use crate::freeze::{self, Tying};
 use crate::structure::{Component, MIXIN, Mixin, Role, Shape};
-use crate::{instance, operators, projection};
+use crate::{frame, operators, projection};
 
 const MIXIN_FORM: &str = "(mixin (deferred name…) (export name value) (local name value) …)";
 const FREEZE: &str = "(freeze mixin name… (name value)…)";
@@ -46,7 +46,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control(
         "(sibling self name)",
         "The component of this name, for a function given to `make-mixin` or `mixin-freeze`.",
-        instance::sibling,
+        frame::sibling,
     );
     lib.control(
         "(sum mixin…)",
@@ -180,14 +180,13 @@ pub(crate) fn structure<'gc>(
 
 /// The code that makes a mixin of this shape from the expressions of its components.
 pub(crate) fn structure_of<'gc>(cx: Cx<'gc>, shape: Shape, values: Vec<Value<'gc>>) -> Value<'gc> {
-    let names = cx.quote(instance::sibling_names(cx, &shape));
-    let (frame, scope) = (Value::symbol("%siblings"), cx.builtin("let-computed"));
+    let names = frame::sibling_names(cx, &shape);
     let functions = shape.components.iter().zip(values).map(|(component, value)| {
         if component.role == Role::Deferred {
             return cx.quote(Value::Nil);
         }
-        let body = list![cx, scope, names, frame, named(cx, component.name, value)];
-        cx.lambda(Some(component.name), component.span, list![cx, frame], list![cx, body])
+        let Component { name, span, .. } = *component;
+        frame::function_of_frame(cx, name, span, names, named(cx, name, value))
     });
     let functions = cx.list(functions);
     let bytes = shape.components.len() * 256;

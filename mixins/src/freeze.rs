@@ -3,9 +3,9 @@
 use marquetry_core::{Code, Computed, Cx, Env, Fault, Result, Span, Symbol, Value};
 use rustc_hash::FxHashSet;
 
-use crate::instance::reader;
+use crate::frame::{function_of_frame, reader};
 use crate::interface::{Interface, listed};
-use crate::operators::hide;
+use crate::operators;
 use crate::structure::{Mixin, Operator};
 
 /// One entry of a tying ψ.
@@ -30,7 +30,7 @@ pub(crate) struct Tie {
 
 pub(crate) enum Target {
     Export(Symbol, usize),
-    /// With the identifiers that it mentions. Its code is `(expression environment . names)`.
+    /// With the identifiers that it mentions. Its code is `(lambda-expression . environment)`.
     Expression(Vec<usize>),
     /// With the exports that it can read.
     Function(Interface),
@@ -77,8 +77,8 @@ pub(crate) fn freeze<'gc>(
             Tying::Function(function) => (Target::Function(before.clone()), function),
             Tying::Expression(expression, env) => {
                 let (names, used) = exports_in(cx, before, expression);
-                let code = cx.cons(expression, cx.cons(env.into(), names.into()));
-                (Target::Expression(used), code)
+                let function = function_of_frame(cx, name, place, names, expression);
+                (Target::Expression(used), cx.cons(function, env.into()))
             }
         };
         ties.push(Tie { name, span: place.or(span), ids, target });
@@ -103,7 +103,7 @@ pub(crate) fn freeze_names<'gc>(
 pub(crate) fn freeze_all<'gc>(cx: Cx<'gc>, span: Span, mixin: Mixin<'gc>) -> Result<Mixin<'gc>> {
     let mut names = mixin.holes();
     names.retain(|&name| mixin.interface().export(name).is_some());
-    hide(cx, span, super::operators::freeze_names(cx, span, mixin, &names)?, &names)
+    operators::hide(cx, span, operators::freeze_names(cx, span, mixin, &names)?, &names)
 }
 
 /// The exports that an expression mentions. Binding only these keeps a freeze independent of

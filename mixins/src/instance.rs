@@ -1,16 +1,15 @@
-//! The heap locations of one instantiation, and the frames through which its code reads them.
+//! The heap locations of one instantiation of a mixin.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Computed, Cx, Fault, FromValue, Host, Intrinsic, Machine, Primitive, Result, Step,
-    Symbol, Tuple, Type, TypeDef, Value,
+    Code, Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, list,
 };
 
 use crate::constraint::{Progress, Sort};
 use crate::cycle::Reason;
-use crate::freeze::Target;
+use crate::frame::FRAME;
 use crate::interface::{MOST_NAMES, listed};
 use crate::location::{Demands, Location, demand};
 use crate::plan::{Binding, Definition, Planned};
@@ -125,16 +124,12 @@ impl<'gc> Instance<'gc> {
         };
         let (cx, term) = (m.cx(), self.planned().term(part));
         let (place, frame) = (self.planned().plan().parts[part], self.frame(cx, part));
-        let Operator::Freeze(ties) = &term.node().operator else {
-            return Ok(m.apply(term.get(id - place.base), &[frame]));
+        let code = match term.node().operator {
+            Operator::Freeze(_) => term.get(place.tie + 1),
+            _ => term.get(id - place.base),
         };
-        let (tie, code) = (&ties[place.tie], term.get(place.tie + 1));
-        m.at(tie.span);
-        Ok(match code.cdr().car() {
-            Value::Env(env) if matches!(tie.target, Target::Expression(_)) => {
-                let operands = [code.cdr().cdr(), frame].map(|value| cx.quote(value));
-                m.eval(cx.form("let-computed", operands.into_iter().chain([code.car()])), env)
-            }
+        Ok(match code.cdr() {
+            Value::Env(env) => m.eval(list![cx, code.car(), cx.quote(frame)], env),
             _ => m.apply(code, &[frame]),
         })
     }
@@ -206,7 +201,12 @@ impl<'gc> FromValue<'gc> for Instance<'gc> {
     }
 }
 
-fn read<'gc>(m: &mut Machine<'gc>, location: Location<'gc>, reason: Reason) -> Result<Step<'gc>> {
+/// Reads a location as its instance's discipline says.
+pub(crate) fn read<'gc>(
+    m: &mut Machine<'gc>,
+    location: Location<'gc>,
+    reason: Reason,
+) -> Result<Step<'gc>> {
     match location.instance.state().discipline {
         Discipline::Custom(read) => read(m, location.instance, location.id),
         _ => demand(m, location, reason),
@@ -230,95 +230,4 @@ pub(crate) fn read_into<'gc>(
         m.then(store, &[cache.into(), Value::Int(slot as i64)]);
     }
     read(m, location, reason)
-}
-
-static FRAME: TypeDef = TypeDef::new("<siblings>");
-
-/// What the code of one part sees of its instance. Its slots are the instance, the part, and
-/// each value that has become accessible, so that reading it again is one instruction.
-#[derive(Clone, Copy)]
-pub(crate) struct Frame<'gc>(Tuple<'gc>);
-
-const READ: usize = 2;
-
-impl<'gc> FromValue<'gc> for Frame<'gc> {
-    fn expected() -> String {
-        "the argument of a component's function".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        FRAME.instance(cx, value).map(Self)
-    }
-}
-
-impl<'gc> Frame<'gc> {
-    /// The instance, the part's first identifier, and its operator or tie.
-    fn part(self) -> (Instance<'gc>, usize, &'gc Operator, Option<&'gc Target>) {
-        let instance = Instance::of(self.0.get(0));
-        let part = self.0.get(1).as_int().unwrap_or_default() as usize;
-        let place = instance.planned().plan().parts[part];
-        let operator = &instance.planned().term(part).node().operator;
-        let Operator::Freeze(ties) = operator else {
-            return (instance, place.base, operator, None);
-        };
-        (instance, place.base, operator, Some(&ties[place.tie].target))
-    }
-
-    fn read(self, m: &mut Machine<'gc>, index: usize) -> Result<Step<'gc>> {
-        let (instance, base, _, target) = self.part();
-        let id = target.map_or(Some(index), |target| target.uses().get(index).copied());
-        match (self.0.get(READ + index), id.filter(|_| READ + index < self.0.len())) {
-            (_, None) => Err(Fault::new(Code::TYPE, "this is the frame of another mixin")),
-            (Value::Unset, Some(id)) => {
-                let location = Location::new(instance, Sort::Internal, base + id);
-                read_into(m, location, Reason::Reference(m.here()), (self.0, READ + index))
-            }
-            (value, _) => Ok(Step::value(value)),
-        }
-    }
-}
-
-/// The getter of the sibling at an index of a frame.
-pub(crate) fn reader<'gc>(cx: Cx<'gc>, index: usize) -> Value<'gc> {
-    Primitive::control(cx, "sibling", move |m: &mut Machine<'gc>, frame: Frame<'gc>| {
-        frame.read(m, index)
-    })
-    .intrinsic(Intrinsic::Field(FRAME.get(cx), (READ + index) as u32))
-    .into()
-}
-
-/// The bare names of a structure's components.
-pub(crate) fn sibling_names<'gc>(cx: Cx<'gc>, shape: &crate::structure::Shape) -> Computed<'gc> {
-    let names = Computed::new(cx);
-    for (id, component) in shape.components.iter().enumerate() {
-        if let Some(name) = component.identifier.filter(|name| shape.scope[name] == id) {
-            names.add(cx, name, reader(cx, id), Value::Nil, &[]);
-        }
-    }
-    names
-}
-
-/// Reads a sibling by a name that was computed.
-pub(crate) fn sibling<'gc>(
-    m: &mut Machine<'gc>,
-    frame: Frame<'gc>,
-    name: Symbol,
-) -> Result<Step<'gc>> {
-    let present: Vec<_> = match frame.part() {
-        (_, _, Operator::Structure(shape), _) => match shape.scope.get(&name) {
-            Some(&index) => return frame.read(m, index),
-            None => shape.components.iter().filter_map(|own| own.identifier).collect(),
-        },
-        (instance, base, _, Some(Target::Function(exports))) => match exports.export(name) {
-            Some(member) => {
-                let location = Location::new(instance, Sort::Internal, base + member.id);
-                return read(m, location, Reason::Reference(m.here()));
-            }
-            None => exports.export_names(),
-        },
-        _ => Vec::new(),
-    };
-    Err(Fault::new(Code::UNKNOWN_NAME, format!("no sibling is called `{name}`"))
-        .note(format!("this component can read {}", listed(&present)))
-        .suggest(name, present))
 }

@@ -23,6 +23,7 @@ mod constraint;
 mod cycle;
 mod explore;
 mod forms;
+mod frame;
 mod freeze;
 mod inspect;
 mod instance;

@@ -97,7 +97,7 @@ impl Generator {
             part.holes.iter().map(|&old| (old, self.pick(NAMES))).collect();
         let mut outputs: BTreeMap<_, _> = part.exports.iter().map(|&name| (name, name)).collect();
         let old = self.pick(part.exports.clone());
-        if !outputs.contains_key(&also) {
+        if !part.exports.contains(&also) {
             outputs.insert(also, old);
             outputs.retain(|new, _| *new != old || self.below(2) == 0);
         }
