@@ -4,6 +4,7 @@ mod decode;
 mod lexer;
 pub mod sexp;
 mod stray;
+mod tokens;
 
 pub(crate) use decode::decode;
 pub(crate) use lexer::number;
