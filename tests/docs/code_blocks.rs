@@ -98,8 +98,9 @@ impl Expected<'_> {
 
 fn check_program(block: &Block, file: &str, said: &Expected, folder: &Path) -> Result<(), String> {
     fs::write(folder.join(file), &block.text).unwrap();
-    // A program that the page says nothing of prints nothing.
-    let expected = Expected { output: said.output.or(said.error.is_none().then_some("")), ..*said };
+    // A page that shows no output promises none, unless it keeps the program for a later command.
+    let silent = said.error.is_none() && block.file.is_none();
+    let expected = Expected { output: said.output.or(silent.then_some("")), ..*said };
     ["staged", "reference"].iter().try_for_each(|engine| {
         expected.check(Command::new(BINARY).args(["run", "--engine", engine, file]), folder)
     })
