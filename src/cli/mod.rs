@@ -8,6 +8,7 @@ mod kernel_args;
 mod outcome;
 mod repl;
 mod run;
+mod serve;
 mod streams;
 mod test;
 mod watch;
@@ -39,6 +40,8 @@ enum Command {
     Check(check::Args),
     /// Compare programs with their snapshots
     Test(test::Args),
+    /// Serve the playground to a browser on this machine
+    Serve(serve::Args),
     /// List the example programs, or print one
     Examples(examples::Args),
     /// Print a script that makes a shell complete this command
@@ -61,6 +64,7 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Repl(args) => repl::main(&args),
         Command::Check(args) => check::main(&args),
         Command::Test(args) => test::main(&args),
+        Command::Serve(args) => serve::main(&args),
         Command::Examples(args) => examples::main(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

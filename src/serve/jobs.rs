@@ -1,0 +1,147 @@
+//! Running programs: each on a thread of its own, a few at a time, and every one stoppable.
+
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
+use std::time::Duration;
+
+use hyper::StatusCode;
+use marquetry_core::Interrupter;
+use tokio::sync::{Semaphore, oneshot};
+use tokio::time::{Instant, timeout};
+
+use super::Setup;
+use super::reply::Refusal;
+
+/// The most programs that run at once. One more displaces the oldest.
+const MAX_JOBS: usize = 4;
+/// A table is many runs, each under the time limit. Together they get this many times as long.
+const TABLE_FACTOR: u32 = 6;
+/// A kernel forgets an interrupt when it starts a run, so a stopped job gets one this often.
+const REMINDER: Duration = Duration::from_millis(10);
+
+/// Why a job was ended from outside.
+#[derive(Clone, Copy)]
+pub enum Cause {
+    /// Its client asked for that, or went away.
+    Stopped,
+    /// Newer jobs needed its place.
+    Displaced,
+    /// All its runs together took longer than this.
+    Overdue(Duration),
+}
+
+pub struct Job {
+    id: Option<String>,
+    cause: OnceLock<Cause>,
+    kernel: OnceLock<Interrupter>,
+}
+
+impl Job {
+    /// Names the kernel to interrupt when the job is ended.
+    pub fn runs_on(&self, kernel: Interrupter) {
+        self.kernel.get_or_init(|| kernel);
+    }
+
+    pub fn cause(&self) -> Option<Cause> {
+        self.cause.get().copied()
+    }
+
+    fn end(&self, cause: Cause) {
+        self.cause.get_or_init(|| cause);
+    }
+}
+
+pub struct Jobs {
+    /// Those that someone waits for, oldest first.
+    awaited: Mutex<Vec<Weak<Job>>>,
+    places: Arc<Semaphore>,
+    allowance: Option<Duration>,
+    stack: usize,
+}
+
+impl Jobs {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            awaited: Mutex::default(),
+            places: Arc::new(Semaphore::new(MAX_JOBS)),
+            allowance: setup.limits.time.map(|time| time.saturating_mul(TABLE_FACTOR)),
+            stack: setup.stack,
+        }
+    }
+
+    /// Does the work on a fresh thread, whose end also frees the symbols that it interned.
+    /// Dropping the future, as a closed connection does, stops the work.
+    pub async fn run(
+        &self,
+        id: Option<String>,
+        work: impl FnOnce(&Job) -> String + Send + 'static,
+    ) -> Result<String, Refusal> {
+        let failed = |reason| Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, reason);
+        let job = self.admit(id);
+        let _waiting = StopOnDrop(job.clone());
+        let place = self.places.clone().acquire_owned().await;
+        let (sender, receiver) = oneshot::channel();
+        let own = job.clone();
+        let thread = std::thread::Builder::new().stack_size(self.stack).spawn(move || {
+            let _place = place;
+            let _ = sender.send(work(&own));
+        });
+        thread.map_err(|_| failed("the system has no thread to spare"))?;
+        let answer = tokio::spawn(supervise(job, receiver, self.allowance)).await;
+        answer.ok().flatten().ok_or_else(|| failed("the run crashed, which is a bug in Marquetry"))
+    }
+
+    /// Stops the jobs of this name, and says whether there were any.
+    pub fn stop(&self, id: &str) -> bool {
+        let awaited = self.awaited();
+        let jobs = awaited.iter().filter_map(Weak::upgrade);
+        let named: Vec<_> = jobs.filter(|job| job.id.as_deref() == Some(id)).collect();
+        named.iter().for_each(|job| job.end(Cause::Stopped));
+        !named.is_empty()
+    }
+
+    fn admit(&self, id: Option<String>) -> Arc<Job> {
+        let job = Arc::new(Job { id, cause: OnceLock::new(), kernel: OnceLock::new() });
+        let mut awaited = self.awaited();
+        if awaited.len() == MAX_JOBS
+            && let Some(oldest) = awaited.remove(0).upgrade()
+        {
+            oldest.end(Cause::Displaced);
+        }
+        awaited.push(Arc::downgrade(&job));
+        job
+    }
+
+    fn awaited(&self) -> MutexGuard<'_, Vec<Weak<Job>>> {
+        let mut awaited = self.awaited.lock().unwrap_or_else(PoisonError::into_inner);
+        awaited.retain(|job| job.upgrade().is_some_and(|job| job.cause().is_none()));
+        awaited
+    }
+}
+
+struct StopOnDrop(Arc<Job>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        self.0.end(Cause::Stopped);
+    }
+}
+
+/// Waits for a job's answer, and interrupts its kernel for as long as the job should be over.
+async fn supervise(
+    job: Arc<Job>,
+    mut answer: oneshot::Receiver<String>,
+    allowance: Option<Duration>,
+) -> Option<String> {
+    let start = Instant::now();
+    loop {
+        if let Ok(answer) = timeout(REMINDER, &mut answer).await {
+            return answer.ok();
+        }
+        if let Some(allowance) = allowance.filter(|allowance| start.elapsed() > *allowance) {
+            job.end(Cause::Overdue(allowance));
+        }
+        if let (Some(_), Some(kernel)) = (job.cause(), job.kernel.get()) {
+            kernel.interrupt();
+        }
+    }
+}

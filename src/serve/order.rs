@@ -1,0 +1,83 @@
+//! What a request asks for: a program, and how to run it.
+
+use marquetry::{ExampleFiles, Options, Source};
+use serde_json::{Map, Value};
+
+use super::Setup;
+use super::reply::Refusal;
+
+/// The most that a program may print, in bytes.
+const MAX_OUTPUT: usize = 1 << 20;
+/// The longest file name, which every place in an answer repeats.
+const MAX_NAME: usize = 255;
+
+pub struct Order {
+    /// The client's name for the run, by which it can stop it.
+    pub id: Option<String>,
+    pub trace: bool,
+    file: String,
+    text: String,
+    setup: Setup,
+}
+
+impl Order {
+    pub fn read(mut fields: Fields, setup: &Setup) -> Result<Self, Refusal> {
+        let mut setup = setup.clone();
+        setup.settings.extend(fields.string("strategy")?.map(|name| ("strategy".to_owned(), name)));
+        let order = Self {
+            id: fields.string("id")?,
+            trace: fields.take("trace", "true or false", Value::as_bool)?.unwrap_or(false),
+            file: fields.required("file")?,
+            text: fields.required("text")?,
+            setup,
+        };
+        if order.file.len() > MAX_NAME {
+            return Err(Refusal::bad_request(format!("`file` is longer than {MAX_NAME} bytes")));
+        }
+        match fields.0.keys().next() {
+            Some(unknown) => Err(Refusal::bad_request(format!("no field is called `{unknown}`"))),
+            None => Ok(order),
+        }
+    }
+
+    /// The program, placed so that it loads examples as it would from the repository's root.
+    pub fn source(&self) -> Source {
+        Source::new(&self.file, &self.text).at_path(&self.file)
+    }
+
+    /// Options for a kernel that can reach neither the disk nor the server's streams.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.stdout, options.stderr) = (Box::new(std::io::sink()), Box::new(std::io::sink()));
+        options.files = Box::new(ExampleFiles);
+        options.engine = self.setup.engine;
+        options.limits = self.setup.limits;
+        options.limits.output = Some(MAX_OUTPUT);
+        options.settings = self.setup.settings.clone();
+        options
+    }
+}
+
+/// The fields of a request's body that have not been taken yet. `null` counts as absent.
+pub struct Fields(pub Map<String, Value>);
+
+impl Fields {
+    fn take<T>(
+        &mut self,
+        name: &str,
+        expected: &str,
+        convert: impl FnOnce(&Value) -> Option<T>,
+    ) -> Result<Option<T>, Refusal> {
+        let wrong = || Refusal::bad_request(format!("`{name}` must be {expected}"));
+        let value = self.0.remove(name).filter(|value| !value.is_null());
+        value.map(|value| convert(&value).ok_or_else(wrong)).transpose()
+    }
+
+    fn string(&mut self, name: &str) -> Result<Option<String>, Refusal> {
+        self.take(name, "a string", |value| value.as_str().map(str::to_owned))
+    }
+
+    pub fn required(&mut self, name: &str) -> Result<String, Refusal> {
+        self.string(name)?.ok_or_else(|| Refusal::bad_request(format!("`{name}` is missing")))
+    }
+}

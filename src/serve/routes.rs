@@ -1,0 +1,47 @@
+//! Which path does what.
+
+use hyper::body::Incoming;
+use hyper::{Method, Request, StatusCode};
+use serde_json::json;
+
+use super::order::{Fields, Order};
+use super::reply::{JSON, Refusal, Response, content};
+use super::tasks::{self, Task};
+use super::{Site, assets, guard};
+
+enum Route {
+    File(assets::Asset),
+    Catalogue,
+    Task(Task),
+    Stop,
+}
+
+fn route(path: &str) -> Option<Route> {
+    Some(match path {
+        "/api/catalogue" => Route::Catalogue,
+        "/api/run" => Route::Task(tasks::run),
+        "/api/stop" => Route::Stop,
+        _ => Route::File(assets::find(path)?),
+    })
+}
+
+pub async fn answer(site: &Site, request: Request<Incoming>) -> Result<Response, Refusal> {
+    guard::same_site(&request, site.port)?;
+    let absent = || Refusal::new(StatusCode::NOT_FOUND, "nothing is served at this path");
+    let route = route(request.uri().path()).ok_or_else(absent)?;
+    match (route, request.method().clone()) {
+        (Route::File(file), Method::GET | Method::HEAD) => Ok(content(file.media_type, file.text)),
+        (Route::Catalogue, Method::GET | Method::HEAD) => Ok(content(JSON, tasks::catalogue())),
+        (Route::File(_) | Route::Catalogue, _) => Err(Refusal::wrong_method("GET, HEAD")),
+        (Route::Task(task), Method::POST) => {
+            let order = Order::read(Fields(guard::json_object(request).await?), &site.setup)?;
+            let answer = site.jobs.run(order.id.clone(), move |job| task(&order, job).text());
+            Ok(content(JSON, answer.await?))
+        }
+        (Route::Stop, Method::POST) => {
+            let id = Fields(guard::json_object(request).await?).required("id")?;
+            Ok(content(JSON, json!({ "stopped": site.jobs.stop(&id) }).to_string()))
+        }
+        (Route::Task(_) | Route::Stop, _) => Err(Refusal::wrong_method("POST")),
+    }
+}
