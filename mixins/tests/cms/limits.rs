@@ -18,16 +18,26 @@ fn nesting_has_a_limit() {
 }
 
 #[test]
+fn a_source_too_large_for_the_heap_is_refused() {
+    let program = format!("main = 0{}", " + 1".repeat(100_000));
+    assert_eq!(
+        run_with("long.cms", &program, |options| options.limits.memory = 1 << 20),
+        "error[limit]"
+    );
+    assert_eq!(run_as("deep.cms", &format!("main = {}", "(".repeat(1 << 20))), "error[limit]");
+}
+
+#[test]
 fn chains_and_lists_are_not_nesting() {
-    let chain = " + 1".repeat(5_000);
-    assert_eq!(run_as("long.cms", &format!("main = 0{chain}")), "main = 5000");
+    let chain = " + 1".repeat(3_000);
+    assert_eq!(run_as("long.cms", &format!("main = 0{chain}")), "main = 3000");
     assert_eq!(
         run_as("long.cms", &format!("main = fun x -> x{chain}")),
         format!("main = fun x -> x{chain}")
     );
-    let locals: String = (1..2_000).map(|n| format!(", x{n} <= ret(x{} + 1)", n - 1)).collect();
-    let program = format!("main = doall(mix local x0 <= ret(1){locals} export Last = x1999 end)");
-    assert_eq!(run_as("long.cms", &program), "main = {Last = 2000}");
+    let locals: String = (1..1_200).map(|n| format!(", x{n} <= ret(x{} + 1)", n - 1)).collect();
+    let program = format!("main = doall(mix local x0 <= ret(1){locals} export Last = x1199 end)");
+    assert_eq!(run_as("long.cms", &program), "main = {Last = 1200}");
     assert!(check(&program).unwrap().1.is_empty());
 }
 

@@ -1,11 +1,12 @@
 //! The tokens of `.cms`.
 
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
-use marquetry_core::{Fault, Result, Source};
+use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source};
 
 #[derive(Clone, PartialEq, Debug)]
 pub enum Token<'s> {
@@ -31,20 +32,43 @@ impl fmt::Display for Token<'_> {
     }
 }
 
+/// The memory that a token and its terms can take.
+const TOKEN_BYTES: usize = 256;
+/// After this many errors, looking for more only takes time.
+const MOST_FAULTS: usize = 20;
+
 /// The tokens of a text, and the bytes of each.
-pub fn tokens(source: &Source) -> Result<(Vec<Token<'_>>, Vec<Range<usize>>)> {
-    let (mut tokens, mut faults) = ((Vec::new(), Vec::new()), Vec::new());
-    let all = lexeme().map_with(|lexeme, extra| (lexeme, SimpleSpan::into_range(extra.span())));
-    let all = all.repeated().collect::<Vec<_>>().parse(source.text());
-    for (lexeme, range) in all.into_output().unwrap_or_default() {
+pub fn tokens<'s>(cx: Cx<'_>, source: &'s Source) -> Result<(Vec<Token<'s>>, Vec<Range<usize>>)> {
+    let read = RefCell::new(((Vec::new(), Vec::new()), Vec::new()));
+    let open = Cell::new(0_usize);
+    // Each lexeme is kept as it comes, so that a hopeless text is given up early.
+    let keep = |lexeme, span: SimpleSpan| {
+        let ((tokens, ranges), faults) = &mut *read.borrow_mut();
+        let place = source.span(span.into_range());
         match lexeme {
             Lexeme::Blank => {}
-            Lexeme::Token(token) => tokens.extend([(token, range)]),
-            Lexeme::Stray(_) | Lexeme::Wrong(_) if faults.len() > 100 => {}
-            Lexeme::Stray(character) => faults.push(stray(character).at(source.span(range))),
-            Lexeme::Wrong(fault) => faults.push(fault().at(source.span(range))),
+            Lexeme::Stray(character) => faults.push(stray(character).at(place)),
+            Lexeme::Wrong(fault) => faults.push(fault().at(place)),
+            Lexeme::Token(token) => {
+                match token {
+                    Token::Mark("(" | "{") => open.update(|count| count + 1),
+                    Token::Mark(")" | "}") => open.update(|count| count.saturating_sub(1)),
+                    _ => {}
+                }
+                tokens.push(token);
+                ranges.push(span.into_range());
+            }
         }
-    }
+        if let Err(limit) = cx.poll().and_then(|()| cx.reserve(tokens.len() * TOKEN_BYTES)) {
+            *faults = vec![limit.at(place)];
+            return Err(EmptyErr::default());
+        }
+        // With so many brackets open, the parser has an error to report in what is read already.
+        let hopeless = faults.len() >= MOST_FAULTS || open.get() > 2 * MAX_NESTING;
+        if hopeless { Err(EmptyErr::default()) } else { Ok(()) }
+    };
+    let _ = lexeme().try_map(keep).repeated().parse(source.text());
+    let (tokens, faults) = read.take();
     Fault::all(faults).map(|()| tokens)
 }
 

@@ -15,13 +15,9 @@ type Tokens<'s> = &'s [Token<'s>];
 type Extra<'s> = extra::Err<Rich<'s, Token<'s>>>;
 type Rule<'s, T> = Boxed<'s, 's, Tokens<'s>, T, Extra<'s>>;
 
-/// The memory that the terms of one token can take.
-const TOKEN_BYTES: usize = 256;
-
 /// The definitions of a file. In an interactive `entry`, a lone expression defines `_`.
 pub fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Vec<(Var, Term)>> {
-    let (tokens, ranges) = tokens(source)?;
-    cx.reserve(tokens.len() * TOKEN_BYTES)?;
+    let (tokens, ranges) = tokens(cx, source)?;
     let grammar = Grammar { source, ranges: &ranges, depth: Cell::new(0), fatal: Cell::new(None) };
     let poll = || cx.poll();
     let is_expression = entry && !matches!(tokens[..], [] | [Token::Name(_), Token::Mark("="), ..]);
@@ -132,30 +128,35 @@ impl<'s> Grammar<'s> {
 
     /// Counts the nesting of a rule. Where such a rule fails its whole definition does, so only
     /// success needs to count down again.
-    fn nested(&'s self, rule: Rule<'s, Term>, poll: Poll<'s>) -> Rule<'s, Term> {
-        let enter = empty().try_map(move |(), span| {
-            self.depth.set(self.depth.get() + 1);
-            let nested = || {
-                (self.depth.get() > MAX_NESTING).then(|| Fault::too_nested().at(self.span(span)))
-            };
-            let Some(fault) = self.fatal.take().or_else(nested).or_else(|| poll().err()) else {
+    fn nested(&'s self, rule: Rule<'s, Term>) -> Rule<'s, Term> {
+        let count = |change| {
+            empty().try_map(move |(), _| {
+                self.depth.update(|depth| depth.saturating_add_signed(change));
+                Ok(())
+            })
+        };
+        count(1).ignore_then(rule).then_ignore(count(-1)).boxed()
+    }
+
+    /// Fails from the moment that a limit is passed.
+    fn within_limits(&'s self, poll: Poll<'s>) -> Rule<'s, ()> {
+        let check = move |(), span| {
+            let too_nested = || (self.depth.get() > MAX_NESTING).then(Fault::too_nested);
+            let Some(fault) = self.fatal.take().or_else(too_nested).or_else(|| poll().err()) else {
                 return Ok(());
             };
-            self.fatal.set(Some(fault));
+            self.fatal.set(Some(fault.at(self.span(span))));
             Err(Rich::custom(span, ""))
-        });
-        let leave = |term, _| {
-            self.depth.set(self.depth.get() - 1);
-            Ok(term)
         };
-        enter.ignore_then(rule).then_ignore(empty().try_map(leave)).boxed()
+        empty().try_map(check).boxed()
     }
 
     fn expression(&'s self, poll: Poll<'s>) -> Rule<'s, Term> {
         let rule = recursive(|whole| {
-            let inner = self.nested(whole.boxed(), poll);
+            let inner = self.nested(whole.boxed());
             let operand = self
                 .negation(self.suffixed(self.atom(inner.clone()), inner.clone()), self.open(inner));
+            let operand = self.within_limits(poll).ignore_then(operand);
             let level = |precedence: u16| {
                 let operator = any().filter_map(move |token| {
                     let spelled = |own: &&Operator| token == Token::Mark(own.text());

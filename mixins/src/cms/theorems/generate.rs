@@ -58,7 +58,10 @@ impl Generator {
 
     pub fn program(&mut self) -> String {
         self.scope = vec![("cell".to_owned(), Type::Ref)];
-        format!("{PRELUDE}main = mdo cell <= new(0) in {}", self.mdo(&Type::Int, 3))
+        let record = Type::Record(self.names() | self.names());
+        let first = self.effect(&record, 3);
+        self.scope.push(("r".to_owned(), record));
+        format!("{PRELUDE}main = mdo cell <= new(0), r <= {first} in {}", self.mdo(&Type::Int, 2))
     }
 
     fn any_type(&mut self) -> Type {
@@ -218,20 +221,45 @@ impl Generator {
                 let (split, shared) = (self.below(64) as Names, self.names());
                 let left = operand(self, deferred & (split | shared), defined & split);
                 let right = operand(self, deferred & (!split | shared), defined & !split);
-                if self.below(4) == 0 {
-                    format!("plus({left}, {right})")
-                } else {
-                    format!("({left} + {right})")
+                match self.below(4) {
+                    0 => format!("plus({left}, {right})"),
+                    _ => self.operation(&left, &format!("+ {right}")),
                 }
             }
             (2, Some(name), _) => {
-                format!("{} ! {}", operand(self, deferred | 1 << name, defined), NAMES[name])
+                let operand = operand(self, deferred | 1 << name, defined);
+                self.operation(&operand, &format!("! {}", NAMES[name]))
             }
             (3, _, Some(name)) => {
-                format!("{} \\ {}", operand(self, deferred, defined | 1 << name), NAMES[name])
+                let operand = operand(self, deferred, defined | 1 << name);
+                self.operation(&operand, &format!("\\ {}", NAMES[name]))
             }
             _ => self.basic_mixin(deferred, defined, depth),
         }
+    }
+
+    /// Sometimes through a function, whose type then has rows and constraints.
+    fn operation(&mut self, operand: &str, rest: &str) -> String {
+        match self.below(4) {
+            0 => format!("(fun m -> m {rest})({operand})"),
+            1 => format!("(let f = fun m -> m {rest} in f({operand}))"),
+            _ => format!("({operand} {rest})"),
+        }
+    }
+
+    /// The program with one component name, operator or sign changed, if it has any.
+    pub fn mutant(&mut self, program: &str) -> Option<String> {
+        let name = NAMES[self.below(NAMES.len())];
+        let changes = NAMES.map(|old| (old, name)).into_iter();
+        let changes =
+            changes.chain([("! ", "\\ "), ("\\ ", "! "), (" <= ", " = "), ("doall", "ret")]);
+        let places = |(old, new): (&'static str, &'static str)| {
+            program.match_indices(old).map(move |(at, _)| (at..at + old.len(), new))
+        };
+        let mut all: Vec<_> = changes.filter(|(old, new)| old != new).flat_map(places).collect();
+        all.retain(|(place, _)| place.start > PRELUDE.len());
+        let (place, new) = all.get(self.below(all.len().max(1)))?;
+        Some(format!("{}{new}{}", &program[..place.start], &program[place.end..]))
     }
 
     fn basic_mixin(&mut self, deferred: Names, defined: Names, depth: usize) -> String {

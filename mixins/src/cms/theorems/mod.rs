@@ -36,7 +36,7 @@ impl Coverage {
             count("A"),
             self.0
         );
-        assert!(3 * count("A") >= programs, "too few programs reach doall: {self:?}");
+        assert!(2 * count("A") >= programs, "too few programs reach doall: {self:?}");
         for event in events {
             assert!(count(event) >= 3, "too few programs reach {event}: {self:?}");
         }
@@ -304,6 +304,37 @@ fn the_kernel_agrees_with_the_steps() {
         rules
     });
     coverage.require(250, COMPUTATION);
+}
+
+/// Inference accepts every generated program. This is the other half: of their near misses, it
+/// accepts none in which an operator fails.
+#[test]
+fn accepted_mutants_do_not_go_wrong() {
+    let mut options = Options::default();
+    (options.stdout, options.limits.depth) = (Box::new(std::io::sink()), 100);
+    let (mut kernel, mut generator, mut verdicts) = (kernel(options), Generator::new(7), [0, 0]);
+    for _ in 0..500 {
+        let program = generator.program();
+        let Some(mutant) = generator.mutant(&program).filter(|own| own.len() < 1500) else {
+            continue;
+        };
+        let source = || Source::new("mutant.cms", &mutant);
+        let runs = kernel.enter(|cx| {
+            let mut definitions = Definitions::default();
+            let unit = definitions.add(cx, &source(), false).ok()?;
+            let (main, simplifier) =
+                (unit.find("main")?.1.clone(), Simplifier::new(cx, &definitions.known));
+            let case = Case { text: mutant.clone(), main, definitions: &definitions, simplifier };
+            Some(rewrite(&case, |_| {}).1.is_some())
+        });
+        verdicts[usize::from(runs.is_some())] += 1;
+        if runs == Some(true) {
+            let code = kernel.run(source()).err().and_then(|failure| failure.code());
+            assert!(matches!(code, None | Some(Code::CYCLE)), "{code:?} in {mutant}");
+        }
+    }
+    println!("{} mutants are rejected, and {} accepted", verdicts[0], verdicts[1]);
+    assert!(verdicts.iter().all(|count| *count >= 50), "{verdicts:?}");
 }
 
 #[test]

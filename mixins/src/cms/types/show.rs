@@ -19,13 +19,15 @@ pub struct Writer<'a> {
     counts: [usize; 2],
     /// The types being written, and whether they have occurred in themselves.
     enclosing: Vec<(Ty, bool)>,
+    /// Where each of them is in `enclosing`.
+    depths: FxHashMap<Ty, usize>,
     text: String,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(graph: &'a Graph, budget: usize) -> Self {
-        let (names, counts, enclosing, text) = Default::default();
-        Self { graph, budget, names, counts, enclosing, text }
+        let (names, counts, enclosing, depths, text) = Default::default();
+        Self { graph, budget, names, counts, enclosing, depths, text }
     }
 
     pub fn show(&mut self, ty: Ty) -> String {
@@ -90,8 +92,10 @@ impl<'a> Writer<'a> {
             return self.text.push_str(&name);
         };
         let start = self.text.len();
+        self.depths.insert(ty, self.enclosing.len());
         self.enclosing.push((ty, false));
         deeper(|| self.applied(constructor, arguments));
+        self.depths.remove(&ty);
         let recursive = self.enclosing.pop().is_some_and(|(_, recursive)| recursive);
         if recursive {
             let binder = format!("μ{}. ", self.name(ty, false));
@@ -103,13 +107,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The enclosing type that this one repeats. Folding there writes `μτ. ref τ` for `μτ. ref (ref τ)`.
+    /// The enclosing type that this one repeats, so that `μτ. ref (ref τ)` is written `μτ. ref τ`.
     fn repeated(&self, ty: Ty) -> Option<usize> {
-        let nearest = self.enclosing.len().saturating_sub(FOLDING);
-        let mut candidates = self.enclosing.iter().enumerate();
-        candidates.position(|(index, &(outer, _))| {
-            outer == ty || index >= nearest && self.are_equal(outer, ty)
-        })
+        let mut nearest = self.enclosing.len().saturating_sub(FOLDING)..self.enclosing.len();
+        let equal = || nearest.find(|&depth| self.are_equal(self.enclosing[depth].0, ty));
+        self.depths.get(&ty).copied().or_else(equal)
     }
 
     /// Whether two types unfold to the same tree, as far as a short look can tell.
@@ -124,7 +126,7 @@ impl<'a> Writer<'a> {
             match (&graph[pair.0].shape, &graph[pair.1].shape) {
                 _ if assumed.len() > FOLDING => return false,
                 (Shape::Applied(this, these), Shape::Applied(that, those)) if this == that => {
-                    pending.extend(these.iter().copied().zip(those.iter().copied()));
+                    pending.extend(these.iter().copied().zip(those.iter().copied()).rev());
                 }
                 (Shape::Row(..), Shape::Row(..)) => {
                     let ((these, this_end), (those, that_end)) =

@@ -1,7 +1,7 @@
 //! Unification of types and rows. There is no occurs check: a cycle is a recursive type.
 
 use marquetry_core::Symbol;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::graph::{Field, Fields, Graph, Lack, Shape, Ty, in_order, shared};
 
@@ -21,12 +21,35 @@ pub enum Mismatch {
 
 pub type Unified = Result<(), Mismatch>;
 
+/// The classes of nodes that one unification takes to be equal, which ends it on cycles. They are
+/// kept apart from the graph, whose nodes must stay as they are for an error to show them.
+#[derive(Default)]
+struct Assumed(FxHashMap<Ty, Ty>);
+
+impl Assumed {
+    /// Whether two nodes are in one class. From now on they are.
+    fn already(&mut self, graph: &Graph, one: Ty, other: Ty) -> bool {
+        if graph.is_unknown(one) || graph.is_unknown(other) {
+            return false;
+        }
+        let (one, other) = (self.class(one), self.class(other));
+        one == other || self.0.insert(one, other).is_some()
+    }
+
+    fn class(&mut self, ty: Ty) -> Ty {
+        let way: Vec<_> = std::iter::successors(Some(ty), |own| self.0.get(own).copied()).collect();
+        let class = way[way.len() - 1];
+        self.0.extend(way.iter().filter(|own| **own != class).map(|own| (*own, class)));
+        class
+    }
+}
+
 impl Graph {
     pub fn unify(&mut self, found: Ty, expected: Ty) -> Unified {
-        let (mut pending, mut assumed) = (vec![(found, expected)], FxHashSet::default());
+        let (mut pending, mut assumed) = (vec![(found, expected)], Assumed::default());
         while let Some((found, expected)) = pending.pop() {
             let (found, expected) = (self.compress(found), self.compress(expected));
-            if found == expected || !assumed.insert((found, expected)) {
+            if found == expected || assumed.already(self, found, expected) {
                 continue;
             }
             match (&self[found].shape, &self[expected].shape) {
