@@ -1,0 +1,216 @@
+//! What is measured against what, and the target for each ratio.
+
+use std::path::{Path, PathBuf};
+
+use crate::Args;
+use crate::job::{Amount, Job, Result, Unit};
+
+type Section = fn(&Args) -> Result;
+
+pub const SECTIONS: &[(&str, Section)] = &[
+    ("Against Lua 5.4", lua),
+    ("Against Maru 1.0", maru),
+    ("Against AmbientTalk", ambienttalk),
+    ("The cost of composition", composition),
+    ("Lifted interpreters", lifting),
+    ("Start-up and memory", footprint),
+    ("Growth at ten times the size", growth),
+];
+
+const LISP: [&str; 4] = ["fib", "closures", "lists", "dispatch"];
+const OBJECTS: [&str; 6] = ["send-direct", "compose", "tree", "richards", "deltablue", "json"];
+
+fn program(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(name)
+}
+
+/// A file of this text, outside the source tree.
+fn scratch(name: &str, text: &str) -> Result<PathBuf> {
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    std::fs::write(&path, text).map(|()| path).map_err(|error| error.to_string())
+}
+
+/// A program that has its output beside it, run by Marquetry or by a peer.
+fn checked(peer: Option<&Path>, name: &str) -> Result<Job> {
+    let path = program(name);
+    let expected =
+        std::fs::read(path.with_extension("out")).map_err(|error| format!("{name}: {error}"))?;
+    Ok(peer.map_or_else(
+        || Job::marquetry(&[&path], &*expected),
+        |peer| Job::new(&[peer, &path], &*expected),
+    ))
+}
+
+/// Prints a row, and returns its ratio.
+fn row(name: &str, [measured, against]: [Amount; 2], target: Option<f64>) -> f64 {
+    let ratio = measured.0 / against.0;
+    println!("| {name} | {measured} | {against} | {}", verdict(ratio, target));
+    ratio
+}
+
+fn verdict(ratio: f64, target: Option<f64>) -> String {
+    let mark = if target.is_some_and(|target| ratio > target) { "**missed** " } else { "" };
+    let digits = if ratio < 0.1 { 3 } else { 2 };
+    format!(
+        "{ratio:.digits$} | {} | {mark}|",
+        target.map(|target| target.to_string()).unwrap_or_default()
+    )
+}
+
+/// Every program that has a twin in Lua.
+fn twins() -> Vec<String> {
+    let lisp = LISP
+        .iter()
+        .flat_map(|name| ["mq", "l"].map(|extension| format!("lisp/{name}.{extension}")));
+    lisp.chain(OBJECTS.map(|name| format!("at/{name}.at"))).collect()
+}
+
+fn against_lua(args: &Args, unit: Unit, name: &str) -> Result<[Amount; 2]> {
+    let twin = Path::new(name).with_extension("lua");
+    args.best(unit, [&checked(None, name)?, &checked(Some(&args.lua), &twin.to_string_lossy())?])
+}
+
+fn lua(args: &Args) -> Result {
+    let mut logarithms = Vec::new();
+    for name in twins() {
+        logarithms.push(row(&name, against_lua(args, args.unit(), &name)?, Some(1.5)).ln());
+    }
+    let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
+    println!("| geometric mean | | | {}", verdict(mean, Some(1.0)));
+    Ok(())
+}
+
+fn skipped(flag: &str) -> Result {
+    println!("| not measured without `{flag}` | | | | | |");
+    Ok(())
+}
+
+fn maru(args: &Args) -> Result {
+    let Some(maru) = args.maru.as_deref() else { return skipped("--maru") };
+    let folder = args.maru_sources.as_deref().or(maru.parent()).unwrap_or(Path::new(""));
+    let [boot, emit, eval] = ["boot.l", "emit.l", "eval.l"].map(|name| folder.join(name));
+    let words = [maru, &boot, &emit, &eval];
+    let assembly = Job::new(&words, "").output()?;
+    let jobs = [&Job::marquetry(&words[1..], &*assembly), &Job::new(&words, &*assembly)];
+    row("its compiler compiling its evaluator", args.best(args.unit(), jobs)?, Some(0.1));
+    for name in LISP.map(|name| format!("lisp/{name}.l")) {
+        row(
+            &name,
+            args.best(args.unit(), [&checked(None, &name)?, &checked(Some(maru), &name)?])?,
+            Some(0.2),
+        );
+    }
+    Ok(())
+}
+
+fn ambienttalk(args: &Args) -> Result {
+    let Some(peer) = args.ambienttalk.as_deref() else { return skipped("--ambienttalk") };
+    let idle = Job::new(&[peer, &scratch("idle.at", "system.println(0);")?], "0\n");
+    for name in ["send-direct", "send-imported", "send-imported-deep", "compose", "tree"]
+        .map(|name| format!("at/{name}.at"))
+    {
+        let [ours, theirs, start] = args
+            .best(Unit::Seconds, [&checked(None, &name)?, &checked(Some(peer), &name)?, &idle])?;
+        row(
+            &format!("{name}, less the peer's start-up"),
+            [ours, Amount(theirs.0 - start.0, Unit::Seconds)],
+            Some(0.05),
+        );
+    }
+    Ok(())
+}
+
+/// Two programs that must print the same.
+fn pair(args: &Args, name: &str, [measured, against]: [&str; 2], target: Option<f64>) -> Result {
+    let expected = Job::marquetry(&[&program(against)], "").output()?;
+    let [measured, against] =
+        [measured, against].map(|name| Job::marquetry(&[&program(name)], &*expected));
+    row(name, args.best(args.unit(), [&measured, &against])?, target);
+    Ok(())
+}
+
+fn composition(args: &Args) -> Result {
+    let function = "calls/function.mq";
+    [
+        ("through one import / direct call", ["at/send-imported.at", "at/send-direct.at"], 1.05),
+        (
+            "through four imports / direct call",
+            ["at/send-imported-deep.at", "at/send-direct.at"],
+            1.05,
+        ),
+        (
+            "forced component, from a sibling / global function",
+            ["calls/component.mq", function],
+            1.1,
+        ),
+        (
+            "forced component, projected each time / global function",
+            ["calls/projection.mq", function],
+            1.1,
+        ),
+        ("selector / global function", ["calls/selector.mq", function], 1.2),
+        ("generic function of two / global function", ["calls/generic.mq", function], 1.2),
+        ("100 types' rules and a scoped one / none", ["calls/many-rules.mq", function], 1.02),
+        ("applicable type / closure", ["calls/applicable.mq", "calls/closure.mq"], 1.5),
+    ]
+    .into_iter()
+    .try_for_each(|(name, programs, target)| pair(args, name, programs, Some(target)))
+}
+
+fn lifting(args: &Args) -> Result {
+    for (kind, target) in [("fused", Some(1.05)), ("wrapped", None)] {
+        for (subject, levels) in [("loop", 1), ("loop", 3), ("scheme", 1), ("scheme", 3)] {
+            let [lifted, hand] =
+                [kind, "hand"].map(|kind| format!("interpreters/{subject}-{kind}-{levels}.mq"));
+            pair(
+                args,
+                &format!("{subject}, {kind} / by hand, {levels} deep"),
+                [&lifted, &hand],
+                target,
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn footprint(args: &Args) -> Result {
+    let [empty] = args.best(Unit::Seconds, [&Job::marquetry(&[&scratch("empty.mq", "")?], "")])?;
+    row("an empty program / its budget", [empty, Amount(0.005, Unit::Seconds)], Some(1.0));
+    let cycles = Job::marquetry(&[&program("scaling/cycles.mq")], "10000000\n");
+    let [peak] = args.best(Unit::Kibibytes, [&cycles])?;
+    row(
+        "ten million cyclic objects / their budget",
+        [peak, Amount(102_400.0, Unit::Kibibytes)],
+        Some(1.0),
+    );
+    let allocates = |name: &String| {
+        ["closures", "lists", "compose", "tree", "deltablue", "json"]
+            .iter()
+            .any(|own| name.contains(own))
+    };
+    for name in twins().into_iter().filter(allocates) {
+        row(&format!("{name} / Lua"), against_lua(args, Unit::Kibibytes, &name)?, Some(2.0));
+    }
+    Ok(())
+}
+
+/// Linear growth is a ratio of 10. A larger heap misses the cache more often, so the target leaves
+/// room for that and none for a quadratic cost.
+const LINEAR: f64 = 15.0;
+
+fn growth(args: &Args) -> Result {
+    for (name, size) in [
+        ("scaling/imports.mq", 10_000),
+        ("scaling/methods.mq", 10_000),
+        ("scaling/multimethods.mq", 10_000),
+        ("scaling/live-objects.mq", 30_000),
+    ] {
+        let job = |size: usize| -> Result<Job> {
+            let preamble = scratch(&format!("size-{size}.mq"), &format!("(define size {size})"))?;
+            Ok(Job::marquetry(&[&preamble, &program(name)], format!("{size}\n")))
+        };
+        let amounts = args.best(args.unit(), [&job(10 * size)?, &job(size)?])?;
+        row(&format!("{name}, {} / {size}", 10 * size), amounts, Some(LINEAR));
+    }
+    Ok(())
+}
