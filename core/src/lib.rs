@@ -56,7 +56,7 @@ pub use library::{Help, Library};
 pub use limits::{Interrupter, Limits, MAX_NESTING, MAX_SOURCE};
 pub use machine::{Machine, Raised, Resume, Step, Thrown, Unwind};
 pub use notation::{Checked, Notation, Program};
-pub use options::{Capture, Disk, Engine, Event, Files, Options, Tracer};
+pub use options::{Capture, Disk, Engine, Event, Files, Observer, Options, Tracer};
 pub use primitive::{
     Answer, Comparison, Intrinsic, Primitive, Shortcut, Shortcutter, Special, Stager, Syntax,
 };

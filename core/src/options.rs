@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::limits::bytes;
-use crate::{Code, Cx, Fault, Limits, Location, MAX_SOURCE, Result};
+use crate::{Code, Cx, Fault, Limits, Location, MAX_SOURCE, Result, Span, Value};
 
 /// The two engines. A program cannot tell them apart.
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
@@ -21,6 +21,9 @@ pub enum Engine {
 
 /// Receives the [`Event`]s of a run.
 pub type Tracer = Box<dyn FnMut(Event)>;
+
+/// Receives each composite that a module builds, with its place; see [`Cx::observe`].
+pub type Observer = for<'gc> fn(Cx<'gc>, Span, Value<'gc>);
 
 /// The settings of a new kernel. Start from [`Options::default`] and assign fields.
 #[non_exhaustive]
@@ -126,6 +129,7 @@ pub(crate) struct World {
     pub(crate) files: Box<dyn Files>,
     settings: BTreeMap<String, String>,
     tracer: Option<RefCell<Tracer>>,
+    observer: Cell<Option<Observer>>,
     pub(crate) nesting: Nesting,
 }
 
@@ -171,6 +175,7 @@ impl World {
             files: options.files,
             settings: options.settings,
             tracer: options.tracer.map(RefCell::new),
+            observer: Cell::new(None),
             nesting: Nesting::default(),
         }
     }
@@ -230,6 +235,22 @@ impl Cx<'_> {
                 (self.locate(self.state.here.get()), self.state.world.nesting.open());
             let event = Event { rule, detail: detail(), location, depth };
             tracer.borrow_mut()(event);
+        }
+    }
+}
+
+impl<'gc> Cx<'gc> {
+    /// Has `observer` called by every later [`Cx::built`].
+    pub fn observe(self, observer: Observer) {
+        self.state.world.observer.set(Some(observer));
+    }
+
+    /// Announces a value that a module has composed at `span`, or else at the current expression,
+    /// which only the reference engine always knows.
+    #[inline]
+    pub fn built(self, span: Span, value: Value<'gc>) {
+        if let Some(observer) = self.state.world.observer.get() {
+            observer(self, span.or(self.state.here.get()), value);
         }
     }
 }

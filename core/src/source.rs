@@ -186,6 +186,11 @@ impl Cx<'_> {
         Ok(source)
     }
 
+    /// The sources that have been added, oldest first.
+    pub fn sources(self) -> Vec<Arc<Source>> {
+        self.state.sources.borrow().clone()
+    }
+
     /// The source and range of a span.
     pub fn locate(self, span: Span) -> Option<Location> {
         let sources = self.state.sources.borrow();

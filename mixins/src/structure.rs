@@ -265,7 +265,9 @@ impl<'gc> Mixin<'gc> {
         let term =
             cx.tuple(&[Host::new(cx, Node { operator, span, size, operators, closed }).into()]);
         values.iter().for_each(|&value| term.push(cx, value));
-        Self(MIXIN.make(cx, &[interface, term.into(), Value::Nil, Value::Nil]))
+        let mixin = MIXIN.make(cx, &[interface, term.into(), Value::Nil, Value::Nil]);
+        cx.built(span, mixin.into());
+        Self(mixin)
     }
 
     pub(crate) fn of(value: Value<'gc>) -> Self {

@@ -227,6 +227,7 @@ impl<'gc> Function<'gc, ()> for Start {
         let capacity = site.0.get(Site::CAPACITY).as_int().unwrap_or_default() as usize;
         let object = Object::new(cx, Shape::stored(site.0.get(Site::EMPTY)), args[1], capacity);
         site.define(cx, object, &args[2..])?;
+        cx.built(Span::NONE, object.into());
         cx.trace("object", || {
             let batch = site.step::<Batch>();
             let mut detail = "a new object".to_owned();

@@ -20,6 +20,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         |m: &mut Machine<'gc>, clauses: Vec<Value<'gc>>, parent: Option<Value<'gc>>| {
             let cx = m.cx();
             let object = Object::new(cx, Shape::empty(cx, false), parent.unwrap_or_default(), 0);
+            cx.built(m.here(), object.into());
             cx.trace("object", || "a new object".to_owned());
             add_members(m, object, clauses)
         },

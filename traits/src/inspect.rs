@@ -51,6 +51,20 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         "The names that the object's methods send to `self` or declare as required, and that it does not provide.",
         requirements,
     );
+    lib.function(
+        "(object-self-sends object)",
+        "The names that the object's methods send to `self`, whether it provides them or not.",
+        self_sends,
+    );
+    lib.function(
+        "(object-member-arity object name)",
+        "The least number of arguments that a method takes; `()` for a field or an absent name.",
+        |_, object: Object<'gc>, name: Symbol| match object.find(name)?.1.kind {
+            Kind::Field(_) => None,
+            Kind::Method(body) | Kind::Required(body) => Some(body.arity.0),
+            Kind::Delegating { body, .. } => Some(body.map_or(0, |body| body.arity.0)),
+        },
+    );
 }
 
 fn kind(member: &Member) -> &'static str {
@@ -113,9 +127,15 @@ pub(crate) fn declared_required(object: Object<'_>) -> Vec<Symbol> {
     names
 }
 
+fn self_sends<'gc>(_: Cx<'gc>, object: Object<'gc>) -> Vec<Symbol> {
+    let (members, mut seen) = (object.visible_members(), FxHashSet::default());
+    let sent = members.iter().flat_map(|(_, member)| member.self_sends.iter().copied());
+    sent.filter(|name| seen.insert(*name)).collect()
+}
+
 fn requirements<'gc>(cx: Cx<'gc>, object: Object<'gc>) -> Vec<Symbol> {
     let mut names = declared_required(object);
-    names.extend(object.visible_members().iter().flat_map(|(_, member)| member.self_sends.iter()));
+    names.extend(self_sends(cx, object));
     let provides = |name| match object.find(name) {
         Some((_, member)) => !matches!(member.kind, Kind::Required(_)),
         None => responds_to(cx, object.into(), name),
