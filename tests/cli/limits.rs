@@ -36,6 +36,15 @@ fn heap() {
 }
 
 #[test]
+fn reading_keeps_to_the_heap_limit() {
+    for sample in NOTATIONS {
+        let (start, link, end) = sample.chains[0];
+        let program = sample.program(&format!("{start}{}{end}", link.repeat(500_000)));
+        run(sample, &["--max-memory", "2M"], &program).says(1, &["error[limit]", "--max-memory"]);
+    }
+}
+
+#[test]
 fn source_size() {
     let sandbox = Sandbox::with(&[]);
     for Sample { extension, .. } in NOTATIONS {

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
-use marquetry_core::{Code, Fault, Result, Source, Symbol};
+use marquetry_core::sexp::scan;
+use marquetry_core::{Code, Cx, Fault, Result, Source, Symbol};
 
 #[derive(Clone, PartialEq, Debug)]
 pub(super) enum Token {
@@ -36,21 +37,9 @@ const SYMBOLS: [(char, &str); 6] =
 type Lexed = Option<Result<Token>>;
 
 /// The tokens and their byte ranges, or every error among them.
-pub(super) fn tokens(source: &Source) -> Result<(Vec<Token>, Vec<Range<usize>>)> {
-    let lexeme = lexeme().map_with(|lexed, extra| (lexed, SimpleSpan::into_range(extra.span())));
-    let all = lexeme.repeated().collect::<Vec<_>>().parse(source.text()).into_output();
-    let (mut tokens, mut ranges, mut faults) = (Vec::new(), Vec::new(), Vec::new());
-    for (lexed, range) in all.unwrap_or_default() {
-        match lexed {
-            Some(Ok(token)) => {
-                tokens.push(token);
-                ranges.push(range);
-            }
-            Some(Err(fault)) => faults.push(fault.at(source.span(range))),
-            None => {}
-        }
-    }
-    Fault::all(faults).map(|()| (tokens, ranges))
+pub(super) fn tokens(cx: Cx<'_>, source: &Source) -> Result<(Vec<Token>, Vec<Range<usize>>)> {
+    let lexemes = scan(source.text(), 0, empty(), lexeme());
+    cx.gather_tokens(source, lexemes.filter_map(|(lexed, range)| Some((lexed?, range))))
 }
 
 /// It cannot fail: blanks are `None`, and what is wrong is an error to report with the others.
@@ -71,8 +60,10 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
         }
         Ok(None)
     }));
-    let rest = any().filter(|own: &char| own.is_alphanumeric() || "_'’′".contains(*own)).repeated();
-    let word = any().filter(|own: &char| own.is_alphabetic() || *own == '_').then(rest).to_slice();
+    let is_letter = |own: char| own == '_' || own.is_alphabetic() && !Fault::is_stray(own);
+    let is_inner = move |own: &char| is_letter(*own) || own.is_numeric() || "'’′".contains(*own);
+    let rest = any().filter(is_inner).repeated();
+    let word = any().filter(move |own| is_letter(*own)).then(rest).to_slice();
     let name = word.map(|word: &str| {
         let keyword = KEYWORDS.iter().find(|own| **own == word);
         Ok(keyword.map_or_else(|| Token::Name(Symbol::new(word)), |own| Token::Mark(own)))

@@ -54,13 +54,13 @@ impl Notation for Mix {
     }
 
     fn read<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
-        let file = Reader::new(source)?.file()?;
+        let file = Reader::new(cx, source)?.file()?;
         definitions(cx, &file, None)
     }
 
     /// A strategy may come from a `.mq` file that has not run, so an unknown one is a warning.
     fn check(&self, cx: Cx<'_>, source: &Source) -> Result<Checked> {
-        let (file, mut checked) = (Reader::new(source)?.file()?, Checked::default());
+        let (file, mut checked) = (Reader::new(cx, source)?.file()?, Checked::default());
         definitions(cx, &file, None)?;
         let unknown =
             |(name, span)| strategy::require(cx, name).err().map(|own| own.at(span).warning());
@@ -70,7 +70,7 @@ impl Notation for Mix {
 
     fn read_entry<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
         let session = SESSION_STRATEGY.get(cx).as_symbol();
-        let entry = Reader::new(source)?.entry()?;
+        let entry = Reader::new(cx, source)?.entry()?;
         match entry {
             Entry::Definitions(file) => {
                 if let Some((name, span)) = file.strategy {

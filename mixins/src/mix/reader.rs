@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use chumsky::error::RichPattern;
 use chumsky::prelude::*;
-use marquetry_core::{Fault, MAX_NESTING, Result, Source, Span};
+use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span};
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Token, tokens, unsupported};
@@ -34,8 +34,8 @@ pub(super) enum Entry {
 }
 
 impl<'s> Reader<'s> {
-    pub(super) fn new(source: &'s Source) -> Result<Self> {
-        let (tokens, ranges) = tokens(source)?;
+    pub(super) fn new(cx: Cx<'_>, source: &'s Source) -> Result<Self> {
+        let (tokens, ranges) = tokens(cx, source)?;
         let (start, depth, too_deep, failed) = Default::default();
         Ok(Self { source, tokens, ranges, start, depth, too_deep, failed })
     }

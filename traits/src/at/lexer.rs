@@ -1,10 +1,12 @@
 //! The tokens of `.at`.
 
 use std::fmt;
+use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Symbol};
+use marquetry_core::sexp::scan;
+use marquetry_core::{Cx, Fault, Result, Source, Symbol};
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Token {
@@ -67,28 +69,22 @@ fn level(character: char) -> Option<Level> {
 
 /// Ligatures come from pasting, and would make a name that only looks like the intended one.
 fn is_letter(character: char) -> bool {
-    character == '_' || character.is_alphabetic() && !('\u{fb00}'..='\u{fb06}').contains(&character)
+    character == '_' || character.is_alphabetic() && !Fault::is_stray(character)
 }
 
 /// The tokens of a text whose brackets match, or all that is wrong with it.
 pub(super) fn tokens(cx: Cx<'_>, source: &Source) -> Result<Vec<Spanned>> {
-    let (mut tokens, mut faults) = (Vec::new(), Vec::new());
-    for (token, span) in lexer().parse(source.text()).into_output().unwrap_or_default() {
-        match token {
-            Ok(token) => tokens.push((token, span)),
-            Err(fault) => faults.push(fault.at(source.span(span.into_range()))),
-        }
-    }
-    cx.poll()?;
-    Fault::all(faults)?;
+    let (tokens, ranges) = cx.gather_tokens(source, lexer(source.text()))?;
+    let tokens: Vec<_> = tokens.into_iter().zip(ranges.into_iter().map(SimpleSpan::from)).collect();
     match_brackets(source, &tokens)?;
     Ok(in_context(tokens))
 }
 
 /// The lexer cannot fail: what is wrong becomes a token, so that one run reports it all.
-fn lexer<'a>() -> impl Parser<'a, &'a str, Vec<(Result<Token>, SimpleSpan)>> {
+fn lexer(source: &str) -> impl Iterator<Item = (Result<Token>, Range<usize>)> {
     let unclosed = |what: &str| Err(Fault::expected(&[what.to_owned()], None));
-    let inside_comment = just("/*").then(any().and_is(just("*/").not()).repeated());
+    let inside_comment =
+        just::<_, _, extra::Default>("/*").then(any().and_is(just("*/").not()).repeated());
     let blank = choice((
         any().filter(|own: &char| own.is_whitespace()).ignored(),
         just("//").then(none_of('\n').repeated()).ignored(),
@@ -134,9 +130,8 @@ fn lexer<'a>() -> impl Parser<'a, &'a str, Vec<(Result<Token>, SimpleSpan)>> {
     });
     let open_comment = inside_comment.map(move |_| unclosed("`*/` to close this comment"));
     let token = choice((name, number, text, open_comment, mark, operator, stray));
-    let spanned = token.map_with(|token, extra| (token, extra.span()));
-    let shebang = just("#!").then(none_of('\n').repeated()).or_not();
-    shebang.then(blank).ignore_then(spanned.then_ignore(blank).repeated().collect())
+    let shebang = source.lines().next().filter(|first| first.starts_with("#!"));
+    scan(source, shebang.map_or(0, str::len), blank, token)
 }
 
 fn number(digits: &str) -> Result<Token> {
@@ -182,9 +177,6 @@ fn match_brackets(source: &Source, tokens: &[Spanned]) -> Result<()> {
     for (token, span) in tokens {
         let (Token::Mark(mark), span) = (token, source.span(span.into_range())) else { continue };
         if let Some(at) = ["(", "[", "{"].iter().position(|own| own == mark) {
-            if open.len() == MAX_NESTING {
-                return Err(Fault::too_nested().at(span));
-            }
             open.push((["`)`", "`]`", "`}`"][at].to_owned(), span));
         } else if token.is(&[")", "]", "}"]) {
             let found = token.to_string();

@@ -1,12 +1,12 @@
 //! The tokens of `.cms`.
 
-use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source};
+use marquetry_core::sexp::scan;
+use marquetry_core::{Cx, Fault, Result, Source};
 
 #[derive(Clone, PartialEq, Debug)]
 pub enum Token<'s> {
@@ -32,44 +32,15 @@ impl fmt::Display for Token<'_> {
     }
 }
 
-/// The memory that a token and its terms can take.
-const TOKEN_BYTES: usize = 256;
-/// After this many errors, looking for more only takes time.
-const MOST_FAULTS: usize = 20;
-
 /// The tokens of a text, and the bytes of each.
 pub fn tokens<'s>(cx: Cx<'_>, source: &'s Source) -> Result<(Vec<Token<'s>>, Vec<Range<usize>>)> {
-    let read = RefCell::new(((Vec::new(), Vec::new()), Vec::new()));
-    let open = Cell::new(0_usize);
-    // Each lexeme is kept as it comes, so that a hopeless text is given up early.
-    let keep = |lexeme, span: SimpleSpan| {
-        let ((tokens, ranges), faults) = &mut *read.borrow_mut();
-        let place = source.span(span.into_range());
-        match lexeme {
-            Lexeme::Blank => {}
-            Lexeme::Stray(character) => faults.push(stray(character).at(place)),
-            Lexeme::Wrong(fault) => faults.push(fault().at(place)),
-            Lexeme::Token(token) => {
-                match token {
-                    Token::Mark("(" | "{") => open.update(|count| count + 1),
-                    Token::Mark(")" | "}") => open.update(|count| count.saturating_sub(1)),
-                    _ => {}
-                }
-                tokens.push(token);
-                ranges.push(span.into_range());
-            }
-        }
-        if let Err(limit) = cx.poll().and_then(|()| cx.reserve(tokens.len() * TOKEN_BYTES)) {
-            *faults = vec![limit.at(place)];
-            return Err(EmptyErr::default());
-        }
-        // With so many brackets open, the parser has an error to report in what is read already.
-        let hopeless = faults.len() >= MOST_FAULTS || open.get() > 2 * MAX_NESTING;
-        if hopeless { Err(EmptyErr::default()) } else { Ok(()) }
+    let token = |(lexeme, range)| match lexeme {
+        Lexeme::Blank => None,
+        Lexeme::Token(token) => Some((Ok(token), range)),
+        Lexeme::Stray(character) => Some((Err(stray(character)), range)),
+        Lexeme::Wrong(fault) => Some((Err(fault()), range)),
     };
-    let _ = lexeme().try_map(keep).repeated().parse(source.text());
-    let (tokens, faults) = read.take();
-    Fault::all(faults).map(|()| tokens)
+    cx.gather_tokens(source, scan(source.text(), 0, empty(), lexeme()).filter_map(token))
 }
 
 /// The lexer cannot fail: what is wrong becomes a lexeme, so that one run reports it all.
@@ -112,9 +83,10 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
     let number = digits.map(|digits: &str| {
         digits.parse().map_or(Lexeme::Wrong(too_large), |number| Lexeme::Token(Token::Int(number)))
     });
-    let word = any()
-        .filter(|own: &char| own.is_alphabetic() || *own == '_')
-        .then(any().filter(|own: &char| own.is_alphanumeric() || "_'".contains(*own)).repeated())
+    let letter = any().filter(|own: &char| !Fault::is_stray(*own));
+    let word = letter
+        .filter(|own| own.is_alphabetic() || *own == '_')
+        .then(letter.filter(|own| own.is_alphanumeric() || "_'".contains(*own)).repeated())
         .to_slice()
         .map(|word| if KEYWORDS.contains(&word) { Token::Mark(word) } else { Token::Name(word) });
     let sign = choice((
