@@ -90,8 +90,9 @@ impl Link {
     }
 }
 
-/// How many links are shown at each end of a longer chain.
-const ENDS: usize = 25;
+/// How many links at each end of a long chain are shown in the source, and how many at all.
+const QUOTED: usize = 25;
+const ENDS: usize = 500;
 
 /// The error for a chain of demands whose last is for the same location as its first.
 pub(crate) fn cycle(chain: &[&Link]) -> Fault {
@@ -112,7 +113,9 @@ pub(crate) fn cycle(chain: &[&Link]) -> Fault {
         names.push(pair[1].name().to_string());
         let (span, text) = (pair[1].span(), format!("{}. {}", index + 1, pair[0].explain(pair[1])));
         fault = match index + 1 == links.len() {
-            _ if !span.is_some() => fault.note(text),
+            _ if !span.is_some() || index.min(links.len() - 1 - index) >= QUOTED => {
+                fault.note(text)
+            }
             true => fault.at(span).labelled(text),
             false => fault.related(span, text),
         };

@@ -1,8 +1,8 @@
 //! Mixin calculi for the Marquetry kernel.
 //!
 //! One mixin structure, with one set of operators, carries two calculi: Lyre, the lazy calculus
-//! of "Lazy mixins and disciplined effects" (`.mix`), and the monadic calculus of "Mixin Modules
-//! and Computational Effects" (`.cms`). Rule numbers in comments are Lyre's.
+//! of Nakata's "Lazy mixin modules and disciplined effects" (`.mix`), and the monadic calculus of
+//! "Mixin Modules and Computational Effects" (`.cms`). Rule numbers outside `cms` are Lyre's.
 //!
 //! ```
 //! use marquetry_core::{Kernel, Source};

@@ -97,6 +97,10 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
     choice((blank, comment, token.map(Some)))
 }
 
+pub(super) fn is_capitalised(name: Symbol) -> bool {
+    name.name().starts_with(char::is_uppercase)
+}
+
 fn unclosed(expected: &str) -> Fault {
     Fault::expected(&[expected.to_owned()], None)
 }

@@ -8,7 +8,7 @@ use chumsky::prelude::*;
 use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Token, tokens, unsupported};
+use super::lexer::{Token, is_capitalised, tokens, unsupported};
 use super::parser;
 use super::syntax::{Expr, File};
 
@@ -119,6 +119,11 @@ impl<'s> Reader<'s> {
                 if ["module", "exception", "open"].iter().any(|own| name.is(own)) =>
             {
                 unsupported(&format!("`{name}` declarations")).at(span)
+            }
+            (_, Some(Token::Name(name)))
+                if is_capitalised(*name) && expected.iter().any(|own| own == "`when`") =>
+            {
+                unsupported("variants").at(self.span(at.saturating_sub(1)..at))
             }
             _ => fault,
         }

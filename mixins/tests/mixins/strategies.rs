@@ -1,6 +1,11 @@
 //! Constraints, and strategies built in and defined.
 
-use crate::{check, mq, run};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use marquetry_core::{Engine, Kernel, Options, Source};
+
+use crate::{check, kernel, mq, outcome, run};
 
 const FOUR: &str = "(define (say x) (print x) x)
 (define left (mixin (export a (say 1)) (export b (say 2))))
@@ -48,6 +53,38 @@ fn a_program_defines_a_strategy() {
     );
     let program = format!("{definitions} (use-strategy 'eager) (project (close left) a)");
     assert_eq!(run("test.mq", &program, Some("backwards")), "21");
+}
+
+#[test]
+fn a_defined_strategy_and_loaded_mixins_cross_notations() {
+    let (mut kernel, output) = kernel(Engine::Staged, None);
+    let sources = [
+        ("mine.mq", "(define-strategy all-at-once (structure (xs) (trigger xs)))"),
+        (
+            "parts.mix",
+            "strategy all-at-once mixin P = { let a = print 1 let b = print 2 } let main = close(P).a",
+        ),
+    ];
+    for (name, text) in sources {
+        kernel.run(Source::new(name, text)).unwrap();
+    }
+    kernel.enter(|cx| cx.globals().define(cx, "parts".into(), cx.result()));
+    let result = kernel.run(Source::new("use.mq", "(project (close (project parts P)) b)"));
+    assert_eq!(outcome(&output, result), "1 2 main = 1 2");
+}
+
+#[test]
+fn events_carry_the_names_of_the_rules() {
+    let (rules, mut options) = (Rc::new(RefCell::new(Vec::new())), Options::default());
+    let sink = Rc::clone(&rules);
+    options.tracer = Some(Box::new(move |event| sink.borrow_mut().push(event.rule)));
+    let mut kernel = Kernel::new(options);
+    kernel.enter(marquetry_mixins::install);
+    let program = "(project (close (hide (freeze (sum (mixin (deferred a) (export b a)) (mixin (export a 1))) a) a)) b)";
+    kernel.run(Source::new("traced.mq", program)).unwrap();
+    rules.borrow_mut().dedup();
+    let expected = ["mixin structure", "sum", "freeze", "hide", "close", "projection", "location"];
+    assert_eq!(*rules.borrow(), expected);
 }
 
 #[test]

@@ -1,19 +1,17 @@
 //! From the syntax tree to kernel code. Variables are the kernel's; the names that the
 //! translation adds start with `%`, which no name in a program can.
 
-use std::rc::Rc;
+mod binding;
+mod structure;
 
 use marquetry_core::{Code, Cx, Env, Fault, Primitive, Result, Span, Symbol, Value, list};
 use rustc_hash::FxHashMap;
 
 use super::data;
-use super::lexer::too_large;
-use super::pattern::{deeper, distinct, matcher, variables};
-use super::syntax::{
-    Arm, Binding, Expr, Form, Item, Kind, Literal, Name, OPERATORS, Pattern, precedence,
-};
-use crate::structure::{Component, Role, Shape};
-use crate::{forms, projection};
+use super::lexer::{too_large, unsupported};
+use super::pattern::{deeper, distinct};
+use super::syntax::{Expr, Kind, Literal, Name, OPERATORS, precedence};
+use crate::projection;
 
 pub(super) struct Translator<'gc> {
     cx: Cx<'gc>,
@@ -85,6 +83,10 @@ impl<'gc> Translator<'gc> {
         match &mut self.tyings[..] {
             _ if bound => {}
             [free] => free.push((name, span)),
+            [] if name.is("Some") || name.is("None") => {
+                self.unbound.push(unsupported("variants").at(span))
+            }
+            [] if name.is("raise") => self.unbound.push(unsupported("exceptions").at(span)),
             [] if self.unbound.len() < 20 => {
                 let known = self.scope.iter().filter(|own| *own.1 > 0).map(|own| own.0);
                 let fault = Fault::new(Code::UNBOUND, format!("`{name}` is not defined"));
@@ -272,241 +274,6 @@ impl<'gc> Translator<'gc> {
             _ => self.call(&format!("%{mark}"), [left, right]),
         }
     }
-
-    /// Functions are curried.
-    fn function(
-        &mut self,
-        name: Option<Symbol>,
-        parameters: &[Pattern],
-        body: &Expr,
-    ) -> Translation<'gc> {
-        let cx = self.cx;
-        let names = parameters.iter().map(variables).collect::<Result<Vec<_>>>()?;
-        let name_of_body = name.filter(|_| parameters.is_empty());
-        let body = self.within(&names.concat(), |own| own.named(name_of_body, body))?;
-        Ok(parameters.iter().zip(&names).rfold(body, |body, (pattern, names)| {
-            let (formal, body) = match *pattern.form {
-                Form::Name(formal) => (formal.into(), body),
-                _ => {
-                    let formal = Value::symbol("%argument");
-                    (formal, self.destructure(pattern, names, formal, body))
-                }
-            };
-            cx.lambda(name, pattern.span, list![cx, formal], list![cx, body])
-        }))
-    }
-
-    fn value(&mut self, binding: &Binding) -> Translation<'gc> {
-        let name = if let Form::Name(name) = *binding.pattern.form { Some(name) } else { None };
-        if name.is_none() && !binding.parameters.is_empty() {
-            return Err(Fault::syntax("only a name can take parameters").at(binding.pattern.span));
-        }
-        self.function(name, &binding.parameters, &binding.value)
-    }
-
-    /// Code for the tuple of a pattern's variables, or an error if the value does not match.
-    fn matched(&self, pattern: &Pattern, names: &[Name], value: Value<'gc>) -> Value<'gc> {
-        let (cx, subject) = (self.cx, Value::symbol("%subject"));
-        let attempt = list![cx, matcher(cx, pattern, names), subject];
-        let failure = cx.at(pattern.span, self.call("%no-match", [subject]));
-        cx.form("let", [list![cx, list![cx, subject, value]], cx.form("or", [attempt, failure])])
-    }
-
-    /// `body` with the names bound to the elements of `%found`.
-    fn unpack(&self, names: &[Name], body: Value<'gc>) -> Value<'gc> {
-        let cx = self.cx;
-        let element = |index| cx.form("tuple-at", [Value::symbol("%found"), Value::Int(index)]);
-        cx.form(
-            "let",
-            [cx.list(names.iter().zip(0..).map(|(name, at)| list![cx, name.0, element(at)])), body],
-        )
-    }
-
-    fn destructure(
-        &self,
-        pattern: &Pattern,
-        names: &[Name],
-        value: Value<'gc>,
-        body: Value<'gc>,
-    ) -> Value<'gc> {
-        let cx = self.cx;
-        let bind = |name, value, body| cx.form("let", [list![cx, list![cx, name, value]], body]);
-        match *pattern.form {
-            Form::Name(name) => bind(name, value, body),
-            Form::Any | Form::Literal(Literal::Unit) => cx.form("begin", [value, body]),
-            _ => {
-                bind("%found".into(), self.matched(pattern, names, value), self.unpack(names, body))
-            }
-        }
-    }
-
-    /// Tries the arms on `%subject`.
-    fn arms(&mut self, arms: &[Arm], span: Span) -> Translation<'gc> {
-        let (cx, subject, found) = (self.cx, Value::symbol("%subject"), Value::symbol("%found"));
-        let mut branches = Vec::new();
-        for Arm { pattern, guard, body } in arms {
-            let names = variables(pattern)?;
-            let (guard, body) = self.within(&names, |own| -> Result<_> {
-                Ok((guard.as_ref().map(|guard| own.test(guard)).transpose()?, own.expr(body)?))
-            })?;
-            let attempt = cx.form("set", [found, list![cx, matcher(cx, pattern, &names), subject]]);
-            let test = cx.form(
-                "and",
-                [attempt].into_iter().chain(guard.map(|own| self.unpack(&names, own))),
-            );
-            branches.push((test, self.unpack(&names, body)));
-        }
-        let failure = cx.at(span, self.call("%no-match", [subject]));
-        let tests =
-            branches.into_iter().rfold(failure, |no, (test, yes)| cx.form("if", [test, yes, no]));
-        Ok(cx.form("let", [list![cx, list![cx, found]], tests]))
-    }
-
-    fn bind(&mut self, groups: &[(bool, Vec<Binding>)], body: &Expr) -> Translation<'gc> {
-        let (cx, mut translated) = (self.cx, Vec::new());
-        for (recursive, bindings) in groups {
-            let names =
-                bindings.iter().map(|own| variables(&own.pattern)).collect::<Result<Vec<_>>>()?;
-            let all = names.concat();
-            distinct(&all, "is bound twice in this `let`")?;
-            if let (true, Some(other)) = (recursive, bindings.iter().find(|own| !is_function(own)))
-            {
-                return Err(Fault::syntax("`let rec` can only define functions")
-                    .at(other.pattern.span)
-                    .hint("the components of a mixin can be recursive values"));
-            }
-            let values = self.within(if *recursive { &all } else { &[] }, |own| {
-                bindings.iter().map(|binding| own.value(binding)).collect::<Result<Vec<_>>>()
-            })?;
-            self.enter(&all);
-            translated.push((names, values));
-        }
-        let mut code = self.expr(body)?;
-        for ((recursive, bindings), (names, values)) in groups.iter().zip(translated).rev() {
-            self.leave(&names.concat());
-            if *recursive {
-                let pairs =
-                    names.iter().zip(values).map(|(names, value)| list![cx, names[0].0, value]);
-                code = cx.form("letrec", [cx.list(pairs), code]);
-            } else if let [only] = values[..] {
-                code = self.destructure(&bindings[0].pattern, &names[0], only, code);
-            } else {
-                let temporary = |index| Value::symbol(&format!("%value{index}"));
-                for (index, (binding, names)) in bindings.iter().zip(&names).enumerate().rev() {
-                    code = self.destructure(&binding.pattern, names, temporary(index), code);
-                }
-                let pairs = values
-                    .into_iter()
-                    .enumerate()
-                    .map(|(at, value)| list![cx, temporary(at), value]);
-                code = cx.form("let", [cx.list(pairs), code]);
-            }
-        }
-        Ok(code)
-    }
-
-    fn freeze(&mut self, ties: &[(Name, Option<Expr>)], mixin: &Expr) -> Translation<'gc> {
-        let mut written = Vec::new();
-        for ((name, span), expr) in ties {
-            self.tyings.push(Vec::new());
-            let code = expr.as_ref().map(|expr| match *expr.kind {
-                Kind::Name(target) => Ok(self.variable(target, expr.span)),
-                _ => self.expr(expr),
-            });
-            let (free, end) = (
-                self.tyings.pop().unwrap_or_default(),
-                expr.as_ref().map_or(*span, |own| own.span),
-            );
-            written.push((*name, span.to(end), code.transpose()?, free));
-        }
-        Ok(forms::freeze_code(self.cx, self.expr(mixin)?, written))
-    }
-
-    pub(super) fn structure(&mut self, items: &[Item]) -> Translation<'gc> {
-        let mut names = Vec::new();
-        for item in items {
-            match item {
-                Item::Let(bindings) => {
-                    for binding in bindings {
-                        names.extend(variables(&binding.pattern)?);
-                    }
-                }
-                Item::Mixin(name, _) | Item::Val(name, _) => names.push(*name),
-                Item::Types(_) | Item::Constraints(_) => {}
-            }
-        }
-        self.enter(&names);
-        let (mut components, mut declared, mut types) =
-            (Vec::new(), Vec::new(), Vec::<(_, Rc<str>)>::new());
-        for item in items {
-            match item {
-                Item::Let(bindings) => {
-                    bindings
-                        .iter()
-                        .try_for_each(|binding| self.define(binding, &mut components))?;
-                }
-                Item::Mixin((name, span), value) => {
-                    let component =
-                        Component { submixin: true, ..Component::new(Role::Export, *name, *span) };
-                    components.push((component, self.expr(value)?));
-                }
-                Item::Val((name, span), annotation) => {
-                    let submixin = name.name().starts_with(char::is_uppercase);
-                    let component = Component::new(Role::Deferred, *name, *span);
-                    components.push((
-                        Component { submixin, annotation: annotation.clone(), ..component },
-                        Value::Nil,
-                    ));
-                }
-                Item::Types(own) => types.extend_from_slice(own),
-                Item::Constraints(own) => declared.extend_from_slice(own),
-            }
-        }
-        self.leave(&names);
-        let (components, values) = components.into_iter().unzip();
-        let mut shape = Shape::new(components, declared)?;
-        shape.interface.types.extend(types);
-        Ok(forms::structure_of(self.cx, shape, values))
-    }
-
-    /// The components of a `let`. A pattern's variables select from one anonymous component.
-    fn define(
-        &mut self,
-        binding: &Binding,
-        components: &mut Vec<(Component, Value<'gc>)>,
-    ) -> Result<()> {
-        let (cx, pattern, value) = (self.cx, &binding.pattern, self.value(binding)?);
-        let component = |name: Symbol, span| Component::new(Role::Export, name, span);
-        let anonymous = component("_".into(), pattern.span);
-        match *pattern.form {
-            Form::Name(name) => {
-                let annotation = binding.annotation.clone();
-                components.push((Component { annotation, ..component(name, pattern.span) }, value));
-            }
-            Form::Any | Form::Literal(Literal::Unit) => components.push((anonymous, value)),
-            _ => {
-                let (names, whole) =
-                    (variables(pattern)?, Symbol::new(&format!("%pattern{}", components.len())));
-                components.push((
-                    Component { identifier: Some(whole), ..anonymous },
-                    self.matched(pattern, &names, value),
-                ));
-                components.extend(names.iter().zip(0..).map(|(&(name, span), index)| {
-                    (
-                        component(name, span),
-                        cx.at(span, cx.form("tuple-at", [whole.into(), Value::Int(index)])),
-                    )
-                }));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn is_function(binding: &Binding) -> bool {
-    matches!(*binding.pattern.form, Form::Name(_))
-        && (!binding.parameters.is_empty()
-            || matches!(*binding.value.kind, Kind::Fun(..) | Kind::Match(None, _)))
 }
 
 fn integer<'gc>(number: i128, span: Span) -> Result<Value<'gc>> {
