@@ -85,7 +85,7 @@ impl Kernel {
     }
 
     /// Runs one entry of an interactive session; see [`Notation::read_entry`]. The result is
-    /// [`Value::Unset`] if the entry holds no expression.
+    /// [`Value::Unset`] if the entry has no value to show, as a comment has none.
     pub fn run_entry(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
         let notation = self.notation(notation)?;
         let mut empty = false;

@@ -1,5 +1,6 @@
 //! `marquetry repl` with piped input.
 
+use crate::notations::{NOTATIONS, Sample};
 use crate::sandbox::{Ran, Sandbox};
 
 fn repl(input: impl AsRef<[u8]>) -> Ran {
@@ -65,4 +66,35 @@ fn a_cyclic_value_is_printed() {
 fn utf16_can_be_piped() {
     let input: Vec<_> = "\u{feff}'é\r\n2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(repl(input).output(), "é\n2\n");
+}
+
+#[test]
+fn every_notation_has_definitions_long_entries_and_comments() {
+    for (notation, entries) in [
+        ("mq", "; six\n(define x\n 6)\n(nope)\n(* x\n 7)"),
+        ("maru", "; six\n(define x\n 6)\n(nope)\n(* x\n 7)"),
+        ("at", "// six\ndef x :=\n 6\nnope()\nx *\n 7"),
+        ("mix", "(* six\n *)\nlet x =\n 6\nnope ()\nx *\n 7"),
+        ("cms", "(* six\n *)\nx =\n 6\nnope(1)\nx *\n 7"),
+    ] {
+        let ran = Sandbox::with(&[]).pipe(&["repl", "--lang", notation], entries);
+        assert_eq!(ran.stderr.matches("error[").count(), 1, "{ran:#?}");
+        let lines: Vec<_> = ran.stdout.lines().collect();
+        assert!(matches!(lines[..], ["42"] | ["6" | "x : int", "42"]), "{notation}: {lines:?}");
+    }
+}
+
+#[test]
+fn every_notation_sees_what_a_file_defined() {
+    for Sample { extension, greeting, .. } in NOTATIONS {
+        let name = format!("a.{extension}");
+        let output = Sandbox::with(&[(&name, greeting)]).pipe(&["repl", &name], "größe").output();
+        assert!(output.lines().last().unwrap().starts_with('"'), "{extension}: {output}");
+    }
+}
+
+#[test]
+fn objects_and_mixins_show_their_members() {
+    let entries = "(object (field x 1) (method hi () 2))\n(mixin (deferred a) (export b a))";
+    assert_eq!(repl(entries).output(), "<object x=1 hi()>\n<mixin (deferred a) (export b)>\n");
 }

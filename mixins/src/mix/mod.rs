@@ -77,7 +77,9 @@ impl Notation for Mix {
                     strategy::require(cx, name).map_err(|fault| fault.at(span))?;
                     SESSION_STRATEGY.set(cx, name.into());
                 }
-                definitions(cx, &file, session)
+                // Definitions are lazy, so there is no value to show yet.
+                let Program { forms, env } = definitions(cx, &file, session)?;
+                Ok(Program { forms: cx.list(forms.items().chain([cx.quote(Value::Unset)])), env })
             }
             Entry::Expression(expr) => {
                 translate(cx, strategy::chosen(cx, session), |own| Ok(list![cx, own.expr(&expr)?]))
