@@ -26,7 +26,6 @@ pub(crate) enum Discipline {
     /// Rule (10): evaluate every time.
     ByName,
     /// Another calculus decides.
-    #[allow(dead_code)]
     Custom(Read),
 }
 
