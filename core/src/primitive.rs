@@ -164,6 +164,11 @@ pub enum Comparison {
     Equal,
     /// The opposite of [`Comparison::Equal`].
     NotEqual,
+    /// Like [`Comparison::Equal`], but also identity when the first is a tuple of this type, and
+    /// sameness of text on two strings.
+    Alike(Type),
+    /// The opposite of [`Comparison::Alike`].
+    Unlike(Type),
     /// Identity, on any two values.
     Identical,
 }

@@ -6,7 +6,7 @@ use gc_arena::{Collect, Gc};
 
 use crate::heap::{Mut, MutRef, Table};
 use crate::primitive::Kind;
-use crate::{Cx, Engine, Key, Primitive, Result, Symbol, Tuple, Value};
+use crate::{Closure, Cx, Engine, Key, Primitive, Result, Symbol, Tuple, Value};
 
 /// The recipe for a primitive `(router subject argument…)` that asks [`Router::resolve`] what to
 /// do with a subject, and keeps the answer for all subjects with the same [`Key`].
@@ -114,8 +114,9 @@ impl<'gc> Route<'gc> {
 #[derive(Collect)]
 #[collect(no_drop)]
 pub(crate) struct RouteCache<'gc> {
-    /// The key and slot of the latest route that is a plain [`RouteCache::expects`].
-    pub(crate) direct: Cell<(Key, usize)>,
+    /// The routes that are a plain [`RouteCache::expects`], by the low bits of their keys.
+    #[collect(require_static)]
+    direct: [Cell<Direct>; DIRECT_WAYS],
     latest: Mut<Option<(Key, Gc<'gc, Route<'gc>>)>>,
     known: MutRef<Table<Key, Gc<'gc, Route<'gc>>>>,
     #[collect(require_static)]
@@ -125,6 +126,18 @@ pub(crate) struct RouteCache<'gc> {
     pub(crate) passes_subject: bool,
     pub(crate) expects: Expect,
 }
+
+/// A route that needs only the subject's own slots.
+#[derive(Clone, Copy)]
+struct Direct {
+    key: Key,
+    /// The slot to read, write or call.
+    slot: u32,
+    /// The slot of a call's context; past the end for the subject itself.
+    context: u32,
+}
+
+const DIRECT_WAYS: usize = 8;
 
 /// How many keys one router remembers before it starts again.
 const MOST_KEYS: usize = 64;
@@ -141,7 +154,9 @@ impl<'gc> Router<'gc> {
     /// The primitive, with an empty cache.
     pub fn build(self, cx: Cx<'gc>) -> Primitive<'gc> {
         let cache = cx.allocate(RouteCache {
-            direct: Cell::new((Key::NONE, 0)),
+            direct: std::array::from_fn(|_| {
+                Cell::new(Direct { key: Key::NONE, slot: 0, context: 0 })
+            }),
             latest: Mut::new(None),
             known: MutRef::default(),
             resolve: self.resolve,
@@ -155,6 +170,26 @@ impl<'gc> Router<'gc> {
 }
 
 impl<'gc> RouteCache<'gc> {
+    /// The subject, with the slot and context of its [`Direct`] route if that is at hand.
+    #[inline(always)]
+    pub(crate) fn direct(&self, subject: Value<'gc>) -> Option<(Tuple<'gc>, usize, usize)> {
+        let subject = subject.as_tuple()?;
+        let Direct { key, slot, context } =
+            self.direct[subject.key().0 as usize % DIRECT_WAYS].get();
+        (key == subject.key()).then_some((subject, slot as usize, context as usize))
+    }
+
+    /// The callee and context of a direct call.
+    #[inline(always)]
+    pub(crate) fn direct_call(&self, subject: Value<'gc>) -> Option<(Closure<'gc>, Value<'gc>)> {
+        let (tuple, slot, context) =
+            self.direct(subject).filter(|_| self.expects == Expect::Call)?;
+        Some((
+            tuple.block().get(slot)?.as_closure()?,
+            tuple.block().get(context).unwrap_or(subject),
+        ))
+    }
+
     /// Follows the latest route, if it is the subject's.
     #[inline(always)]
     pub(crate) fn follow_latest(&self, subject: Value<'gc>) -> Option<Arrival<'gc>> {
@@ -192,11 +227,19 @@ impl<'gc> RouteCache<'gc> {
     #[inline]
     fn prefer(&self, key: Key, route: Gc<'gc, Route<'gc>>) {
         self.latest.set(Some((key, route)));
-        if let (Expect::Read, Action::Read(Place::Slot(slot)), true)
-        | (Expect::Write, Action::Write(slot), true) =
-            (self.expects, route.action, route.path.is_empty())
-        {
-            self.direct.set((key, slot));
+        let (slot, context) = match (self.expects, route.action) {
+            _ if !route.path.is_empty() => return,
+            (Expect::Read, Action::Read(Place::Slot(slot)))
+            | (Expect::Write, Action::Write(slot)) => (slot, 0),
+            (Expect::Call, Action::Call { callee: Place::Slot(slot), context }) => match context {
+                Place::Slot(context) => (slot, context),
+                Place::Reached => (slot, u32::MAX as usize),
+                Place::Constant(_) => return,
+            },
+            _ => return,
+        };
+        if let (Ok(slot), Ok(context)) = (slot.try_into(), context.try_into()) {
+            self.direct[key.0 as usize % DIRECT_WAYS].set(Direct { key, slot, context });
         }
     }
 }

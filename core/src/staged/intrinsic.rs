@@ -259,6 +259,7 @@ impl<'gc> Emitter<'gc> {
             (Greater, false) => (LessOrEqual, true),
             (GreaterOrEqual, false) => (Less, true),
             (NotEqual, _) => (Equal, !sense),
+            (Unlike(ty), _) => (Alike(ty), !sense),
             unchanged => unchanged,
         };
         let op =
@@ -267,7 +268,7 @@ impl<'gc> Emitter<'gc> {
                 (LessOrEqual, Some(int)) => Op::JumpLessInt { a, to, int: int + 1 },
                 (Greater, Some(int)) => Op::JumpGreaterInt { a, to, int },
                 (GreaterOrEqual, Some(int)) => Op::JumpGreaterInt { a, to, int: int - 1 },
-                (Equal, Some(int)) => Op::JumpEqualInt { a, sense, to, int },
+                (Equal | Alike(_), Some(int)) => Op::JumpEqualInt { a, sense, to, int },
                 _ => {
                     let b = self.register(operands, 1);
                     match comparison {
@@ -276,6 +277,7 @@ impl<'gc> Emitter<'gc> {
                         Greater => Op::JumpLess { a: b, b: a, to },
                         GreaterOrEqual => Op::JumpLessOrEqual { a: b, b: a, to },
                         Equal | NotEqual => Op::JumpEqual { a, b, sense, to },
+                        Alike(ty) | Unlike(ty) => Op::JumpAlike { a, b, sense, to, ty },
                         Identical => Op::JumpIdentical { a, b, sense, to },
                     }
                 }

@@ -276,6 +276,13 @@ pub(super) enum Op<'gc> {
         sense: bool,
         to: i32,
     },
+    JumpAlike {
+        a: Reg,
+        b: Reg,
+        sense: bool,
+        to: i32,
+        ty: Type,
+    },
     JumpIdentical {
         a: Reg,
         b: Reg,
@@ -369,6 +376,7 @@ impl Op<'_> {
             | Self::JumpLess { to, .. }
             | Self::JumpLessOrEqual { to, .. }
             | Self::JumpEqual { to, .. }
+            | Self::JumpAlike { to, .. }
             | Self::JumpIdentical { to, .. }
             | Self::JumpLessInt { to, .. }
             | Self::JumpGreaterInt { to, .. }

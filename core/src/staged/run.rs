@@ -374,17 +374,18 @@ impl<'gc> Machine<'gc> {
                     }
                 }
                 Op::Read { a, b, is_callee, router } => {
-                    let (key, slot) = router.direct.get();
-                    let subject = r!(b).as_tuple().filter(|tuple| tuple.key() == key);
-                    member!(a, subject.and_then(|tuple| tuple.block().get(slot)), is_callee)
+                    let direct = router.direct(r!(b));
+                    member!(
+                        a,
+                        direct.and_then(|(tuple, slot, _)| tuple.block().get(slot)),
+                        is_callee
+                    )
                 }
                 Op::Write { a, b, router } => {
-                    let (key, slot) = router.direct.get();
-                    if !store(
-                        r!(a).as_tuple().filter(|tuple| tuple.key() == key),
-                        slot,
-                        load(at!(b)),
-                    ) {
+                    let direct = router.direct(r!(a));
+                    if !direct
+                        .is_some_and(|(tuple, slot, _)| store(Some(tuple), slot, load(at!(b))))
+                    {
                         detour!()
                     }
                 }
@@ -432,6 +433,21 @@ impl<'gc> Machine<'gc> {
                     };
                     jump_if!(equal == sense, to)
                 }
+                Op::JumpAlike { a, b, sense, to, ty } => {
+                    let alike = match (r!(a), r!(b)) {
+                        (Value::Int(x), Value::Int(y)) => x == y,
+                        (Value::Str(x), Value::Str(y)) => x.has_text_of(y),
+                        (Value::Tuple(x), y) if x.type_of() == ty => {
+                            y.as_tuple().is_some_and(|y| x.block().address() == y.block().address())
+                        }
+                        (Value::Symbol(x), y) => y.as_symbol() == Some(x),
+                        (x @ (Value::Nil | Value::True | Value::False), y) => {
+                            std::mem::discriminant(&x) == std::mem::discriminant(&y)
+                        }
+                        _ => detour!(),
+                    };
+                    jump_if!(alike == sense, to)
+                }
                 Op::JumpIdentical { a, b, sense, to } => jump_if!((r!(a) == r!(b)) == sense, to),
 
                 Op::Call { a, count, cache } => call!(a, count, cache, false),
@@ -448,6 +464,11 @@ impl<'gc> Machine<'gc> {
                     let (count, subject) = (usize::from(count), load(at!(a).add(1)));
                     if router.passes_subject {
                         *at!(a).add(2) = subject;
+                    }
+                    if let Some((closure, context)) = router.direct_call(subject) {
+                        (r!(a), *at!(a).add(1)) = (closure.into(), context);
+                        enter!(closure, a, count, tail);
+                        *at!(a).add(1) = subject;
                     }
                     let value = match router
                         .follow_latest(subject)

@@ -41,6 +41,17 @@ impl<'gc> Str<'gc> {
         self.0.chars
     }
 
+    /// Whether the two have the same characters. Most that differ do so in the first.
+    #[inline]
+    pub(crate) fn has_text_of(self, other: Self) -> bool {
+        match (self.as_str().as_bytes(), other.as_str().as_bytes()) {
+            ([a, these @ ..], [b, those @ ..]) => {
+                a == b && (these.is_empty() && those.is_empty() || these == those)
+            }
+            (these, those) => these.len() == those.len(),
+        }
+    }
+
     /// The characters from `start` up to `end`; in constant time if the text is ASCII.
     pub fn slice(self, start: usize, end: usize) -> Option<&'gc str> {
         let text = self.as_str();
