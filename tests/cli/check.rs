@@ -1,5 +1,6 @@
 //! `marquetry check`.
 
+use crate::notations::{NOTATIONS, Sample};
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -13,4 +14,26 @@ fn every_file_is_checked_and_the_worst_status_wins() {
     let sandbox = Sandbox::with(&[("a.mq", "(a"), ("b.l", "b)"), ("c.mq", "c")]);
     sandbox.run(&["check", "a.mq", "b.l", "c.mq"]).says(1, &["a.mq:1:1", "b.l:1:2"]);
     sandbox.run(&["check", "absent.mq", "a.mq"]).says(2, &["absent.mq", "a.mq:1:1"]);
+}
+
+#[test]
+fn every_notation_is_checked() {
+    for Sample { extension, greeting, .. } in NOTATIONS {
+        let check =
+            |text: &str| Sandbox::with(&[]).pipe(&["check", "--lang", extension, "-"], text);
+        assert!(!check(greeting).output().contains('木'));
+        check(&format!("{greeting} (")).says(1, &["error[syntax]"]);
+    }
+}
+
+#[test]
+fn types_are_reported_under_the_name_of_their_file() {
+    let sandbox = Sandbox::with(&[
+        ("a.cms", "main = 1"),
+        ("b.cms", "x = true"),
+        ("c.cms", "main = 1 + true"),
+    ]);
+    let ran = sandbox.run(&["check", "a.cms", "b.cms"]).says(0, &["warning[unbound]"]);
+    assert_eq!(ran.stdout, "a.cms:\nmain : int\nb.cms:\nx : bool\n");
+    sandbox.run(&["check", "c.cms"]).says(1, &["error[type]"]);
 }

@@ -11,3 +11,4 @@ mod sandbox;
 #[cfg(unix)]
 mod terminal;
 mod test;
+mod trace;
