@@ -16,6 +16,7 @@
 //! ```
 
 mod examples;
+pub mod lab;
 pub mod trace;
 mod transcript;
 
@@ -27,12 +28,15 @@ pub use marquetry_core::{
 };
 
 /// A kernel with every module installed.
-pub fn kernel(options: Options) -> Kernel {
+pub fn kernel(mut options: Options) -> Kernel {
+    let tap = lab::Tap::default();
+    options.stdout = tap.on(options.stdout);
     let mut kernel = Kernel::new(options);
     kernel.enter(|cx| {
         marquetry_opencomp::install(cx);
         marquetry_traits::install(cx);
         marquetry_mixins::install(cx);
+        lab::install(cx, tap);
     });
     kernel
 }

@@ -1,10 +1,13 @@
 //! The command line: one file for each command.
 
 mod check;
+mod compare;
 mod examples;
+mod explain;
 mod explore;
 mod input;
 mod kernel_args;
+mod laws;
 mod outcome;
 mod repl;
 mod run;
@@ -42,6 +45,12 @@ enum Command {
     Test(test::Args),
     /// Serve the playground to a browser on this machine
     Serve(serve::Args),
+    /// Run scenarios under several composition models, side by side
+    Compare(compare::Args),
+    /// Check which algebraic laws each model's operators obey
+    Laws(laws::Args),
+    /// Show where each member of a program's composites came from
+    Explain(explain::Args),
     /// List the example programs, or print one
     Examples(examples::Args),
     /// Print a script that makes a shell complete this command
@@ -65,6 +74,9 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Check(args) => check::main(&args),
         Command::Test(args) => test::main(&args),
         Command::Serve(args) => serve::main(&args),
+        Command::Compare(args) => compare::main(&args),
+        Command::Laws(args) => laws::main(&args),
+        Command::Explain(args) => explain::main(&args),
         Command::Examples(args) => examples::main(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

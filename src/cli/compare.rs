@@ -1,0 +1,84 @@
+//! `marquetry compare`, and the flags that it shares with `laws`.
+
+use std::io;
+use std::path::PathBuf;
+
+use marquetry::lab::Lab;
+
+use super::input;
+use super::kernel_args::KernelArgs;
+use super::outcome::{Outcome, Stop, colours, print};
+
+#[derive(clap::Args)]
+#[command(mut_arg("timeout", |own| own.default_value("10").help(TIMEOUT)))]
+pub struct Args {
+    /// The scenarios, and any programs that define models for them; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Also print the program that each model ran
+    #[arg(long)]
+    show_code: bool,
+
+    #[command(flatten)]
+    lab: LabArgs,
+}
+
+const TIMEOUT: &str = "The longest time for a file or a cell, in seconds or with a unit";
+
+#[derive(clap::Args)]
+pub struct LabArgs {
+    /// The models: traits, mixins, mixins:STRATEGY, cms, or those that the files define
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub models: Vec<String>,
+
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    pub format: Format,
+
+    /// The notation of the files, whatever their extensions say
+    #[arg(long, value_name = "NOTATION")]
+    lang: Option<String>,
+
+    #[command(flatten)]
+    kernel: KernelArgs,
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, PartialEq)]
+pub enum Format {
+    Table,
+    Markdown,
+    Json,
+}
+
+impl LabArgs {
+    /// A laboratory that has run the files, and has all the models that are asked for.
+    pub fn load(&self, files: &[PathBuf]) -> Result<Lab, Stop> {
+        let mut kernel = marquetry::kernel(self.kernel.options());
+        let inputs = files.iter().map(|path| input::read(&mut kernel, path, self.lang.as_deref()));
+        let inputs = inputs.collect::<Result<Vec<_>, _>>()?;
+        let mut lab = Lab::new(self.kernel.options());
+        inputs.into_iter().try_for_each(|input| lab.load_as(input.notation, input.source))?;
+        let known = lab.models();
+        match self.models.iter().find(|name| !known.contains(name)) {
+            None => Ok(lab),
+            Some(name) => Err(Stop::Usage(format!(
+                "no model is called `{name}`; the models are {}",
+                known.join(", ")
+            ))),
+        }
+    }
+}
+
+pub fn main(args: &Args) -> Outcome {
+    let comparison = args.lab.load(&args.files)?.compare(&args.lab.models)?;
+    print(match args.lab.format {
+        Format::Table => comparison.text(colours(&io::stdout())),
+        Format::Markdown => comparison.markdown(),
+        Format::Json => return print(format!("{:#}\n", comparison.json())),
+    })?;
+    if !args.show_code {
+        return Ok(());
+    }
+    print(format!("\n{}", comparison.code(args.lab.format == Format::Markdown)))
+}

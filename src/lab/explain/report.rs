@@ -1,0 +1,73 @@
+//! An explanation as text and JSON.
+
+use serde_json::{Value as Json, json};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Composite, Explanation, Member};
+use crate::lab::render::printable;
+
+pub(super) const NOTHING: &str = "The program builds no object and no mixin.";
+
+impl Explanation {
+    /// A table of members for each composite.
+    pub fn text(&self) -> String {
+        if self.composites.is_empty() {
+            return format!("{NOTHING}\n");
+        }
+        self.composites.iter().map(Composite::text).collect::<Vec<_>>().join("\n")
+    }
+
+    /// Everything, as data.
+    pub fn json(&self) -> Json {
+        let member = |Member { name, status, origin, original, place, path }: &Member| {
+            json!({
+                "name": name, "status": status, "origin": origin, "original": original,
+                "place": place, "path": path,
+            })
+        };
+        let composite = |Composite { name, kind, place, members }: &Composite| {
+            let members: Json = members.iter().map(member).collect();
+            json!({"name": name, "kind": kind, "place": place, "members": members})
+        };
+        json!({ "composites": self.composites.iter().map(composite).collect::<Json>() })
+    }
+}
+
+impl Composite {
+    fn text(&self) -> String {
+        let place = self.place.as_ref().map(|place| format!(", {place}")).unwrap_or_default();
+        let mut text = printable(&format!("{}: {}{place}", self.name, self.kind)) + "\n";
+        if self.members.is_empty() {
+            return text + "  It has no members.\n";
+        }
+        let row = |own: &Member| {
+            let origin = format!("{}.{}", own.origin, own.original);
+            [&own.name, &own.status, &origin, &self.line_of(own), &own.route()]
+                .map(|own| printable(own))
+        };
+        let header = ["member", "status", "origin", "line", "path"].map(str::to_owned);
+        let rows: Vec<_> = std::iter::once(header).chain(self.members.iter().map(row)).collect();
+        let widths: [_; 5] = std::array::from_fn(|column| {
+            rows.iter().map(|row| row[column].width()).max().unwrap_or_default()
+        });
+        for row in &rows {
+            let padded = |(cell, width): (&String, usize)| {
+                format!("  {cell}{} ", " ".repeat(width - cell.width()))
+            };
+            text.extend([row.iter().zip(widths).map(padded).collect::<String>().trim_end(), "\n"]);
+        }
+        text
+    }
+
+    /// A member's line, after its file if that is not the composite's.
+    fn line_of(&self, member: &Member) -> String {
+        fn split(place: &Option<String>) -> Option<(&str, &str)> {
+            place.as_ref()?.rsplit_once(':')?.0.rsplit_once(':')
+        }
+        match (split(&member.place), split(&self.place)) {
+            (Some((file, line)), Some((own, _))) if file == own => line.to_owned(),
+            (Some((file, line)), _) => format!("{file}:{line}"),
+            (None, _) => String::new(),
+        }
+    }
+}

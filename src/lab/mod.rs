@@ -1,0 +1,98 @@
+//! The laboratory: one scenario under several composition models, the laws that a model obeys,
+//! and where the members of a composite came from.
+//!
+//! A model translates the steps of a scenario to `.mq` code, which then runs on the modules like
+//! any program. What runs code is written in `.mq`; what checks and renders is in Rust.
+//!
+//! ```
+//! use marquetry::lab::Lab;
+//! use marquetry::{Options, Source};
+//!
+//! let scenario = r#"(scenario "A hole" (part A (requires x)) (compose A))"#;
+//! let mut lab = Lab::new(Options::default());
+//! lab.load(Source::new("hole.mq", scenario))?;
+//! let table = lab.compare(&[])?.json();
+//! assert_eq!(table["scenarios"][0]["rows"][1]["cells"][1]["code"], "unresolved");
+//! # Ok::<(), marquetry::Failure>(())
+//! ```
+
+mod compare;
+mod contents;
+mod explain;
+mod laws;
+mod models;
+mod render;
+mod scenario;
+mod session;
+mod tap;
+
+use marquetry_core::{Cx, Map, Root, Symbol, Value};
+
+pub use compare::Comparison;
+pub use contents::Contents;
+pub use explain::{Explanation, explain};
+pub use laws::{LawTable, Sampling};
+pub use session::Lab;
+pub(crate) use tap::Tap;
+
+/// The environment of the laboratory's library.
+static LIBRARY: Root = Root::new();
+/// The library's variables, since it can define only functions.
+static STATE: Root = Root::new();
+
+/// Installs the laboratory. `tap` is on the kernel's standard output.
+pub(crate) fn install(cx: Cx<'_>, tap: Tap) {
+    let lib = cx.library("The laboratory");
+    LIBRARY.set(cx, lib.env().into());
+    lib.function("(%state)", "", state);
+    tap.install(lib);
+    scenario::install(lib);
+    models::install(lib);
+    compare::install(lib);
+    laws::install(lib);
+    explain::install(lib);
+    lib.section("Bridges").source(include_str!("bridges.mq"));
+}
+
+fn state(cx: Cx<'_>) -> Map<'_> {
+    STATE.get_or(cx, || Map::new(cx).into()).as_map().expect("set just now")
+}
+
+/// One of the library's variables, or `()`.
+fn variable<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
+    state(cx).get(Value::symbol(name)).unwrap_or_default()
+}
+
+/// One of the library's functions.
+fn function<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
+    let found = LIBRARY.get(cx).as_env().and_then(|env| env.lookup(cx, Symbol::new(name)));
+    found.unwrap_or_else(|| panic!("the library has no `{name}`"))
+}
+
+/// The first `N` elements of a list that the library made.
+fn fields<const N: usize>(list: Value<'_>) -> [Value<'_>; N] {
+    let mut items = list.items();
+    std::array::from_fn(|_| items.next().unwrap_or_default())
+}
+
+/// The text of a string or symbol.
+fn text(value: Value<'_>) -> Option<String> {
+    let string = value.as_str().map(|text| text.as_str().to_owned());
+    string.or(value.as_symbol().map(|name| name.to_string()))
+}
+
+/// The texts of a list of strings or symbols.
+fn texts(list: Value<'_>) -> Vec<String> {
+    list.items().filter_map(text).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_definition_of_the_library_can_be_read() {
+        crate::kernel(Default::default()).enter(|cx| {
+            let env = super::LIBRARY.get(cx).as_env().unwrap();
+            assert!(env.names().into_iter().all(|name| env.lookup(cx, name).is_some()));
+        });
+    }
+}

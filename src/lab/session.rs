@@ -1,0 +1,165 @@
+//! The laboratory as the command line and the playground drive it.
+
+use std::io;
+use std::time::Instant;
+
+use marquetry_core::{
+    Code, Cx, Diagnostic, Failure, Fault, Interrupter, Kernel, Options, Root, Source, Value,
+};
+
+use super::compare::{Cell, Comparison, Scenario};
+use super::laws::{Finding, LawTable, Sampling};
+use super::{function, state, texts, variable};
+
+/// The plan that is being run, kept alive from one step to the next.
+static PLAN: Root = Root::new();
+
+/// A kernel in which scenarios, models and laws are loaded first, and run on request.
+///
+/// Each load, each cell and each law of a model is a run of its own under the kernel's limits,
+/// so one that passes a limit loses nothing of the others.
+pub struct Lab {
+    kernel: Kernel,
+}
+
+impl Lab {
+    /// A laboratory with the built-in models and laws. What programs print is dropped.
+    pub fn new(mut options: Options) -> Self {
+        options.stdout = Box::new(io::sink());
+        let mut kernel = crate::kernel(options);
+        kernel.enter(|cx| state(cx).set(cx, Value::symbol("loading"), Value::True));
+        Self { kernel }
+    }
+
+    /// A handle that can stop the current run from elsewhere.
+    pub fn interrupter(&mut self) -> Interrupter {
+        self.kernel.interrupter()
+    }
+
+    /// Runs a program, in the notation that its name says, and keeps what it defines.
+    pub fn load(&mut self, source: Source) -> Result<(), Failure> {
+        self.kernel.run(source)
+    }
+
+    /// Like [`Lab::load`], in the notation with this name.
+    pub fn load_as(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
+        self.kernel.run_as(notation, source)
+    }
+
+    /// The names of all the models.
+    pub fn models(&mut self) -> Vec<String> {
+        let names = self.call("%model-names", |_| Vec::new());
+        names.map(|()| self.kernel.enter(|cx| texts(cx.result()))).unwrap_or_default()
+    }
+
+    /// Runs the scenarios under these models. Without any, a scenario runs under those that it
+    /// names or else the built-in three, and under those that the programs define.
+    pub fn compare(&mut self, models: &[String]) -> Result<Comparison, Failure> {
+        self.call("%plans", |cx| vec![symbols(cx, models)])?;
+        let count = self.keep_plan();
+        if count == 0 {
+            let fault = Fault::new(Code::UNKNOWN_NAME, "there is no scenario to compare");
+            return Err(fault
+                .hint(r#"write one as (scenario "title" (part …)… (compose …))"#)
+                .into());
+        }
+        (0..count).map(|index| self.scenario(index)).collect::<Result<_, _>>().map(Comparison)
+    }
+
+    fn scenario(&mut self, index: usize) -> Result<Scenario, Failure> {
+        let (columns, rows) = self.kernel.enter(|cx| {
+            let columns = planned(cx, &[index, 3]);
+            (columns.items().count(), columns.car().cdr().items().count())
+        });
+        let cells = (0..columns).map(|column| self.column(index, column, rows));
+        let cells = cells.collect::<Result<_, _>>()?;
+        // As a run, so that the limits hold while the code is laid out.
+        let mut scenario = None;
+        self.kernel.drive(|m| {
+            scenario = Some(Scenario::read(m.cx(), planned(m.cx(), &[index]), cells)?);
+            Ok(marquetry_core::Step::value(Value::Nil))
+        })?;
+        Ok(scenario.expect("the run succeeded"))
+    }
+
+    fn column(&mut self, plan: usize, column: usize, rows: usize) -> Result<Vec<Cell>, Failure> {
+        let (time, mut cells) = (self.kernel.enter(|cx| cx.limits().time), Vec::new());
+        for row in 1..=rows {
+            let start = Instant::now();
+            let ran =
+                self.kernel.drive(|m| Ok(m.apply(planned(m.cx(), &[plan, 3, column, row]), &[])));
+            let limit = limit_in(ran)?;
+            cells.push(self.kernel.enter(|cx| match &limit {
+                Some(error) => Cell::read(variable(cx, "interrupted")).stopped_by(error),
+                None => Cell::read(cx.result()),
+            }));
+            // The rest of the column could take as long again, row by row.
+            if limit.is_some() && time.is_some_and(|time| start.elapsed() >= time) {
+                break;
+            }
+        }
+        cells.resize(rows, Cell::skipped());
+        Ok(cells)
+    }
+
+    /// Checks every law on these models. Without any, it takes those that the programs define,
+    /// or else the built-in three.
+    pub fn laws(&mut self, models: &[String], sampling: Sampling) -> Result<LawTable, Failure> {
+        self.call("%law-plan", |cx| vec![symbols(cx, models)])?;
+        self.keep_plan();
+        let mut table = self.kernel.enter(|cx| LawTable::empty(PLAN.get(cx), sampling));
+        for (law, model) in table.places() {
+            let checked = self.call("%check-law", |cx| {
+                let [seed, cases] = sampling.values();
+                vec![planned(cx, &[1, law]), planned(cx, &[0, model]), seed, cases]
+            });
+            let limit = limit_in(checked)?;
+            let finding = self.kernel.drive(|m| {
+                let cx = m.cx();
+                let finding = match &limit {
+                    Some(error) => Finding::read(cx, variable(cx, "trying"))?.stopped_by(error),
+                    None => Finding::read(cx, cx.result())?,
+                };
+                table.record(law, finding);
+                Ok(marquetry_core::Step::value(Value::Nil))
+            });
+            finding?;
+        }
+        Ok(table)
+    }
+
+    fn call(
+        &mut self,
+        name: &str,
+        args: impl for<'gc> FnOnce(Cx<'gc>) -> Vec<Value<'gc>>,
+    ) -> Result<(), Failure> {
+        self.kernel.drive(|m| Ok(m.apply(function(m.cx(), name), &args(m.cx()))))
+    }
+
+    /// Keeps the last result, a list, and returns its length.
+    fn keep_plan(&mut self) -> usize {
+        self.kernel.enter(|cx| {
+            PLAN.set(cx, cx.result());
+            cx.result().items().count()
+        })
+    }
+}
+
+/// The part of the plan that a path of indices leads to.
+fn planned<'gc>(cx: Cx<'gc>, path: &[usize]) -> Value<'gc> {
+    path.iter().fold(PLAN.get(cx), |list, &index| list.items().nth(index).unwrap_or_default())
+}
+
+fn symbols<'gc>(cx: Cx<'gc>, names: &[String]) -> Value<'gc> {
+    cx.list(names.iter().map(|name| Value::symbol(name)))
+}
+
+/// The limit that a run passed, if it did. Any other failure is the caller's too.
+fn limit_in(run: Result<(), Failure>) -> Result<Option<Diagnostic>, Failure> {
+    match run {
+        Err(failure) if failure.code() == Some(Code::LIMIT) => {
+            Ok(failure.diagnostics().first().cloned())
+        }
+        other => other.map(|()| None),
+    }
+}
