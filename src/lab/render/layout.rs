@@ -60,7 +60,7 @@ impl Layout {
 
     /// The text, on as few lines of this width as its structure allows.
     pub fn within(&self, width: usize) -> String {
-        self.from_column(0, width)
+        self.at_column(0, width)
     }
 
     fn is(&self, word: &str) -> bool {
@@ -74,7 +74,7 @@ impl Layout {
         }
     }
 
-    fn from_column(&self, column: usize, width: usize) -> String {
+    fn at_column(&self, column: usize, width: usize) -> String {
         let flat = self.flat();
         let Self::List(items) = self else { return flat };
         let Some(head) = items.first() else { return flat };
@@ -91,9 +91,9 @@ impl Layout {
         };
         let mut text =
             format!("({}{}", spaced(&items[..count - 1]), if count > 1 { " " } else { "" });
-        text += &items[count - 1].from_column(column + text.width(), width);
+        text += &items[count - 1].at_column(column + text.width(), width);
         for item in &items[count..] {
-            text += &format!("\n{}{}", " ".repeat(indent), item.from_column(indent, width));
+            text += &format!("\n{}{}", " ".repeat(indent), item.at_column(indent, width));
         }
         text + ")"
     }
