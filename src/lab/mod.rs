@@ -30,7 +30,7 @@ use marquetry_core::{Cx, Map, Root, Symbol, Value};
 
 pub use compare::Comparison;
 pub use contents::Contents;
-pub use explain::{Explanation, explain};
+pub use explain::{Explanation, explain, explain_interruptibly};
 pub use laws::{LawTable, Sampling};
 pub use session::Lab;
 pub(crate) use tap::Tap;

@@ -7,7 +7,7 @@ mod svg;
 
 use std::io;
 
-use marquetry_core::{Code, Engine, Failure, Fault, Library, Options, Source, Value};
+use marquetry_core::{Code, Engine, Failure, Fault, Interrupter, Library, Options, Source, Value};
 
 use super::{fields, function, state, text, texts};
 
@@ -57,11 +57,22 @@ struct Member {
 pub fn explain(
     source: Source,
     notation: Option<&str>,
+    options: Options,
+) -> Result<Explanation, Failure> {
+    explain_interruptibly(source, notation, options, drop)
+}
+
+/// Like [`explain`], but first gives `started` a handle that can stop the run from elsewhere.
+pub fn explain_interruptibly(
+    source: Source,
+    notation: Option<&str>,
     mut options: Options,
+    started: impl FnOnce(Interrupter),
 ) -> Result<Explanation, Failure> {
     // The staged engine does not keep track of where each object is made.
     (options.stdout, options.engine) = (Box::new(io::sink()), Engine::Reference);
     let mut kernel = crate::kernel(options);
+    started(kernel.interrupter());
     kernel.enter(|cx| {
         state(cx).set(cx, Value::symbol("loading"), Value::True);
         cx.observe(built::record);
