@@ -19,6 +19,13 @@ macro_rules! assets {
 
 const ASSETS: &[Asset] = assets! {
     "text/html": "index.html";
+    "image/svg+xml": "icon.svg";
+    "text/css": "editor.css" "layout.css" "theme.css" "views.css";
+    "text/javascript":
+        "api.js" "dom.js" "editor.js" "link.js" "main.js" "notations.js" "notice.js" "picker.js"
+        "playground.js" "results.js" "sharing.js" "shelf.js" "storage.js" "theme.js"
+        "views/compare.js" "views/errors.js" "views/explain.js" "views/laws.js" "views/models.js"
+        "views/output.js" "views/strategies.js" "views/trace.js";
 };
 
 pub fn find(path: &str) -> Option<Asset> {

@@ -1,0 +1,141 @@
+// The five notations, as far as colouring them takes.
+
+/**
+ * @typedef {"comment" | "string" | "constant" | "keyword" | "type" | "bracket" | "name"} Kind
+ * @typedef {{ kind: Kind, start: number, end: number }} Token
+ * @typedef {[Kind, string][]} Rules patterns in order of priority, without capturing groups
+ */
+
+const raw = String.raw;
+const STRING = raw`"[^"\\]*(?:\\[^]?[^"\\]*)*"?`;
+const BRACKET = raw`[()\[\]{}]`;
+const LETTER = raw`[\p{L}\p{N}_']`;
+const SYMBOL = raw`[^\s()\[\]{}"'\x60,;]`;
+
+/** @param {string} list @param {string} letter what may not follow */
+const words = (list, letter) => `(?:${list.replaceAll("*", raw`\*`).split(/\s+/).join("|")})(?!${letter})`;
+
+/** @param {string} forms @returns {Rules} */
+const lisp = (forms) => [
+  ["comment", ";.*"],
+  ["string", STRING],
+  ["bracket", BRACKET],
+  ["keyword", raw`(?<=\()define${SYMBOL}*`],
+  ["keyword", raw`(?<=\()${words(`lambda let let* set if cond when unless while and or quote ${forms}`, SYMBOL)}`],
+  ["constant", raw`'${SYMBOL}+|[\-+]?\d[\w.]*(?!${SYMBOL})`],
+  ["type", raw`<${SYMBOL}+>|\p{Lu}${SYMBOL}*`],
+  ["name", `${SYMBOL}+`],
+];
+
+/** @param {string} keywords @param {Rules} own @returns {Rules} */
+const infix = (keywords, own) => [
+  ...own,
+  ["string", STRING],
+  ["bracket", BRACKET],
+  ["keyword", words(keywords, LETTER)],
+  ["constant", raw`${words("true false nil", LETTER)}|\d\w*(?:\.\d+)?`],
+  ["type", raw`\p{Lu}${LETTER}*`],
+  ["name", `${LETTER}+`],
+];
+
+/** Only the start of a comment that nests; `tokens` finds its end. @type {Rules} */
+const NESTING = [["comment", raw`\(\*`]];
+
+/** @param {string} title @param {Rules} rules */
+function notation(title, rules) {
+  const pattern = new RegExp(rules.map(([, own]) => `(${own})`).join("|"), "gu");
+  return { title, pattern, kinds: rules.map(([kind]) => kind) };
+}
+
+/** By extension. */
+export const NOTATIONS = new Map([
+  ["mq", notation("kernel", lisp(`letrec begin try catch load new with-evaluator with-applicator
+    object extend field method required import alias exclude send delegate
+    mixin deferred export export-do local local-do submixin order trigger
+    sum freeze freeze* hide delete rename close project doall mdo
+    scenario part instance compose probe models requires uses init private-method private-field
+    combine override`))],
+  ["at", notation("AmbientTalk", infix("def deftype import alias exclude self super", [
+    ["comment", raw`//.*|^#!.*|/\*[^]*?(?:\*/|$)`],
+    ["keyword", raw`\p{L}${LETTER}*:(?!=)`],
+  ]))],
+  ["mix", notation("lazy mixins", infix(`and as begin do done downto else end for fun function if in
+    let match mixin mod order rec then to trigger type val when while with
+    strategy close freeze* freeze hide rename`, NESTING))],
+  ["cms", notation("CMS", infix(`mix import as export local end let mdo in fun if then else
+    doall ret`, NESTING))],
+  ["l", notation("Maru", [["constant", raw`\?\\?.`], ["comment", "^#!.*"], ...lisp("form quasiquote")])],
+]);
+
+/** The extension of a file, or `mq` if it names no notation. @param {string} file */
+export function notationOf(file) {
+  const extension = file.slice(file.lastIndexOf(".") + 1).toLowerCase();
+  return NOTATIONS.has(extension) ? extension : "mq";
+}
+
+/** @param {string} file @param {string} text */
+export function tokens(file, text) {
+  /** @type {Token[]} */
+  const found = [];
+  const rules = NOTATIONS.get(notationOf(file));
+  if (!rules) return found;
+  const { pattern, kinds } = rules;
+  pattern.lastIndex = 0;
+  for (let match; (match = pattern.exec(text)); ) {
+    if (match[0] === "(*") pattern.lastIndex = endOfComment(text, match.index);
+    const kind = kinds[match.indexOf(match[0], 1) - 1] ?? "name";
+    found.push({ kind, start: match.index, end: pattern.lastIndex });
+  }
+  return found;
+}
+
+/** @param {string} text @param {number} start */
+function endOfComment(text, start) {
+  const mark = /\(\*|\*\)/g;
+  mark.lastIndex = start;
+  for (let depth = 0, match; (match = mark.exec(text)); ) {
+    depth += match[0] === "(*" ? 1 : -1;
+    if (depth === 0) return mark.lastIndex;
+  }
+  return text.length;
+}
+
+/**
+ * For the offset of each closed bracket, that of its partner.
+ * @param {string} text
+ * @param {Token[]} all
+ */
+export function partners(text, all) {
+  /** @type {Map<number, number>} */
+  const pairs = new Map();
+  /** @type {number[]} */
+  const open = [];
+  for (const { kind, start } of all) {
+    if (kind !== "bracket") continue;
+    if ("([{".includes(text.charAt(start))) {
+      open.push(start);
+      continue;
+    }
+    const opening = open.pop();
+    if (opening !== undefined) pairs.set(opening, start).set(start, opening);
+  }
+  return pairs;
+}
+
+/**
+ * Where the `(scenario …)` forms at the top level of a program are. One that is not closed counts.
+ * @param {{ file: string, text: string }} program
+ */
+export function scenarios({ file, text }) {
+  const all = notationOf(file) === "mq" ? tokens(file, text) : [];
+  const pairs = partners(text, all);
+  const found = [];
+  let end = 0;
+  for (const [index, { kind, start }] of all.entries()) {
+    if (kind !== "bracket" || start < end) continue;
+    end = (pairs.get(start) ?? text.length - 1) + 1;
+    const head = all[index + 1];
+    if (head && text.slice(head.start, head.end) === "scenario") found.push({ start, end });
+  }
+  return found;
+}

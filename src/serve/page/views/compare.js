@@ -1,0 +1,59 @@
+// A scenario under several models.
+
+import { element, prose, table } from "../dom.js";
+import { errors } from "./errors.js";
+import { chooser, heading } from "./models.js";
+
+/** @type {import("../results.js").View} */
+export const compare = {
+  title: "Compare",
+  does: "shows what each model of composition makes of the program's scenario",
+  async fill(context) {
+    const answer = await context.ask("compare", { models: context.program.models });
+    const scenarios = answer.comparison?.scenarios ?? [];
+    const shown = scenarios[0]?.models ?? context.program.models;
+    context.show(element("div", { class: "view" },
+      scenarios.map(scenario),
+      errors(answer, context),
+      answer.models && shown.length > 0 && chooser(answer.models, shown, context)));
+    return answer;
+  },
+};
+
+/** @param {import("../api.js").Scenario} scenario */
+function scenario({ title, models, rows, first_difference: difference, code }) {
+  /** @type {HTMLElement[][]} */
+  const compositions = [];
+  for (const own of rows) {
+    if (own.step === "compose") compositions.push([]);
+    compositions.at(-1)?.push(row(own));
+  }
+  const unseen = (/** @type {string} */ text) => [element("span", { class: "unseen" }, text)];
+  const finding = difference
+    ? element("div", { class: "finding" }, difference.explanation.map((line) => element("p", {}, prose(line))))
+    : element("p", { class: "faint" }, "No step differs.");
+  const programs = models.map((model, index) =>
+    element("div", { class: "card" }, element("h4", {}, model), element("div", {}, element("pre", {}, code[index]))));
+  return element("section", {},
+    element("h3", {}, title),
+    table("comparison", [unseen("Differs"), unseen("Step"), ...models.map(heading)], compositions),
+    finding,
+    element("details", {}, element("summary", {}, "The code that each model ran"),
+      element("div", { class: "cards wide" }, programs)));
+}
+
+/** @param {import("../api.js").Row} row */
+function row({ label, differs, cells }) {
+  return element("tr", differs ? { class: "differs" } : {},
+    element("td", { class: "sign" }, differs && element("span", { role: "img", "aria-label": "differs" }, "≠")),
+    element("th", { scope: "row" }, element("pre", {}, label)),
+    cells.map(cell));
+}
+
+/** @param {import("../api.js").Cell} cell */
+function cell({ outcome, text, message, effects }) {
+  const tone = { ok: "good", value: "", error: "bad" }[outcome] ?? "faint";
+  return element("td", {},
+    effects.length > 0 && element("ol", { class: "effects" }, effects.map((line) => element("li", {}, line))),
+    element("pre", { class: `outcome ${tone}`, ...(message && { title: message }) }, text));
+}

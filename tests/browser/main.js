@@ -1,0 +1,8 @@
+// All the end-to-end tests in one process, which starts one server and one browser.
+
+import "./editing.js";
+import "./running.js";
+import "./laboratory.js";
+import "./keeping.js";
+import "./access.js";
+import "./markup.js";

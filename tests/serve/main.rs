@@ -1,0 +1,8 @@
+//! The playground's routes and guards, against the real binary on a free port of loopback.
+
+mod client;
+mod command;
+mod guards;
+mod limits;
+mod page;
+mod programs;
