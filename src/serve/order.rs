@@ -15,6 +15,8 @@ pub struct Order {
     /// The client's name for the run, by which it can stop it.
     pub id: Option<String>,
     pub trace: bool,
+    /// The columns of a table; none for the program's own.
+    pub models: Vec<String>,
     file: String,
     text: String,
     setup: Setup,
@@ -27,6 +29,7 @@ impl Order {
         let order = Self {
             id: fields.string("id")?,
             trace: fields.take("trace", "true or false", Value::as_bool)?.unwrap_or(false),
+            models: fields.take("models", "a list of strings", strings)?.unwrap_or_default(),
             file: fields.required("file")?,
             text: fields.required("text")?,
             setup,
@@ -74,10 +77,18 @@ impl Fields {
     }
 
     fn string(&mut self, name: &str) -> Result<Option<String>, Refusal> {
-        self.take(name, "a string", |value| value.as_str().map(str::to_owned))
+        self.take(name, "a string", string)
     }
 
     pub fn required(&mut self, name: &str) -> Result<String, Refusal> {
         self.string(name)?.ok_or_else(|| Refusal::bad_request(format!("`{name}` is missing")))
     }
+}
+
+fn string(value: &Value) -> Option<String> {
+    value.as_str().map(str::to_owned)
+}
+
+fn strings(value: &Value) -> Option<Vec<String>> {
+    value.as_array()?.iter().map(string).collect()
 }

@@ -20,6 +20,9 @@ fn route(path: &str) -> Option<Route> {
     Some(match path {
         "/api/catalogue" => Route::Catalogue,
         "/api/run" => Route::Task(tasks::run),
+        "/api/compare" => Route::Task(tasks::compare),
+        "/api/laws" => Route::Task(tasks::laws),
+        "/api/explain" => Route::Task(tasks::explain),
         "/api/stop" => Route::Stop,
         _ => Route::File(assets::find(path)?),
     })

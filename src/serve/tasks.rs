@@ -3,8 +3,9 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use marquetry::{Capture, Example, Options};
-use serde_json::json;
+use marquetry::lab::{self, Lab, Sampling};
+use marquetry::{Capture, Example, Failure, Options};
+use serde_json::{Value, json};
 
 use super::jobs::Job;
 use super::order::Order;
@@ -49,5 +50,36 @@ pub fn run(order: &Order, job: &Job) -> Report {
     match order.trace {
         true => report.with("events", trace.0.take()).with("omitted", trace.1.get()),
         false => report,
+    }
+}
+
+pub fn compare(order: &Order, job: &Job) -> Report {
+    tabulate(order, job, "comparison", |lab| Ok(lab.compare(&order.models)?.json()))
+}
+
+pub fn laws(order: &Order, job: &Job) -> Report {
+    tabulate(order, job, "laws", |lab| Ok(lab.laws(&order.models, Sampling::default())?.json()))
+}
+
+fn tabulate(
+    order: &Order,
+    job: &Job,
+    key: &str,
+    table: impl FnOnce(&mut Lab) -> Result<Value, Failure>,
+) -> Report {
+    let mut lab = Lab::new(order.options());
+    job.runs_on(lab.interrupter());
+    let table = lab.load(order.source()).and_then(|()| table(&mut lab));
+    let report = Report::new(table.as_ref().err(), job).with("models", lab.models());
+    table.into_iter().fold(report, |report, table| report.with(key, table))
+}
+
+pub fn explain(order: &Order, job: &Job) -> Report {
+    let started = |kernel| job.runs_on(kernel);
+    match lab::explain_interruptibly(order.source(), None, order.options(), started) {
+        Ok(found) => Report::new(found.failure(), job)
+            .with("explanation", found.json())
+            .with("svg", found.svg()),
+        Err(failure) => Report::new(Some(&failure), job),
     }
 }

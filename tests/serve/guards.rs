@@ -112,6 +112,7 @@ fn a_malformed_order_is_told_what_is_wrong() {
         (r#"{"file": 1, "text": ""}"#, "`file` must be a string"),
         (r#"{"file": "a.mq", "text": "", "trace": "yes"}"#, "`trace` must be true or false"),
         (r#"{"file": "a.mq", "text": "", "stratgy": "eager"}"#, "no field is called `stratgy`"),
+        (r#"{"file": "a.mq", "text": "", "models": [1]}"#, "`models` must be a list of strings"),
         (&long_name, "longer than 255 bytes"),
     ];
     for (order, reason) in orders {

@@ -3,6 +3,7 @@
 mod client;
 mod command;
 mod guards;
+mod laboratory;
 mod limits;
 mod page;
 mod programs;
