@@ -22,8 +22,8 @@ const ASSETS: &[Asset] = assets! {
     "image/svg+xml": "icon.svg";
     "text/css": "editor.css" "layout.css" "theme.css" "views.css";
     "text/javascript":
-        "api.js" "dom.js" "editor.js" "link.js" "main.js" "notations.js" "notice.js" "picker.js"
-        "playground.js" "results.js" "sharing.js" "shelf.js" "storage.js" "theme.js"
+        "api.js" "divider.js" "dom.js" "editor.js" "link.js" "main.js" "notations.js" "notice.js"
+        "picker.js" "playground.js" "results.js" "sharing.js" "shelf.js" "storage.js" "theme.js"
         "views/compare.js" "views/errors.js" "views/explain.js" "views/laws.js" "views/models.js"
         "views/output.js" "views/strategies.js" "views/trace.js";
 };

@@ -8,8 +8,8 @@ scene("the page works by keyboard alone", async (visitor) => {
   const focused = () => visitor.page.evaluate(() => document.activeElement.id);
   await visitor.visit();
   const stops = [];
-  while (stops.length < 8) stops.push(await keyboard.press("Tab").then(focused));
-  assert.deepEqual(stops, ["examples", "run", "share", "theme", "notation", "text", "tab-compare", "panel"]);
+  while (stops.length < 9) stops.push(await keyboard.press("Tab").then(focused));
+  assert.deepEqual(stops, ["examples", "run", "share", "theme", "notation", "text", "divider", "tab-compare", "panel"]);
 
   await keyboard.press("Control+k");
   await keyboard.type("stateful-trait.mq");
@@ -18,6 +18,9 @@ scene("the page works by keyboard alone", async (visitor) => {
   await visitor.idle();
   assert.match(await visitor.text(".stdout"), /^clock is at 5/);
   assert.equal(await focused(), "text");
+  await keyboard.press("Tab");
+  await keyboard.press("ArrowRight");
+  assert.equal((await visitor.page.locator("#program").boundingBox()).width, 640);
   await keyboard.press("Tab");
   await keyboard.press("ArrowLeft");
   await visitor.idle();

@@ -11,9 +11,10 @@ scene("the first screen has trait import beside mixin sum, already run", async (
   assert.deepEqual((await visitor.texts("thead small")).slice(0, 2), ["trait import", "lazy mixin sum"]);
   const [traits, mixins] = await visitor.page.locator("tr.differs").first().locator(".outcome").allTextContents();
   assert.deepEqual([traits, mixins], ["ok", "error[unresolved]"]);
-  assert.equal(await visitor.page.locator("tbody tr").first().getAttribute("class"), null);
+  assert.equal(await visitor.page.locator("tbody tr").first().getAttribute("class"), "compose");
   assert.equal(await visitor.page.getByRole("img", { name: "differs" }).count(), await visitor.page.locator("tr.differs").count());
-  assert.match(await visitor.text(".finding"), /traits.*mixins/s);
+  assert.match(await visitor.text(".finding"), /first difference is at instantiate.*traits.*mixins/s);
+  assert.match(await visitor.text("details li"), /traits, at \(self greet\): .*name/);
 });
 
 scene("the models of a comparison can be chosen, and their code seen", async (visitor) => {
@@ -58,5 +59,13 @@ scene("the diagram of a composite is drawn, and also given as a table", async (v
   await visitor.view("Explain");
   const diagram = visitor.page.getByRole("img", { name: /origins of the members of .*clock/ });
   assert.ok(await diagram.evaluate((image) => image.decode().then(() => image.naturalWidth > 100)));
-  assert.match(await visitor.text('tr:has(th:text-is("advance")), tr:has(th code:text-is("advance"))'), /tick/);
+  assert.match(await visitor.text('tr:has(th code:text-is("advance"))'), /tick/);
+});
+
+scene("a scenario is explained under each of its models", async (visitor) => {
+  await visitor.visit();
+  await visitor.view("Explain");
+  assert.deepEqual((await visitor.texts(".view h3")).map((title) => title.split(" ").at(-1)), ["traits", "mixins", "cms"]);
+  assert.equal(await visitor.page.locator("img.diagram").count(), 3);
+  assert.match(await visitor.text('tr:has(th code:text-is("leave"))'), /Farewell/);
 });

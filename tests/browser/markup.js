@@ -51,5 +51,6 @@ scene("the browser itself refuses to turn a string into markup on this page", as
   await visitor.visit();
   await assert.rejects(visitor.page.evaluate(() => (document.body.innerHTML = "<b>")), /TrustedHTML/);
   await visitor.page.close();
-  visitor.complaints = [];
+  // The refusal is logged too.
+  visitor.complaints = visitor.complaints.filter((complaint) => !complaint.includes("TrustedHTML"));
 });

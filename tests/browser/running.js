@@ -51,6 +51,9 @@ scene("the strategy can be switched, or all seen side by side", async (visitor) 
   await visitor.pick("mixins/own-strategy.mq");
   await visitor.view("Strategies");
   assert.match(await visitor.text('[data-strategy="setup-first"]'), /mounting the disk/);
+  await visitor.source.fill("(close m))");
+  await visitor.run();
+  assert.equal(await visitor.page.locator("#lines .fault").count(), 1);
 });
 
 scene("the source follows the steps of a trace", async (visitor) => {
@@ -72,7 +75,7 @@ scene("the source follows the steps of a trace", async (visitor) => {
 
   await visitor.source.fill('(load "examples/traits/stateful-trait.mq")');
   await visitor.run();
-  assert.match(await visitor.text(".excerpt"), /^examples\/traits\/stateful-trait.mq:\d+\n.*\(import /);
+  assert.match(await visitor.text(".excerpt"), /^examples\/traits\/stateful-trait.mq:\d+\n *\(object/);
 });
 
 scene("a runaway program can be stopped, by button or by key", async (visitor) => {

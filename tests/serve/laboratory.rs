@@ -13,11 +13,6 @@ fn order(example: &str) -> Value {
     json!({ "file": example.source().name(), "text": example.text() })
 }
 
-fn scenario(body: &str, probes: usize) -> String {
-    let probes = "(self go) ".repeat(probes);
-    format!(r#"(scenario "Test" (part A (method go () {body})) (compose A) (probe {probes}))"#)
-}
-
 #[test]
 fn a_comparison_is_the_librarys() {
     let (server, name) = (Server::start(), "compare/missing-requirement.mq");
@@ -88,8 +83,8 @@ fn every_route_can_be_stopped_and_runs_out_of_time() {
 #[test]
 fn the_cells_of_a_table_share_one_allowance() {
     // Each of these columns takes a whole second before it is given up.
-    let text = scenario("(while 't ())", 1).repeat(100);
-    let order = json!({ "file": "a.mq", "text": text });
+    let text = r#"(scenario "Loop" (part A (init (while 't ()))) (compose A))"#;
+    let order = json!({ "file": "a.mq", "text": text.repeat(20) });
     let answer = Server::with(&["--timeout", "1"]).ask("compare", order);
     assert_failed(&answer, "limit", "the table took longer than the limit of 6 s");
 }

@@ -1,11 +1,13 @@
 // Starts the page.
 
 import { catalogue } from "./api.js";
+import { offerDivider } from "./divider.js";
 import { notify } from "./notice.js";
 import { Playground } from "./playground.js";
 import { offerThemes } from "./theme.js";
 
 offerThemes();
+offerDivider();
 try {
   await new Playground(await catalogue()).start();
 } catch (error) {

@@ -53,7 +53,7 @@ export const NOTATIONS = new Map([
     object extend field method required import alias exclude send delegate
     mixin deferred export export-do local local-do submixin order trigger
     sum freeze freeze* hide delete rename close project doall mdo
-    scenario part instance compose probe models requires uses init private-method private-field
+    scenario extends part instance compose probe models requires uses init private-method private-field
     combine override`))],
   ["at", notation("AmbientTalk", infix("def deftype import alias exclude self super", [
     ["comment", raw`//.*|^#!.*|/\*[^]*?(?:\*/|$)`],
@@ -138,4 +138,17 @@ export function scenarios({ file, text }) {
     if (head && text.slice(head.start, head.end) === "scenario") found.push({ start, end });
   }
   return found;
+}
+
+/**
+ * A program's definitions, followed by other code in place of its scenarios.
+ * @param {{ file: string, text: string }} program
+ * @param {string} code
+ */
+export function replaceScenarios(program, code) {
+  const definitions = scenarios(program).reduceRight(
+    (text, { start, end }) => text.slice(0, start) + text.slice(end).trimStart(),
+    program.text,
+  );
+  return `${definitions.trimEnd()}\n\n${code}`;
 }

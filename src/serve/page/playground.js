@@ -122,7 +122,7 @@ export class Playground {
   }
 
   #run() {
-    // A program that could not have a scenario still has output.
+    // Run is also for trying something else in the first screen's editor, which has no table.
     const { view, text } = this.#program;
     if (view === "compare" && !scenarios(this.#program).length && !text.includes("(load ")) {
       this.#store({ view: "output" });

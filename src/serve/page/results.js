@@ -76,6 +76,7 @@ export class Results {
   /** Forgets the results of the previous program. */
   clear() {
     this.#kept = new Map();
+    this.#panel.scrollTo(0, 0);
   }
 
   /** Gives a function that brings back the results that there are now. */
@@ -97,6 +98,7 @@ export class Results {
       tab.setAttribute("aria-selected", String(selected));
       tab.tabIndex = selected ? 0 : -1;
     }
+    if (this.#panel.getAttribute("aria-labelledby") !== `tab-${name}`) this.#panel.scrollTo(0, 0);
     this.#panel.setAttribute("aria-labelledby", `tab-${name}`);
     this.#key = keyOf(program);
     this.#shown = this.#kept.get(program.view);

@@ -30,21 +30,27 @@ function scenario({ title, models, rows, first_difference: difference, code }) {
   }
   const unseen = (/** @type {string} */ text) => [element("span", { class: "unseen" }, text)];
   const finding = difference
-    ? element("div", { class: "finding" }, difference.explanation.map((line) => element("p", {}, prose(line))))
+    ? element("div", { class: "finding" },
+      element("strong", {}, "The first difference is at ", element("code", {}, rows[difference.row]?.label)),
+      difference.explanation.map((line) => element("p", {}, prose(line))))
     : element("p", { class: "faint" }, "No step differs.");
+  const messages = rows.flatMap(({ label, cells }) => cells.flatMap(({ message }, index) =>
+    (message ? element("li", {}, `${models[index]}, at `, element("code", {}, label), ": ", prose(message)) : [])));
   const programs = models.map((model, index) =>
     element("div", { class: "card" }, element("h4", {}, model), element("div", {}, element("pre", {}, code[index]))));
   return element("section", {},
     element("h3", {}, title),
     table("comparison", [unseen("Differs"), unseen("Step"), ...models.map(heading)], compositions),
     finding,
+    messages.length > 0
+      && element("details", {}, element("summary", {}, "The errors in full"), element("ul", { class: "small" }, messages)),
     element("details", {}, element("summary", {}, "The code that each model ran"),
       element("div", { class: "cards wide" }, programs)));
 }
 
 /** @param {import("../api.js").Row} row */
-function row({ label, differs, cells }) {
-  return element("tr", differs ? { class: "differs" } : {},
+function row({ step, label, differs, cells }) {
+  return element("tr", { class: differs ? `${step} differs` : step },
     element("td", { class: "sign" }, differs && element("span", { role: "img", "aria-label": "differs" }, "≠")),
     element("th", { scope: "row" }, element("pre", {}, label)),
     cells.map(cell));

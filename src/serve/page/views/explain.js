@@ -1,7 +1,10 @@
 // Where each member of a composite came from.
 
 import { element, table } from "../dom.js";
+import { replaceScenarios, scenarios } from "../notations.js";
 import { errors } from "./errors.js";
+
+/** @typedef {import("../results.js").Context} Context */
 
 /** @type {import("../results.js").View} */
 export const explain = {
@@ -9,18 +12,43 @@ export const explain = {
   does: "draws where each member of the program's objects and mixins came from",
   async fill(context) {
     const answer = await context.ask("explain");
-    const composites = answer.explanation?.composites ?? [];
-    const nothing = answer.ending === "finished"
-      && element("p", { class: "placeholder" }, "The program composes no objects or mixins.");
-    context.show(element("div", { class: "view" },
-      answer.svg && composites.length > 0 ? diagram(answer.svg, composites) : nothing,
-      errors(answer, context)));
+    const drawn = diagram(answer);
+    const nothing = !drawn && answer.ending === "finished";
+    if (nothing && scenarios(context.program).length) return explainScenarios(context);
+    context.show(element("div", { class: "view" }, drawn, errors(answer, context),
+      nothing && element("p", { class: "placeholder" }, "The program composes no objects or mixins.")));
     return answer;
   },
 };
 
-/** @param {string} svg @param {import("../api.js").Composite[]} composites */
-function diagram(svg, composites) {
+/**
+ * A scenario builds nothing by itself, so this explains the code that each model ran for it.
+ * @param {Context} context
+ * @returns {Promise<import("../api.js").Ending>}
+ */
+async function explainScenarios(context) {
+  const { ask, program, show, stopped } = context;
+  const compared = await ask("compare", { models: program.models });
+  const view = element("div", { class: "view" }, errors(compared, context));
+  show(view);
+  for (const { title, models, code } of compared.comparison?.scenarios ?? []) {
+    for (const [index, model] of models.entries()) {
+      const answer = await ask("explain", { text: replaceScenarios(program, code[index] ?? "") });
+      if (stopped()) return { ending: "stopped", status: 1, errors: [] };
+      const [fault] = answer.errors;
+      const instead = fault ? `error[${fault.code}]: ${fault.message}` : "Nothing is composed.";
+      view.append(element("section", {},
+        element("h3", {}, `${title}, under ${model}`),
+        diagram(answer) ?? element("pre", { class: fault ? "bad" : "faint" }, instead)));
+    }
+  }
+  return compared;
+}
+
+/** @param {import("../api.js").Answers["explain"]} answer */
+function diagram({ svg, explanation }) {
+  if (!svg || !explanation?.composites.length) return null;
+  const { composites } = explanation;
   // As an image, a diagram can neither run a script nor reach into the page.
   const source = `data:image/svg+xml,${encodeURIComponent(svg)}`;
   const alt = `The origins of the members of ${composites.map(({ name }) => name).join(", ")}`;
@@ -32,8 +60,9 @@ function diagram(svg, composites) {
   });
   return [
     element("div", { class: "scroller" }, image),
-    element("details", {}, element("summary", {}, "The same as tables"), composites.map(members)),
-    element("p", { class: "small" }, element("a", { href: source, download: "explanation.svg" }, "Save the diagram")),
+    element("div", { class: "caption" },
+      element("details", {}, element("summary", {}, "The same as tables"), composites.map(members)),
+      element("a", { class: "small", href: source, download: "explanation.svg" }, "Save as SVG")),
   ];
 }
 
@@ -42,9 +71,9 @@ function members({ name, kind, members: all }) {
   const rows = all.map((member) => element("tr", {},
     element("th", { scope: "row" }, element("code", {}, member.name)),
     element("td", {}, member.status),
-    element("td", {}, element("code", {}, `${member.origin}.${member.original}`), element("small", {}, member.place)),
+    element("td", {}, element("code", {}, `${member.origin}.${member.original}`)),
     element("td", {}, member.path.join(", "))));
   return element("section", {},
-    element("h3", {}, `${name}: ${kind}`),
+    element("h4", {}, `${name}: ${kind}`),
     table("small", [["Member"], ["Status"], ["Origin"], ["Path"]], [rows]));
 }

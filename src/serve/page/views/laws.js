@@ -1,7 +1,7 @@
 // Which laws each model obeys, with a counterexample to open for each that it does not.
 
 import { button, element, prose, table } from "../dom.js";
-import { scenarios } from "../notations.js";
+import { replaceScenarios } from "../notations.js";
 import { errors } from "./errors.js";
 import { chooser, heading, isBuiltIn } from "./models.js";
 
@@ -25,7 +25,7 @@ export const laws = {
 /** @param {import("../api.js").LawTable} found @param {Context} context */
 function lawTable({ seed, cases, models, laws: all }, context) {
   const rows = all.map(({ name, statement, results }) => element("tr", {},
-    element("th", { scope: "row" }, element("strong", {}, name), element("small", {}, prose(statement))),
+    element("th", { scope: "row" }, element("strong", {}, name), element("small", { class: "statement" }, prose(statement))),
     results.map((finding, index) => cell(finding, name, models[index] ?? "", context))));
   const method = `Each law is tried on ${cases} generated cases (seed ${seed}). The number after “holds” counts those that exercised it.`;
   return [table("laws", [["Law"], ...models.map(heading)], [rows]), element("p", { class: "faint small" }, method)];
@@ -57,10 +57,6 @@ function cell({ verdict, text, reason, counterexample }, law, model, { program, 
  */
 function scenarioFile(counterexample, model, program) {
   if (isBuiltIn(model)) return { file: "counterexample.mq", text: counterexample };
-  const definitions = scenarios(program).reduceRight(
-    (text, { start, end }) => text.slice(0, start) + text.slice(end).trimStart(),
-    program.text,
-  );
   const file = program.file.replace(/[^/]*$/, "counterexample.mq");
-  return { file, text: `${definitions.trimEnd()}\n\n${counterexample}` };
+  return { file, text: replaceScenarios(program, counterexample) };
 }

@@ -1,6 +1,7 @@
 // One program under every evaluation strategy, side by side.
 
 import { element, fill } from "../dom.js";
+import { errors } from "./errors.js";
 import { streams } from "./output.js";
 
 /** @typedef {import("../api.js").Answers["run"]} Answer */
@@ -9,7 +10,8 @@ import { streams } from "./output.js";
 export const strategies = {
   title: "Strategies",
   does: "shows the program under every evaluation strategy of mixins, side by side",
-  async fill({ ask, show, stopped, page }) {
+  async fill(context) {
+    const { ask, show, stopped, page } = context;
     const [verdict, cards] = [element("p", {}, "Running…"), element("div", { class: "cards" })];
     show(element("div", { class: "view" }, verdict, cards));
     /** The first strategy to have each outcome. @type {Map<string, string>} */
@@ -18,6 +20,11 @@ export const strategies = {
     const names = new Set(page.strategies());
     for (const strategy of names) {
       const answer = await ask("run", { strategy });
+      // No strategy mends a program that cannot be read.
+      if (answer.errors[0]?.code === "syntax" && !outcomes.size) {
+        show(element("div", { class: "view" }, errors(answer, context)));
+        return answer;
+      }
       if (stopped() || answer.ending === "displaced") {
         fill(verdict, "Stopped.");
         return { ending: stopped() ? "stopped" : "displaced", status: 1, errors: [] };

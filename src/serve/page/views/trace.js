@@ -1,6 +1,6 @@
 // The composition events of a run, to step through while the source follows.
 
-import { button, element, fill } from "../dom.js";
+import { button, element, fill, prose } from "../dom.js";
 import { errors } from "./errors.js";
 
 /**
@@ -20,7 +20,7 @@ export const trace = {
     const { events = [], omitted } = answer;
     const excerpt = element("pre", { class: "excerpt" });
     const foot = element("div", { class: "foot" }, excerpt,
-      !!omitted && element("p", { class: "faint small" }, `${omitted} later events are left out; marquetry run --trace prints all.`),
+      !!omitted && element("p", { class: "faint small" }, prose(`${omitted} later events are left out; \`marquetry run --trace\` prints all.`)),
       errors(answer, context));
     excerpt.hidden = true;
     const nothing = element("p", { class: "placeholder" }, "The run had no composition events.");
