@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::lexer::{self, Level, Spanned, Token};
 use super::syntax::{
     Block, Defined, Expr, Kind, Link, Message, Mode, Name, Operation, Parameter, Statement, Unit,
-    Vocabulary, with_stack,
+    Vocabulary,
 };
 use crate::send::setter_of;
 use crate::shape::Selection;
@@ -40,7 +40,10 @@ pub(super) fn parse(cx: Cx<'_>, source: &Source) -> Result<Unit> {
     if let Some(limit) = grammar.limit.take() {
         return Err(limit);
     }
-    Fault::all(errors.iter().map(|error| fault(source, error)).chain(grammar.faults.take()))?;
+    let mut faults: Vec<_> =
+        errors.iter().map(|error| fault(source, error)).chain(grammar.faults.take()).collect();
+    faults.sort_by_cached_key(|fault| cx.locate(fault.span()).map(|place| place.range().start));
+    Fault::all(faults)?;
     Ok(Unit { statements: statements.unwrap_or_default(), vocabulary: grammar.vocabulary.take() })
 }
 
@@ -146,7 +149,7 @@ impl<'a> Grammar<'a> {
 
     /// One level of nesting.
     fn nested<T: 'a>(&'a self, rule: Rule<'a, T>) -> Rule<'a, T> {
-        let counted = custom(move |input| {
+        let enter = custom(move |input| {
             let here: SimpleSpan = input.span_since(&input.cursor());
             let passed = match self.depth.get() > MAX_NESTING {
                 true => Some(Fault::too_nested().at(self.source.span(here.end..here.end))),
@@ -157,11 +160,15 @@ impl<'a> Grammar<'a> {
                 return Err(Rich::custom(here, ""));
             }
             self.depth.update(|depth| depth + 1);
-            let result = with_stack(|| input.parse(&rule));
-            self.depth.update(|depth| depth - 1);
-            result
+            Ok(())
         });
-        counted.boxed()
+        let leave = custom(move |_| {
+            self.depth.update(|depth| depth - 1);
+            Ok(())
+        });
+        // Running the rule inside `custom` would lose how far it got, and with that the best error.
+        let failed = leave.then(empty().not()).map(|_| None);
+        enter.ignore_then(rule.map(Some).then_ignore(leave).or(failed)).unwrapped().boxed()
     }
 
     fn program(&'a self) -> Rule<'a, Vec<Statement>> {

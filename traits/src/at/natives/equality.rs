@@ -1,32 +1,45 @@
 //! `==` and `!=`.
 //!
-//! A comparison with `nil` is one instruction until some object defines either operator. It calls
-//! a global function, which is replaced at that moment; the staged engine then compiles it anew.
+//! A comparison is one instruction until some object defines either operator. It calls a global
+//! function, which is replaced at that moment; the staged engine then compiles it anew.
 
-use marquetry_core::{Answer, Comparison, Cx, Intrinsic, Library, Primitive, Symbol, Type, Value};
+use std::cell::Cell;
 
-use super::{define, tags::Tag};
+use marquetry_core::{
+    Answer, Comparison, Cx, Intrinsic, Library, Primitive, Symbol, Type, Value, list,
+};
+
+use super::{define, numbers, tags::Tag};
 use crate::at::globals;
+use crate::object::OBJECT;
+use crate::send::{Reach, Selector};
 use crate::shape::Layout;
+use crate::wording::Wording;
 
-/// Each operator, its global, and the function that really sends it.
-const NIL_TESTS: [(&str, &str, &str); 2] =
-    [("==", "is nil", "%equals-nil"), ("!=", "is not nil", "%differs-from-nil")];
+/// Each operator, and its global.
+const OPERATORS: [(&str, &str); 2] = [("==", "the operator =="), ("!=", "the operator !=")];
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     let cx = lib.cx();
-    define(lib, "%object.==", |cx, a: Value<'gc>, b: Value<'gc>| Value::boolean(equal(cx, a, b)));
-    for name in ["%text.!=", "%table.!=", "%symbol.!=", "%boolean.!="] {
-        define(lib, name, |cx, a: Value<'gc>, b: Value<'gc>| Value::boolean(!equal(cx, a, b)));
+    let equals = |cx, a: Value<'gc>, b: Value<'gc>| Value::boolean(equal(cx, a, b));
+    // Unlike `==`, `!=` compares a whole number and a fraction by their values.
+    let differs = |cx, a: Value<'gc>, b: Value<'gc>| {
+        Value::boolean(
+            numbers::compare(cx, a, b).map_or_else(|| !equal(cx, a, b), |order| order.is_ne()),
+        )
+    };
+    define(lib, "%object.==", equals);
+    for name in ["%number.!=", "%text.!="] {
+        define(lib, name, differs);
     }
-    for ((_, global, _), sense) in NIL_TESTS.into_iter().zip([true, false]) {
-        let test =
-            move |_, nil: Value<'gc>, value: Value<'gc>| Value::boolean((nil == value) == sense);
-        let comparison = if sense { Comparison::Equal } else { Comparison::NotEqual };
-        let test = Primitive::function(cx, "nil-test", test)
-            .intrinsic(Intrinsic::Compare(comparison, Answer::Boolean));
-        globals(cx).define(cx, global.into(), test.into());
-    }
+    let (objects, [(_, same), (_, other)]) = (OBJECT.get(cx), OPERATORS);
+    bind(cx, same, Primitive::function(cx, "==", equals), Comparison::Alike(objects));
+    bind(cx, other, Primitive::function(cx, "!=", differs), Comparison::Unlike(objects));
+}
+
+fn bind<'gc>(cx: Cx<'gc>, global: &str, function: Primitive<'gc>, comparison: Comparison) {
+    let function = function.intrinsic(Intrinsic::Compare(comparison, Answer::Boolean));
+    globals(cx).define(cx, global.into(), function.into());
 }
 
 fn equal<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> bool {
@@ -43,16 +56,34 @@ fn equal<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> bool {
     }
 }
 
-/// The operator of `(test nil value)`, for `value == nil` or `value != nil`.
-pub(crate) fn nil_test(operator: Symbol) -> Option<Symbol> {
-    NIL_TESTS.iter().find(|(own, ..)| operator.is(own)).map(|(_, global, _)| Symbol::new(global))
+/// Code for a message with one argument, if it is one of the two operators.
+pub(crate) fn comparison<'gc>(
+    cx: Cx<'gc>,
+    name: Symbol,
+    left: Value<'gc>,
+    right: Value<'gc>,
+) -> Option<Value<'gc>> {
+    let (_, global) = OPERATORS.iter().find(|(operator, _)| name.is(operator))?;
+    Some(list![cx, Symbol::new(global), left, right])
 }
 
-/// Gives up the shortcut if objects of a new layout have an equality of their own.
+/// Makes the operators real sends if objects of a new layout have an equality of their own.
 pub(crate) fn notice(cx: Cx<'_>, layout: &Layout) {
-    if NIL_TESTS.iter().any(|(operator, ..)| layout.member(Symbol::new(operator)).is_some()) {
-        for (_, global, function) in NIL_TESTS {
-            globals(cx).define(cx, global.into(), crate::library(cx, function));
-        }
+    #[derive(Default)]
+    struct Overridden(Cell<bool>);
+    let overrides =
+        OPERATORS.iter().any(|(operator, _)| layout.member(Symbol::new(operator)).is_some());
+    if !overrides || cx.extension::<Overridden>().0.replace(true) {
+        return;
+    }
+    for ((operator, global), comparison) in
+        OPERATORS.into_iter().zip([Comparison::Equal, Comparison::NotEqual])
+    {
+        bind(
+            cx,
+            global,
+            Selector::new(operator.into(), Reach::Send, Some(1), Wording::At).router(cx),
+            comparison,
+        );
     }
 }

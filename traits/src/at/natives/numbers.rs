@@ -39,9 +39,6 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%number.>=", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_ge()));
     define(lib, "%number.=", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_eq()));
     define(lib, "%number.<=>", |_, a: Number, b: Number| a.compare(b) as i64);
-    define(lib, "%number.!=", |cx, a: Number, b: Value<'gc>| {
-        Value::boolean(Number::from_value(cx, b).is_none_or(|b| a.compare(b).is_ne()))
-    });
 
     define(lib, "%number.floor", |_, a: Number| a.whole(f64::floor));
     define(lib, "%number.ceiling", |_, a: Number| a.whole(f64::ceil));
@@ -112,6 +109,11 @@ impl Number {
             Fraction(_) => Err(overflow()),
         }
     }
+}
+
+/// The order of two values, if both are numbers.
+pub(super) fn compare<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> Option<Ordering> {
+    Some(Number::from_value(cx, a)?.compare(Number::from_value(cx, b)?))
 }
 
 fn overflow() -> Fault {

@@ -67,15 +67,15 @@ fn collect<'gc>(
 }
 
 fn join<'gc>(cx: Cx<'gc>, name: &str, table: Tuple<'gc>, separator: &str) -> Result<String> {
-    let text = |value: Value<'gc>| {
-        value
-            .as_str()
-            .map(|text| text.as_str())
-            .ok_or_else(|| mismatch(cx, name, "only texts in the table", value))
-    };
-    let parts = table.iter().map(text).collect::<Result<Vec<_>>>()?;
-    cx.reserve(
-        parts.iter().fold(0, |len: usize, part| len.saturating_add(part.len() + separator.len())),
-    )?;
-    Ok(parts.join(separator))
+    let len = table.iter().try_fold(0, |len: usize, value| match value {
+        Value::Str(text) => Ok(len.saturating_add(text.as_str().len() + separator.len())),
+        _ => Err(mismatch(cx, name, "only texts in the table", value)),
+    })?;
+    cx.reserve(len)?;
+    let mut joined = String::with_capacity(len);
+    for text in table.iter().filter_map(Value::as_str) {
+        joined.extend([text.as_str(), separator].into_iter().filter(|part| !part.is_empty()));
+    }
+    joined.truncate(len.saturating_sub(separator.len()));
+    Ok(joined)
 }

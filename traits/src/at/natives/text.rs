@@ -56,8 +56,10 @@ fn table<'gc, 'a>(cx: Cx<'gc>, texts: impl IntoIterator<Item = &'a str>) -> Resu
     const ELEMENT_BYTES: usize = 96;
     let (table, mut characters) = (cx.tuple(&[]), [Value::Nil; 128]);
     for text in texts {
-        cx.poll()?;
-        cx.reserve(table.len() * ELEMENT_BYTES)?;
+        if table.len().is_multiple_of(1024) {
+            cx.poll()?;
+            cx.reserve(table.len() * ELEMENT_BYTES)?;
+        }
         // Texts are immutable, so equal characters can be one value.
         let shared = if let &[byte] = text.as_bytes() {
             characters.get_mut(usize::from(byte))

@@ -178,10 +178,11 @@ impl<'gc> Translator<'gc> {
             Some(Arguments { codes, is_list: false }) if name.is("new") => {
                 self.instantiate(target, codes)
             }
-            Some(args)
-                if let ([Value::Nil], Some(test)) = (&args.codes[..], equality::nil_test(name)) =>
+            Some(Arguments { codes, is_list: false })
+                if let &[right] = &codes[..]
+                    && let Some(code) = equality::comparison(cx, name, target, right) =>
             {
-                list![cx, test, Value::Nil, target]
+                code
             }
             args => self.dispatch(Reach::Send, &[target], name, args),
         }

@@ -77,7 +77,12 @@ impl<'gc> Translator<'gc> {
 
     /// Code that tests for one particular value.
     fn is(&self, code: Value<'gc>, value: Value<'gc>) -> Value<'gc> {
-        self.cx.form("eq", [code, value])
+        // The engine has a cheaper test for `=`, if a number comes second or a boolean first.
+        match value {
+            Value::Int(_) => self.cx.form("=", [code, value]),
+            Value::True | Value::False => self.cx.form("=", [value, code]),
+            _ => self.cx.form("eq", [code, value]),
+        }
     }
 
     fn unsupported(&self, feature: &str) -> Value<'gc> {

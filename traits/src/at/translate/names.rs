@@ -99,6 +99,7 @@ impl<'gc> Translator<'gc> {
         if possible.is_empty() {
             return self.access(last, name, &usage);
         }
+        let is_undeclared = matches!(last, Meaning::Member { holder: Value::Pair(_) });
         let (bindings, usage) = match usage {
             Use::Call(args) => {
                 let (bindings, codes) = self.temporaries(args.codes);
@@ -119,7 +120,11 @@ impl<'gc> Translator<'gc> {
                     }
                     Meaning::Member { holder } | Meaning::Imported { holder, .. } => self.cx.form(
                         "if",
-                        [list![self.cx, routers::has(self.cx, selector), holder], code, otherwise],
+                        [
+                            list![self.cx, routers::has(self.cx, selector, is_undeclared), holder],
+                            code,
+                            otherwise,
+                        ],
                     ),
                     _ => code,
                 }

@@ -8,21 +8,31 @@ use marquetry_core::{
 use crate::library;
 use crate::object::Object;
 use crate::send::{self, Found, lookup};
+use crate::shape::SHAPE;
 
-fn router<'gc>(cx: Cx<'gc>, name: Symbol, resolve: Resolve) -> marquetry_core::Primitive<'gc> {
+fn router<'gc>(
+    cx: Cx<'gc>,
+    name: Symbol,
+    resolve: Resolve,
+    expects: Expect,
+) -> marquetry_core::Primitive<'gc> {
     // Each of these always finds a route.
     let (datum, fallback) = (name.into(), Value::Nil);
-    Router { name, resolve, datum, fallback, passes_subject: true, expects: Expect::Call }.build(cx)
+    Router { name, resolve, datum, fallback, passes_subject: true, expects }.build(cx)
 }
 
-/// `(router holder)` tells whether an object has a name of its own.
-pub(super) fn has(cx: Cx<'_>, name: Symbol) -> Value<'_> {
+/// `(router holder)` is true if an object has a name of its own. The true value is its shape, since
+/// reading a slot is the fastest route.
+pub(super) fn has(cx: Cx<'_>, name: Symbol, is_likely: bool) -> Value<'_> {
     let resolve: Resolve = |cx, name, holder| {
         let found = name.as_symbol().map(|name| lookup(cx, holder, name, false));
         let has = found.is_some_and(|found| found.answer.is_some() || !found.path.is_empty());
-        Ok(Some(Action::Read(Place::Constant(Value::boolean(has))).into()))
+        Ok(Some(
+            Action::Read(if has { Place::Slot(SHAPE) } else { Place::Constant(Value::False) })
+                .into(),
+        ))
     };
-    router(cx, name, resolve).into()
+    router(cx, name, resolve, if is_likely { Expect::Read } else { Expect::Call }).into()
 }
 
 /// `(router receiver)` is a clone, if the receiver has the standard `new`, or else `nil`.
@@ -38,7 +48,7 @@ pub(super) fn instantiate(cx: Cx<'_>) -> Value<'_> {
         };
         Ok(Some(Route { path, action }))
     };
-    router(cx, "new".into(), resolve).into()
+    router(cx, "new".into(), resolve, Expect::Call).into()
 }
 
 /// `(router value)` is a condition as `true` or `false`.
@@ -52,11 +62,11 @@ pub(in crate::at) fn condition(cx: Cx<'_>) -> Value<'_> {
             },
         })))
     };
-    router(cx, "condition".into(), resolve).intrinsic(Intrinsic::Boolean).into()
+    router(cx, "condition".into(), resolve, Expect::Call).intrinsic(Intrinsic::Boolean).into()
 }
 
-/// What the engine may do in line for a message. Programs cannot change what numbers, tables,
-/// symbols and `nil` answer.
+/// What the engine may do in line for a message. Programs cannot change what numbers and
+/// tables answer.
 pub(super) fn intrinsic(name: Symbol, args: &[Value<'_>]) -> Option<Intrinsic> {
     let compare = |comparison| Intrinsic::Compare(comparison, Answer::Boolean);
     Some(match (&*name.name(), args) {
@@ -69,8 +79,6 @@ pub(super) fn intrinsic(name: Symbol, args: &[Value<'_>]) -> Option<Intrinsic> {
         ("<=", [_]) => compare(Comparison::LessOrEqual),
         (">", [_]) => compare(Comparison::Greater),
         (">=", [_]) => compare(Comparison::GreaterOrEqual),
-        ("==", [_]) => compare(Comparison::Equal),
-        ("!=", [_]) => compare(Comparison::NotEqual),
         // Only numbers understand `=`, and only a constant keeps the engine to integers.
         ("=", [Value::Int(constant)]) if (i64::MIN + 1..i64::MAX).contains(constant) => {
             compare(Comparison::Equal)
