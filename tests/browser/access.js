@@ -28,7 +28,18 @@ scene("the page works by keyboard alone", async (visitor) => {
   assert.match(await visitor.text(".trace output"), /^1 of /);
 });
 
-/** The contrast of every text on the page with what is behind it, as WCAG defines it. */
+scene("the divider can be dragged, and stays there", async (visitor) => {
+  const { mouse } = visitor.page;
+  await visitor.visit();
+  await mouse.move(578, 400);
+  await mouse.down();
+  await mouse.move(768, 400);
+  await mouse.up();
+  await visitor.visit();
+  assert.equal((await visitor.page.locator("#program").boundingBox()).width, 768);
+});
+
+/** The texts whose contrast with what is behind them is less than WCAG asks for. */
 function weakTexts() {
   const luminance = (colour) => {
     const linear = (value) => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);

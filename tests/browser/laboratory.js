@@ -64,8 +64,15 @@ scene("the diagram of a composite is drawn, and also given as a table", async (v
 
 scene("a scenario is explained under each of its models", async (visitor) => {
   await visitor.visit();
+  // The first composition fails everywhere, and the second is still drawn.
+  await visitor.source.fill(`(scenario "Clash"
+  (part Farewell (method leave () 1))
+  (part Exit (method leave () 2))
+  (compose (combine Farewell Exit))
+  (compose (combine Farewell (exclude Exit leave))))`);
   await visitor.view("Explain");
   assert.deepEqual((await visitor.texts(".view h3")).map((title) => title.split(" ").at(-1)), ["traits", "mixins", "cms"]);
   assert.equal(await visitor.page.locator("img.diagram").count(), 3);
+  assert.equal(await visitor.page.getByText("(combine Farewell Exit) fails with error[name-clash]").count(), 3);
   assert.match(await visitor.text('tr:has(th code:text-is("leave"))'), /Farewell/);
 });

@@ -96,6 +96,19 @@ scene("a runaway program can be stopped, by button or by key", async (visitor) =
   assert.equal(await visitor.text(".stdout"), "1\n");
 });
 
+scene("a long output is folded, and can be had in full", async (visitor) => {
+  await visitor.visit();
+  await visitor.write("mq", "(define n 0) (while (< n 3000) (println n) (set n (+ n 1)))");
+  await visitor.run();
+  assert.match(await visitor.text(".stdout"), /^0\n.*\n999\n\nShow the [\d,]+ characters in between\n.*\n2999\n$/s);
+  await visitor.page.getByRole("button", { name: "in between" }).click();
+  assert.equal(await visitor.text(".stdout"), Array.from({ length: 3000 }, (_, line) => `${line}\n`).join(""));
+
+  await visitor.source.fill(`(while 't (println "${"again ".repeat(10)}"))`);
+  await visitor.run();
+  assert.match(await visitor.text(".error strong"), /the output grew past the limit of 1 MiB/);
+});
+
 scene("a refusal and a server that is gone are explained, and the text stays", async (visitor) => {
   const server = await serve();
   try {

@@ -82,9 +82,9 @@ fn every_route_can_be_stopped_and_runs_out_of_time() {
 
 #[test]
 fn the_cells_of_a_table_share_one_allowance() {
-    // Each of these columns takes a whole second before it is given up.
+    // Each scenario has a column that takes a whole second before it is given up.
     let text = r#"(scenario "Loop" (part A (init (while 't ()))) (compose A))"#;
-    let order = json!({ "file": "a.mq", "text": text.repeat(20) });
+    let order = json!({ "file": "a.mq", "text": text.repeat(7) });
     let answer = Server::with(&["--timeout", "1"]).ask("compare", order);
     assert_failed(&answer, "limit", "the table took longer than the limit of 6 s");
 }

@@ -4,6 +4,9 @@ import { element, prose, table } from "../dom.js";
 import { errors } from "./errors.js";
 import { chooser, heading } from "./models.js";
 
+/** The most printed lines that a cell lists. */
+const MOST_EFFECTS = 30;
+
 /** @type {import("../results.js").View} */
 export const compare = {
   title: "Compare",
@@ -59,7 +62,9 @@ function row({ step, label, differs, cells }) {
 /** @param {import("../api.js").Cell} cell */
 function cell({ outcome, text, message, effects }) {
   const tone = { ok: "good", value: "", error: "bad" }[outcome] ?? "faint";
+  const lines = effects.slice(0, MOST_EFFECTS).map((line) => element("li", {}, line));
   return element("td", {},
-    effects.length > 0 && element("ol", { class: "effects" }, effects.map((line) => element("li", {}, line))),
+    lines.length > 0 && element("ol", { class: "effects" }, lines),
+    effects.length > lines.length && element("small", {}, `and ${effects.length - lines.length} more`),
     element("pre", { class: `outcome ${tone}`, ...(message && { title: message }) }, text));
 }

@@ -31,18 +31,31 @@ async function explainScenarios(context) {
   const compared = await ask("compare", { models: program.models });
   const view = element("div", { class: "view" }, errors(compared, context));
   show(view);
-  for (const { title, models, code } of compared.comparison?.scenarios ?? []) {
+  for (const { title, models, rows, code } of compared.comparison?.scenarios ?? []) {
     for (const [index, model] of models.entries()) {
-      const answer = await ask("explain", { text: replaceScenarios(program, code[index] ?? "") });
+      const answer = await ask("explain", { text: replaceScenarios(program, pastErrors(code[index] ?? "")) });
       if (stopped()) return { ending: "stopped", status: 1, errors: [] };
       const [fault] = answer.errors;
-      const instead = fault ? `error[${fault.code}]: ${fault.message}` : "Nothing is composed.";
+      const instead = fault ? `error[${fault.code}]: ${fault.message}` : "No composition succeeds.";
+      const failed = rows.filter(({ step, cells }) => step !== "probe" && cells[index]?.outcome === "error");
+      const warnings = failed.map(({ label, cells }) => element("p", { class: "bad small" },
+        element("code", {}, label), ` fails with ${cells[index]?.text}. Only what was built until then is drawn.`));
       view.append(element("section", {},
         element("h3", {}, `${title}, under ${model}`),
+        warnings,
         diagram(answer) ?? element("pre", { class: fault ? "bad" : "faint" }, instead)));
     }
   }
   return compared;
+}
+
+/**
+ * A model's code, made to go on after a step that fails as the comparison does. Each form still
+ * starts a line, which is how `explain` finds the names of definitions.
+ * @param {string} code
+ */
+function pastErrors(code) {
+  return code.split(/^(?=\()/m).map((form) => `(try\n${form} () (catch failure ()))\n`).join("");
 }
 
 /** @param {import("../api.js").Answers["explain"]} answer */

@@ -1,7 +1,11 @@
 // What a program prints.
 
-import { element } from "../dom.js";
+import { button, element, fill } from "../dom.js";
 import { errors } from "./errors.js";
+
+/** Of a long output only the start and the end are shown at first, as laying it all out takes seconds. */
+const START = /^(?:[^\n]{0,200}\n?){0,1000}/;
+const END_LENGTH = 1000;
 
 /** @type {import("../results.js").View} */
 export const output = {
@@ -23,5 +27,15 @@ export const output = {
 /** @param {import("../api.js").Answers["run"]} answer */
 export function streams({ stdout, stderr }) {
   return Object.entries({ stdout, "stderr faint": stderr })
-    .flatMap(([kind, text]) => (text ? [element("pre", { class: kind }, text)] : []));
+    .flatMap(([kind, text]) => (text ? [stream(kind, text)] : []));
+}
+
+/** @param {string} kind @param {string} text */
+function stream(kind, text) {
+  const start = START.exec(text)?.[0] ?? "";
+  if (text.length < start.length + 2 * END_LENGTH) return element("pre", { class: kind }, text);
+  const label = `Show the ${(text.length - start.length - END_LENGTH).toLocaleString("en")} characters in between`;
+  const more = button({ class: "quiet" }, () => fill(shown, text), label);
+  const shown = element("pre", { class: kind }, start, "\n", more, "\n\n", text.slice(-END_LENGTH));
+  return shown;
 }
