@@ -15,7 +15,7 @@ use reducer::{Expr, Reducer, Stuck};
 
 /// `observe` prints which of the values seen so far its argument is. A probe that fails prints
 /// the error, and the next one goes on with the same store.
-const AT: &str = r#"deftype SelectorNotFound; deftype UndefinedSlot; deftype ImportConflict;
+const AT: &str = r#"import /.at.lang.types;
 def seen := [];
 def observe(value) {
   if: !seen.contains(value) then: { seen := seen + [value] };
@@ -23,9 +23,9 @@ def observe(value) {
   value
 };
 def probe(block) {
-  try: block catch: SelectorNotFound using: { |e| system.print("no-method ") }
-             catch: UndefinedSlot using: { |e| system.print("unbound ") }
-             catch: ImportConflict using: { |e| system.print("name-clash ") }
+  def report(tag, code) { handle: tag with: { |e| system.print(code, " ") } };
+  try: block usingHandlers: [report(SelectorNotFound, "no-method"), report(UndefinedSlot, "unbound"),
+                             report(ImportConflict, "name-clash"), report(DuplicateSlot, "name-clash")]
 };"#;
 
 const MQ: &str = r#"(define seen (make-map))
