@@ -4,8 +4,9 @@ import { button, element, fill, find, prose } from "./dom.js";
 
 /** @typedef {import("./shelf.js").Program} Program */
 
-/** Folders of examples in the order of a tour. Any other comes last, under its own name. */
+/** Folders of examples, in the order to read them. Any other comes last, under its own name. */
 const TOPICS = new Map([
+  ["tour", "A tour"],
   ["compare", "Trait import against mixin sum"],
   ["operators", "New operators"],
   ["traits", "Nested traits"],
