@@ -248,7 +248,14 @@ impl Selector {
         }
         let fault = Fault::arity(&format!("`{}`", self.name), arity, count)
             .related(definition, "its definition");
-        Err(fault)
+        let marker = if self.reach == Reach::Lexical { "&" } else { ".&" };
+        Err(match (self.count, self.wording) {
+            (None, Wording::At) => fault.hint(format!(
+                "naming a method calls it; `{marker}{}` gives it as a closure",
+                self.name
+            )),
+            _ => fault,
+        })
     }
 
     fn trace<'gc>(self, cx: Cx<'gc>, receiver: Value<'gc>, answer: &Answer<'gc>) {
