@@ -16,6 +16,7 @@
 //! # Ok::<(), marquetry::Failure>(())
 //! ```
 
+mod bridges;
 mod compare;
 mod contents;
 mod explain;
@@ -51,7 +52,7 @@ pub(crate) fn install(cx: Cx<'_>, tap: Tap) {
     compare::install(lib);
     laws::install(lib);
     explain::install(lib);
-    lib.section("Bridges").source(include_str!("bridges.mq"));
+    bridges::install(lib.section("Bridges"));
 }
 
 fn state(cx: Cx<'_>) -> Map<'_> {

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 
 use marquetry_core::{Cx, Library, Root, Span, Tuple, Value};
 
+use crate::lab::variable;
+
 /// Of the values that one expression builds, the latest few are kept.
 const MOST_FOR_A_PLACE: usize = 4;
 
@@ -27,6 +29,9 @@ fn kept(cx: Cx<'_>) -> Tuple<'_> {
 }
 
 pub(super) fn record<'gc>(cx: Cx<'gc>, span: Span, value: Value<'gc>) {
+    if variable(cx, "unobserved").is_true() {
+        return;
+    }
     let (built, kept) = (cx.extension::<RefCell<Built>>(), kept(cx));
     let Built { count, places } = &mut *built.borrow_mut();
     let own = places.entry(span).or_default();
@@ -44,7 +49,9 @@ pub(super) fn record<'gc>(cx: Cx<'gc>, span: Span, value: Value<'gc>) {
 fn built(cx: Cx<'_>) -> Vec<Value<'_>> {
     let (built, mut all) = (cx.extension::<RefCell<Built>>(), Vec::new());
     for (&span, values) in &built.borrow().places {
-        let Some(place) = cx.locate(span) else { continue };
+        // A `.mix` file that is loaded is a mixin too, but not one that the program composed.
+        let place = cx.locate(span).filter(|place| !place.text().starts_with("(load "));
+        let Some(place) = place else { continue };
         let place = cx.string(&place.to_string());
         all.extend(
             values.iter().map(|&(number, slot)| (number, cx.cons(kept(cx).get(slot), place))),

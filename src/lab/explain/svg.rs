@@ -1,6 +1,7 @@
 //! An explanation as a diagram: the parts on the left, the composite on the right, and between
 //! them a line for each member, labelled with its path.
 
+use indexmap::{IndexMap, IndexSet};
 use unicode_width::UnicodeWidthStr;
 
 use super::report::NOTHING;
@@ -66,13 +67,15 @@ impl Explanation {
     }
 }
 
-/// The horizontal measures, which all composites share.
+/// The horizontal measures and the colours, which all composites share.
 struct Columns {
     /// The widths of a part's box and of a composite's.
     part: f64,
     whole: f64,
     /// Where a composite's box starts.
     right: f64,
+    /// The parts, in the order that gives each its colour.
+    origins: IndexSet<String>,
 }
 
 impl Columns {
@@ -87,19 +90,20 @@ impl Columns {
             }
         }
         let [part, route, whole] = [part, route, whole].map(|own| (own + 2.0 * PADDING).ceil());
-        Self { part, whole, right: MARGIN + part + BEND + route }
+        let members = composites.iter().flat_map(|own| &own.members);
+        let origins = members.map(|own| own.origin.clone()).collect();
+        Self { part, whole, right: MARGIN + part + BEND + route, origins }
     }
 
     /// Draws a composite from `top` down, and returns where it ends.
     fn draw(&self, composite: &Composite, top: f64, svg: &mut String) -> f64 {
-        let mut parts: Vec<Vec<(usize, &Member)>> = Vec::new();
+        // For each part, its definitions, and for each of those the composite's rows.
+        let mut parts: IndexMap<_, IndexMap<_, Vec<_>>> = IndexMap::new();
         for (row, member) in composite.members.iter().enumerate() {
-            match parts.iter_mut().find(|own| own[0].1.origin == member.origin) {
-                Some(part) => part.push((row, member)),
-                None => parts.push(vec![(row, member)]),
-            }
+            let definitions = parts.entry(&member.origin).or_default();
+            definitions.entry((&member.original, &member.place)).or_default().push((row, member));
         }
-        let tall = parts.iter().map(|own| height(own.len()) + PADDING).sum::<f64>() - PADDING;
+        let tall = parts.values().map(|own| height(own.len()) + PADDING).sum::<f64>() - PADDING;
         let own_height = height(composite.members.len());
         let own_top = top + ((tall - own_height) / 2.0).max(0.0).round();
         *svg += "<g class=\"whole\">\n";
@@ -107,11 +111,16 @@ impl Columns {
         *svg += &self.remark(own_top + HEADING / 2.0, &composite.kind);
         *svg += "</g>\n";
         let mut part_top = top;
-        for (index, part) in parts.iter().enumerate() {
-            *svg += &format!("<g class=\"c{}\">\n", index % COLOURS);
-            *svg += &frame(MARGIN, part_top, self.part, part.len(), &part[0].1.origin);
-            for (own_row, &(row, member)) in part.iter().enumerate() {
-                *svg += &self.member(member, middle(part_top, own_row), middle(own_top, row));
+        for (origin, part) in parts {
+            let colour = self.origins.get_index_of(origin).unwrap_or_default() % COLOURS;
+            *svg += &format!("<g class=\"c{colour}\">\n");
+            *svg += &frame(MARGIN, part_top, self.part, part.len(), origin);
+            for (own_row, ((original, _), uses)) in part.iter().enumerate() {
+                let from = middle(part_top, own_row);
+                *svg += &label(MARGIN + PADDING, from, "", original);
+                svg.extend(
+                    uses.iter().map(|&(row, own)| self.member(own, from, middle(own_top, row))),
+                );
             }
             *svg += "</g>\n";
             part_top += height(part.len()) + PADDING;
@@ -119,7 +128,7 @@ impl Columns {
         top + tall.max(own_height)
     }
 
-    /// A member in its part at height `from`, in the composite at `to`, and the line between.
+    /// A member of the composite at height `to`, and the line to it from its part at `from`.
     fn member(&self, member: &Member, from: f64, to: f64) -> String {
         let (start, end) = (MARGIN + self.part, self.right);
         let (half, straight) = (start + BEND / 2.0, start + BEND);
@@ -134,7 +143,6 @@ impl Columns {
              <circle class=\"dot\" cx=\"{start}\" cy=\"{from}\" r=\"3\"/>\n\
              <circle class=\"{mark}\" cx=\"{end}\" cy=\"{to}\" r=\"4\"/>\n"
         );
-        svg += &label(MARGIN + PADDING, from, "", &member.original);
         svg += &label(straight + PADDING / 2.0, to - 9.0, "small", &member.route());
         svg += &label(end + PADDING, to, name, &member.name);
         if !member.is_provided() {

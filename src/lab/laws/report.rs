@@ -49,6 +49,11 @@ impl LawTable {
             Block::Paragraph("In brackets: the cases that exercised the law.".to_owned()),
         ];
         blocks.extend(self.laws.iter().flat_map(|law| law.details(&self.models)));
+        if blocks.iter().any(|block| matches!(block, Block::Code(_))) {
+            let how =
+                "`marquetry compare` runs a counterexample, after any file that defines its model.";
+            blocks.push(Block::Paragraph(how.to_owned()));
+        }
         blocks
     }
 }

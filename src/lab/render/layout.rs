@@ -6,6 +6,10 @@ use unicode_width::UnicodeWidthStr;
 /// Code nested deeper than this stays on one line.
 const MOST_DEPTH: usize = 64;
 
+/// The forms that the reader has a mark for.
+const MARKS: [(&str, &str); 4] =
+    [("quote", "'"), ("quasiquote", "`"), ("unquote", ","), ("unquote-splicing", ",@")];
+
 /// The forms that indent a body, with the number of operands before it.
 const BODIES: [(&str, usize); 13] = [
     ("define", 1),
@@ -44,7 +48,9 @@ impl Layout {
         let items = items.map(|item| Self::at_depth(cx, item, depth + 1));
         let mut items = items.collect::<Result<Vec<_>>>()?;
         Ok(match &mut items[..] {
-            [head, datum] if head.is("quote") => Self::Atom(format!("'{}", datum.flat())),
+            [head, datum] if let Some((_, mark)) = MARKS.iter().find(|own| head.is(own.0)) => {
+                Self::Atom(format!("{mark}{}", datum.flat()))
+            }
             [head, _] if head.is("begin") => items.remove(1),
             [head, name, Self::List(function)]
                 if head.is("define")
