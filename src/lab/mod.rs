@@ -27,7 +27,7 @@ mod scenario;
 mod session;
 mod tap;
 
-use marquetry_core::{Cx, Map, Root, Symbol, Value};
+use marquetry_core::{Cx, Map, Result, Root, Symbol, Value};
 
 pub use compare::Comparison;
 pub use contents::Contents;
@@ -62,6 +62,13 @@ fn state(cx: Cx<'_>) -> Map<'_> {
 /// One of the library's variables, or `()`.
 fn variable<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
     state(cx).get(Value::symbol(name)).unwrap_or_default()
+}
+
+/// Prints one of a program's reports, with a blank line before each but the first.
+fn print_report(cx: Cx<'_>, report: &str) -> Result<()> {
+    let gap = if variable(cx, "reported").is_true() { "\n" } else { "" };
+    state(cx).set(cx, Value::symbol("reported"), Value::True);
+    cx.print([gap, report].concat())
 }
 
 /// One of the library's functions.

@@ -20,7 +20,7 @@ fn column<'a>(table: &'a Json, model: usize, field: &str) -> Vec<&'a Json> {
 fn running_a_scenario_prints_what_compare_does() {
     for example in examples("compare") {
         let text = lab(&[example.text()]).compare(&[]).unwrap().text(false);
-        assert_eq!(output(example.text()).trim_end(), text.trim_end());
+        assert_eq!(output(example.text()), text);
     }
 }
 
@@ -75,8 +75,8 @@ fn every_model_runs_the_whole_language_of_parts_alike() {
           (part mixin (method hook () 'outer))
           (compose (combine object mixin (combine)))
           (probe (self set 3) (self send) (set (self size) 7) (+ (self size) (self double))))"#;
-    let table = table(&[scenario], &["traits", "mixins:eager", "cms"]);
-    for model in 0..3 {
+    let table = table(&[scenario], &["traits", "mixins:eager", "mixins:modules", "cms"]);
+    for model in 0..4 {
         let values = ["ok", "ok", "3", "(13 outer outer 100 (self size))", "7", "9"];
         assert_eq!(column(&table, model, "text"), values);
         assert!(column(&table, model, "effects").contains(&&json!(["ready 1 2"])));

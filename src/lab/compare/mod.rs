@@ -7,7 +7,7 @@ mod report;
 use marquetry_core::{Cx, Library, Raised, Result, Value};
 
 use super::render::Layout;
-use super::{fields, text, texts};
+use super::{fields, print_report, text, texts};
 pub(super) use cell::Cell;
 use difference::Difference;
 
@@ -22,7 +22,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         |cx: Cx<'gc>, plan: Value<'gc>, cells: Value<'gc>| {
             let cells =
                 cells.items().map(|column| column.items().map(Cell::read).collect()).collect();
-            cx.print(Comparison(vec![Scenario::read(cx, plan, cells)?]).text(false) + "\n")
+            print_report(cx, &Comparison(vec![Scenario::read(cx, plan, cells)?]).text(false))
         },
     );
     lib.function("(%placed-message error)", "", placed_message);

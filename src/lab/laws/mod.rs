@@ -5,7 +5,7 @@ mod report;
 use marquetry_core::{Cx, Diagnostic, Fault, Library, Result, Tuple, Value, list};
 
 use super::render::Layout;
-use super::{fields, function, text, texts};
+use super::{fields, function, print_report, text, texts};
 
 const DEFINE: &str = "(define-law name (part…) statement body…)";
 
@@ -27,7 +27,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
             for ((law, _), finding) in table.places().into_iter().zip(findings) {
                 table.record(law, Finding::read(cx, finding)?);
             }
-            cx.print(table.text(false))
+            print_report(cx, &table.text(false))
         },
     );
     lib.source(include_str!("laws.mq"));
