@@ -198,19 +198,39 @@ fn footprint(args: &Args) -> Result {
 /// room for that and none for a quadratic cost.
 const LINEAR: f64 = 15.0;
 
+const STRATEGIES: [&str; 8] =
+    ["lazy", "by-name", "eager", "top-down", "lazy-record", "modules", "trigger", "objects"];
+
 fn growth(args: &Args) -> Result {
-    for (name, size) in [
-        ("scaling/imports.mq", 10_000),
-        ("scaling/methods.mq", 10_000),
-        ("scaling/multimethods.mq", 10_000),
-        ("scaling/live-objects.mq", 30_000),
-    ] {
+    let grow = |name: &str, strategy: Option<&str>, size: usize, output: fn(usize) -> usize| {
         let job = |size: usize| -> Result<Job> {
             let preamble = scratch(&format!("size-{size}.mq"), &format!("(define size {size})"))?;
-            Ok(Job::marquetry(&[&preamble, &program(name)], format!("{size}\n")))
+            let flag = format!("--strategy={}", strategy.unwrap_or("lazy"));
+            Ok(Job::marquetry(
+                &[flag.as_ref(), &preamble, &program(name)],
+                format!("{}\n", output(size)),
+            ))
         };
         let amounts = args.best(args.unit(), [&job(10 * size)?, &job(size)?])?;
-        row(&format!("{name}, {} / {size}", 10 * size), amounts, Some(LINEAR));
+        let under = strategy.map(|strategy| format!(" under `{strategy}`")).unwrap_or_default();
+        row(&format!("{name}{under}, {} / {size}", 10 * size), amounts, Some(LINEAR));
+        Result::Ok(())
+    };
+    for name in [
+        "scaling/imports.mq",
+        "scaling/methods.mq",
+        "scaling/multimethods.mq",
+        "scaling/live-objects.mq",
+        "mixins/chain.mq",
+    ] {
+        grow(name, None, 10_000, |size| size)?;
     }
-    Ok(())
+    for name in ["mixins/sum-left.mq", "mixins/sum-right.mq"] {
+        grow(name, None, 1_000, |size| size)?;
+    }
+    let total = |size| size * (size - 1) / 2;
+    grow("mixins/close-sums.mq", None, 1_000, total)?;
+    STRATEGIES
+        .into_iter()
+        .try_for_each(|strategy| grow("mixins/close.mq", Some(strategy), 1_000, total))
 }

@@ -1,9 +1,10 @@
 //! The evaluator's own vocabulary.
 
+use crate::env::Variable;
 use crate::value::parameters;
 use crate::{
-    Computed, Cx, Env, Fault, Intrinsic, Library, Machine, Result, Rules, Step, Tuple, Type, Value,
-    reference,
+    Computed, Cx, Env, Fault, Intrinsic, Library, Machine, Pair, Result, Rules, Step, Tuple, Type,
+    Value, reference,
 };
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
@@ -37,7 +38,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         .intrinsic(Intrinsic::Apply);
     lib.control("(evlis exps env)", "The list of the expressions' values.", evlis);
     lib.function("(pairlis formals args env)", "The environment extended as by a call.", pairlis);
-    lib.control("(assoc key env-or-list)", "The `(key . value)` pair of a variable or of an association list, or `()`. For a local variable it is a copy; assign with `eval` and `set`.", assoc);
+    lib.control("(assoc key env-or-list)", "The `(key . value)` pair of a variable or of an association list, or `()`. Replacing its tail assigns a variable; a local one's pair does not follow other assignments.", assoc);
     lib.control(
         "(current-environment)",
         "The caller's live environment.",
@@ -102,14 +103,16 @@ fn pairlis<'gc>(
 }
 
 fn assoc<'gc>(m: &mut Machine<'gc>, key: Value<'gc>, within: Value<'gc>) -> Result<Step<'gc>> {
-    use crate::env::Variable;
     let cx = m.cx();
     match (key, within) {
         (Value::Symbol(name), Value::Env(env)) => match env.variable(cx, name) {
             Variable::Global(cell) => {
                 Ok(Step::value(if cell.cdr() == Value::Unset { Value::Nil } else { cell.into() }))
             }
-            _ => reference::symbol(
+            Variable::Local(scope, slot) => {
+                Ok(Step::value(Pair::for_variable(cx, name, scope, slot)))
+            }
+            Variable::Computed(..) => reference::symbol(
                 m.then(|m, key, value| Ok(Step::value(m.cx().cons(key[0], value))), &[key]),
                 name,
                 env,

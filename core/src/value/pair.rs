@@ -7,7 +7,7 @@ use gc_arena::{Collect, Gc};
 use super::Template;
 use crate::heap::Mut;
 use crate::staged::Watch;
-use crate::{Cx, Span, Symbol, Value};
+use crate::{Cx, Env, Span, Symbol, Value};
 
 /// A mutable list cell.
 #[derive(Clone, Copy, Collect)]
@@ -68,7 +68,21 @@ impl<'gc> Pair<'gc> {
     #[inline]
     pub fn set_cdr(self, cx: Cx<'gc>, value: Value<'gc>) {
         self.0.cdr.set(value);
-        self.touch(cx);
+        if let Some(site) = self.site() {
+            site.watch.touch(cx);
+            if let Some([Value::Unset, Value::Env(scope), Value::Int(slot)]) =
+                site.memo.get().as_deref()
+            {
+                scope.block().set(*slot as usize, value);
+            }
+        }
+    }
+
+    /// The `(name . value)` cell of a local variable. Replacing its tail assigns the variable.
+    pub(crate) fn for_variable(cx: Cx<'gc>, name: Symbol, scope: Env<'gc>, slot: usize) -> Self {
+        let cell = Self::new(cx, name.into(), scope.slot(slot));
+        cell.remember(cx, [Value::Unset, scope.into()], Value::Int(slot as i64));
+        cell
     }
 
     /// Tells staged code that relied on this cell to give up.

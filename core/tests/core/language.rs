@@ -37,6 +37,9 @@ crate::cases! {
     library_is_sealed: "(define reverse 1) (set car 2) (set-tuple-at evaluators <number> (lambda (e env) 0)) (sort (map - '(1 2)))" => "(-2 -1)";
     applicator_assigns_in_the_caller:
         "(set-tuple-at applicators <string> (lambda (fn args env) (eval `(set x ,(car args)) env))) (let ((x 1)) (\"\" 2) x)" => "2";
+    assignment_through_assoc:
+        "(set-tuple-at applicators <string> (lambda (fn args env) (set (cdr (assoc 'x env)) (car args))))
+         (define x 0) (list (let ((x 1)) (\"\" 2) x) (\"\" 3) x)" => "(2 3 3)";
     environment_outlives_its_call: "(define e ((lambda (x) (current-environment)) 1)) (eval '(set x 2) e) (eval 'x e)" => "2";
     computed_names:
         "(let-computed (computed-names (list (list 'head car set-car) (list 'tail cdr ()))) (list 1 2) (set head 5) (print head tail) (set tail 1))"
