@@ -208,7 +208,8 @@ pub(crate) struct Definition<'gc> {
 
 impl<'gc> Definition<'gc> {
     pub(crate) fn read(self, cx: Cx<'gc>) -> Value<'gc> {
-        let value = crate::read::read(cx, &Source::new("library", self.text)).and_then(|forms| {
+        let read = || crate::read::read(cx, &Source::new("library", self.text));
+        let value = cx.state.meter.excuse(read).and_then(|forms| {
             let (keyword, header, body) =
                 (forms.car().car(), forms.car().cdr().car(), forms.car().cdr().cdr());
             let lambda = cx.lambda(header.car().as_symbol(), crate::Span::NONE, header.cdr(), body);

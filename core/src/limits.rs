@@ -61,6 +61,8 @@ pub(crate) struct Meter {
     ceiling: Cell<usize>,
     /// The size of the symbol table before this kernel existed.
     symbols_before: usize,
+    /// Whether work is in progress that has no way to fail.
+    excused: Cell<bool>,
 }
 
 impl Meter {
@@ -71,6 +73,7 @@ impl Meter {
             room: Cell::new(NURSERY as isize),
             ceiling: Cell::new(NURSERY),
             symbols_before: Symbol::table_bytes(),
+            excused: Cell::new(false),
         }
     }
 
@@ -103,6 +106,14 @@ impl Meter {
             }
         });
         Some(Clock { stop, thread: Some(thread) })
+    }
+
+    /// Does a short piece of work that cannot fail. A limit that it passes is noticed afterwards.
+    pub(crate) fn excuse<T>(&self, work: impl FnOnce() -> T) -> T {
+        let before = self.excused.replace(true);
+        let result = work();
+        self.excused.set(before);
+        result
     }
 
     /// Records a collection that left `live` bytes, and plans the next.
@@ -209,7 +220,9 @@ impl Cx<'_> {
         let meter = &self.state.meter;
         let signal = meter.signal.load(Ordering::Relaxed);
         let heap = meter.ceiling.get().saturating_add_signed(meter.room.get().saturating_neg());
-        if signal & INTERRUPTED != 0 {
+        if meter.excused.get() {
+            Ok(())
+        } else if signal & INTERRUPTED != 0 {
             Err(Fault::interrupted())
         } else if signal & TIMED_OUT != 0 {
             let seconds = meter.limits.time.unwrap_or_default().as_secs_f64();

@@ -115,3 +115,13 @@ fn nesting_in_source_is_limited() {
         );
     }
 }
+
+#[test]
+fn a_library_function_can_be_first_needed_after_the_run_is_stopped() {
+    let mut kernel = marquetry_core::Kernel::default();
+    kernel.interrupter().interrupt();
+    kernel.enter(|cx| {
+        assert_eq!(cx.brief(cx.builtin("append-map")), "<expr append-map>");
+        assert!(cx.poll().is_err());
+    });
+}
