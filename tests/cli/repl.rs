@@ -98,3 +98,18 @@ fn objects_and_mixins_show_their_members() {
     let entries = "(object (field x 1) (method hi () 2))\n(mixin (deferred a) (export b a))";
     assert_eq!(repl(entries).output(), "<object x=1 hi()>\n<mixin (deferred a) (export b)>\n");
 }
+
+#[test]
+fn a_composite_is_explained_in_every_notation_that_has_them() {
+    for (notation, entries, path) in [
+        ("mq", "(define T (object (method m () 1)))\n:explain (object\n (import T))", "import"),
+        ("at", "def T := object: { def m() { 1 } }\n:explain object: { import T }", "import"),
+        ("mix", "mixin T = { let m = 1 }\n:explain T <- { let n = 2 }", "sum"),
+        ("cms", "T = mix export m = 1 end\n:explain T + mix export n = 2 end", "sum"),
+    ] {
+        let output = Sandbox::with(&[]).pipe(&["repl", "--lang", notation], entries).output();
+        let is_its = |line: &str| line.starts_with("  m ") && line.ends_with(path);
+        assert!(output.lines().any(is_its), "{notation}: {output}");
+    }
+    repl(":explain 3\n4").says(0, &["expects an object or a mixin", "4\n"]);
+}

@@ -23,11 +23,16 @@ use super::call;
 use super::types::Inference;
 
 static ENVIRONMENT: Root = Root::new();
+/// The value of the last interactive expression, paired with its [`Answer`].
+static ANSWERED: Root = Root::new();
 
 pub fn install<'gc>(lib: Library<'gc>) {
     operators::install(lib);
     lib.function("(%rewrite main)", "", steps::rewrite);
-    lib.function("(%answer text)", "", |cx, text: &'gc str| Answer::value(cx, text.to_owned()));
+    lib.function("(%answer text value)", "", |cx: Cx<'gc>, text: &'gc str, value: Value<'gc>| {
+        ANSWERED.set(cx, cx.cons(value, Answer::value(cx, text.to_owned())));
+        value
+    });
     lib.cx().add_notation(Cms);
 }
 
@@ -42,7 +47,7 @@ pub struct Definitions {
     pub known: Known,
 }
 
-/// The value of an interactive entry: the text to show for it.
+/// The text to show for an interactive entry.
 struct Answer(String);
 
 impl Answer {
@@ -153,7 +158,7 @@ fn read<'gc>(cx: Cx<'gc>, source: &Source, entry: bool) -> Result<Program<'gc>> 
                 .flatten(),
         );
     } else if let Some((var, term)) = unit.find("_").or_else(|| unit.find("main")) {
-        forms.push(definitions.main(cx, var, term, |text| call(cx, "%answer", [text]))?[0]);
+        forms.push(call(cx, "%answer", definitions.main(cx, var, term, |text| text)?));
     } else if !unit.vars.is_empty() {
         forms.push(
             cx.quote(Answer::value(cx, definitions.signatures(cx, &unit)?.trim_end().to_owned())),
@@ -191,6 +196,8 @@ impl Notation for Cms {
     }
 
     fn show<'gc>(&self, cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
+        let last = ANSWERED.get(cx).as_pair().filter(|last| last.car() == value);
+        let value = last.map_or(value, |last| last.cdr());
         value.host().map_or_else(|| operators::show(cx, value), |Answer(text)| Ok(text.clone()))
     }
 
