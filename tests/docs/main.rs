@@ -1,4 +1,5 @@
 //! The docs say what the product does.
 
+mod builtins;
 #[cfg(unix)]
 mod code_blocks;
