@@ -1,4 +1,5 @@
 //! Figures 3 and 4 of the paper, literally: substitution, a heap, and relations as sets of pairs.
+//! Trigger sets follow the prose of section 4.5.1.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -25,13 +26,16 @@ pub enum Expr {
     Project(Box<Expr>, Name),
 }
 
-/// `[ι; o; ρ; θ]`. Identifiers ascend in textual order.
+/// `[ι; o; ρ; (θ, δ)]`. Identifiers ascend in textual order.
 #[derive(Clone, Default, Debug)]
 pub struct Structure {
     pub input: BTreeMap<usize, Name>,
     pub output: BTreeMap<Name, usize>,
     pub local: BTreeMap<usize, Expr>,
     pub constraint: Relation,
+    pub triggers: Vec<BTreeSet<usize>>,
+    /// The identifiers that a structure or a close defined, and not a freeze.
+    pub fields: BTreeSet<usize>,
 }
 
 impl Structure {
@@ -75,6 +79,8 @@ pub struct Machine {
     heap: Vec<Object>,
     /// Θ.
     global: BTreeSet<(usize, usize)>,
+    /// Δ.
+    triggers: Vec<BTreeSet<usize>>,
     identifiers: usize,
     depth: usize,
     steps: usize,
@@ -106,16 +112,26 @@ impl Machine {
         Some(self.output.join(" "))
     }
 
-    /// The constraint that the strategy gives a structure (sections 4.1 and 4.4).
+    /// The constraint that the strategy gives a structure (sections 4.1, 4.4 and 4.5).
     fn initial(&self, structure: &Structure) -> Relation {
-        let (all, defined) = (structure.identifiers(), structure.local.keys().copied().collect());
-        let mut top_down = pairs(&defined, &defined, 0);
+        let (all, defined) = (structure.identifiers(), &structure.fields);
+        let mut top_down = pairs(defined, defined, 0);
         top_down.retain(|(x, y)| x < y);
         match self.strategy {
-            "top-down" => top_down,
+            "top-down" | "trigger" => top_down,
+            "objects" => &pairs(defined, defined, 1) | &pairs(defined, defined, 2),
             "modules" => &top_down | &pairs(&all, &all, 2),
-            "lazy-record" => &(&top_down | &pairs(&all, &all, 2)) | &pairs(&defined, &defined, 1),
+            "lazy-record" => &(&top_down | &pairs(&all, &all, 2)) | &pairs(defined, defined, 1),
             _ => Relation::new(),
+        }
+    }
+
+    /// The trigger set that the strategy gives a structure or a sum.
+    fn trigger_set(&self, structure: &Structure) -> Option<BTreeSet<usize>> {
+        match self.strategy {
+            "trigger" => Some(structure.fields.clone()),
+            "objects" => Some(structure.identifiers()),
+            _ => None,
         }
     }
 
@@ -124,6 +140,7 @@ impl Machine {
             (&left.identifiers() | &right.identifiers(), &left.constraint | &right.constraint);
         match self.strategy {
             "modules" | "lazy-record" => &both | &pairs(&all, &all, 2),
+            "objects" => &both | &pairs(&left.fields, &right.identifiers(), 0),
             _ => both,
         }
     }
@@ -135,7 +152,10 @@ impl Machine {
         let leaf = |expr: &Expr| {
             if let Expr::Identifier(x) = expr { Some(Expr::Identifier(map[x])) } else { None }
         };
+        let set = |set: &BTreeSet<usize>| set.iter().map(|x| map[x]).collect();
         Structure {
+            triggers: own.triggers.iter().map(set).collect(),
+            fields: set(&own.fields),
             input: own.input.iter().map(|(x, &name)| (map[x], name)).collect(),
             output: own.output.iter().map(|(&name, x)| (name, map[x])).collect(),
             local: own.local.iter().map(|(x, expr)| (map[x], substitute(expr, &leaf))).collect(),
@@ -186,7 +206,11 @@ impl Machine {
         Ok(match expr {
             // (1), (12)
             Expr::Structure(own) => {
-                Structure { constraint: &own.constraint | &self.initial(own), ..own.clone() }
+                let mut own =
+                    Structure { fields: own.local.keys().copied().collect(), ..own.clone() };
+                own.constraint.extend(self.initial(&own));
+                own.triggers.extend(self.trigger_set(&own));
+                own
             }
             // (2), (13)
             Expr::Sum(left, right) => {
@@ -196,6 +220,11 @@ impl Machine {
                 left.input.extend(right.input);
                 left.output.extend(right.output);
                 left.local.extend(right.local);
+                left.fields.extend(right.fields);
+                left.triggers.extend(right.triggers);
+                if let Some(whole) = self.trigger_set(&left) {
+                    left.triggers = vec![whole];
+                }
                 left
             }
             // (3), (14)
@@ -230,7 +259,7 @@ impl Machine {
                 own.input.retain(|_, name| !tying.contains_key(name));
                 own
             }
-            // (6), (11), (17)
+            // (6), (11), (17), (25)
             Expr::Close(mixin) => {
                 let mut own = self.mixin(mixin)?;
                 assert!(own.input.is_empty());
@@ -252,6 +281,9 @@ impl Machine {
                 let constraint = std::mem::take(&mut own.constraint);
                 self.global
                     .extend(constraint.iter().map(|(x, y)| (at[&x.0] + x.1, at[&y.0] + y.1)));
+                own.fields = own.identifiers();
+                let sets = own.triggers.drain(..);
+                self.triggers.extend(sets.map(|set| set.iter().map(|x| at[x]).collect()));
                 if self.strategy == "eager" {
                     at.values().try_for_each(|&location| self.location(location).map(drop))?;
                 }
@@ -272,25 +304,37 @@ impl Machine {
             }
             Object::Expr(expr) => expr,
         };
+        // (22)
+        if let Some(index) = self.triggers.iter().position(|set| set.contains(&l)) {
+            let set = self.triggers.remove(index);
+            // The accesses that led here are not under evaluation either.
+            for (member, access) in set.iter().flat_map(|&own| [(own, own + 1), (own, own + 2)]) {
+                if let Object::Error = self.heap[access] {
+                    self.heap[access] = Object::Expr(Expr::Location(member));
+                }
+            }
+            set.into_iter().try_for_each(|member| self.eval(&Expr::Location(member)).map(drop))?;
+            return self.location(l);
+        }
         self.heap[l] = Object::Error;
         // Picking a location that has a value would change nothing.
         let unevaluated =
             |pair: &&(usize, usize)| pair.1 == l && !matches!(self.heap[pair.0], Object::Value(_));
         let before: Vec<_> = self.global.iter().filter(unevaluated).map(|pair| pair.0).collect();
         if before.is_empty() {
-            // (9), (21)
+            // (9), (21), (24)
             let value = self.eval(&expr)?;
             self.heap[l] = Object::Value(value.clone());
             return Ok(value);
         }
-        // (20)
+        // (20), (23)
         if self.chosen == self.script.len() {
             self.script.push((0, before.len()));
         }
         let first = before[self.script[self.chosen].0];
         self.chosen += 1;
-        self.global.remove(&(first, l));
         self.eval(&Expr::Location(first))?;
+        self.global.remove(&(first, l));
         self.heap[l] = Object::Expr(expr);
         self.location(l)
     }

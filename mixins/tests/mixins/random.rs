@@ -25,6 +25,8 @@ struct Generator {
     rng: TestRng,
     prints: i64,
     constrained: bool,
+    /// Whether structures declare trigger sets.
+    triggers: bool,
     /// The top-level mixins that the one being written may use.
     visible: std::ops::Range<usize>,
 }
@@ -85,6 +87,12 @@ impl Generator {
                 own.constraint.insert((before, after));
                 text += &format!(" order {a} < {b}");
             }
+        }
+        if self.triggers && self.below(4) == 0 {
+            let set = BTreeSet::from([self.below(names.len()), self.below(names.len())]);
+            let members: Vec<_> = set.iter().map(|&x| names[x].to_string()).collect();
+            text += &format!(" trigger {}", members.join(", "));
+            own.triggers.push(set);
         }
         let (exports, holes) =
             (own.output.keys().copied().collect(), own.input.values().copied().collect());
@@ -178,8 +186,9 @@ struct Program {
 
 fn program(seed: u8, strategy: &'static str, depth: usize) -> Program {
     let rng = TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]);
-    let mut generator =
-        Generator { rng, prints: 0, constrained: strategy != "by-name", visible: 0..0 };
+    let constrained = strategy != "by-name";
+    let triggers = constrained && depth > 1;
+    let mut generator = Generator { rng, prints: 0, constrained, triggers, visible: 0..0 };
     let mut parts = Vec::new();
     for top in 0..2 {
         generator.visible = if generator.below(4) == 0 { 0..2 } else { top + 1..2 };
@@ -201,7 +210,9 @@ fn program(seed: u8, strategy: &'static str, depth: usize) -> Program {
 
 #[test]
 fn the_module_agrees_with_the_figures() {
-    for strategy in ["lazy", "by-name", "eager", "top-down", "lazy-record", "modules"] {
+    let strategies =
+        ["lazy", "by-name", "eager", "top-down", "lazy-record", "modules", "trigger", "objects"];
+    for strategy in strategies {
         let (mut values, mut cycles) = (0, 0);
         for seed in 0..60 {
             let program = program(seed, strategy, 2);
