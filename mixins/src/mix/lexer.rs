@@ -25,9 +25,9 @@ const KEYWORDS: [&str; 30] = [
 ];
 
 /// Longer ones come first.
-const MARKS: [&str; 33] = [
-    "->", "<-", ":=", "::", "<=", ">=", "<>", "==", "!=", "&&", "||", "|>", ";;", "(", ")", "[",
-    "]", "{", "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*", "/", "^", "@", "|",
+const MARKS: [&str; 34] = [
+    "->", "<-", ":=", "::", "<=", ">=", "<>", "==", "!=", "&&", "||", "|>", "@@", ";;", "(", ")",
+    "[", "]", "{", "}", ",", ";", ":", ".", "=", "<", ">", "+", "-", "*", "/", "^", "@", "|",
 ];
 
 /// The paper's symbols, and the marks that they stand for.
@@ -39,7 +39,33 @@ type Lexed = Option<Result<Token>>;
 /// The tokens and their byte ranges, or every error among them.
 pub(super) fn tokens(cx: Cx<'_>, source: &Source) -> Result<(Vec<Token>, Vec<Range<usize>>)> {
     let lexemes = scan(source.text(), 0, empty(), lexeme());
-    cx.gather_tokens(source, lexemes.filter_map(|(lexed, range)| Some((lexed?, range))))
+    let (tokens, ranges) =
+        cx.gather_tokens(source, lexemes.filter_map(|(lexed, range)| Some((lexed?, range))))?;
+    let mut explicit = (Vec::new(), Vec::new());
+    for (index, (token, range)) in tokens.iter().zip(ranges).enumerate() {
+        if starts_line(source, &range) && omits_mixin(&tokens, index) {
+            explicit.extend([(Token::Mark("mixin"), range.clone())]);
+        }
+        explicit.extend([(token.clone(), range)]);
+    }
+    Ok(explicit)
+}
+
+pub(super) fn starts_line(source: &Source, token: &Range<usize>) -> bool {
+    token.start == 0 || source.text()[..token.start].ends_with('\n')
+}
+
+/// Whether `Name =` comes after something complete. Section 2.2 of the paper defines mixins so,
+/// and only the layout tells that from one more argument and a comparison.
+fn omits_mixin(tokens: &[Token], index: usize) -> bool {
+    let complete = |token: &Token| match token {
+        Token::Mark(mark) => {
+            [")", "]", "}", ";;", "end", "done", "true", "false", "trigger"].contains(mark)
+        }
+        _ => true,
+    };
+    matches!(tokens[index..], [Token::Name(name), Token::Mark("="), ..] if is_capitalised(name))
+        && tokens[..index].last().is_none_or(complete)
 }
 
 /// It cannot fail: blanks are `None`, and what is wrong is an error to report with the others.

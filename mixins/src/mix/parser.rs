@@ -250,7 +250,12 @@ fn chain<'s>(
 }
 
 fn whole<'s>(r: &'s Reader<'s>, atom: Rule<'s, Expr>) -> Rule<'s, Expr> {
-    recursive(|whole| sequence(r, chain(r, atom, whole.boxed(), mark(";")), mark(";"))).boxed()
+    let closer = select! { Token::Mark(")" | "}" | "end" | "done" | "in") => () };
+    let trailing = mark(";").then(closer.rewind()).or_not();
+    recursive(|whole| {
+        sequence(r, chain(r, atom, whole.boxed(), mark(";")), mark(";")).then_ignore(trailing)
+    })
+    .boxed()
 }
 
 fn atom<'s>(r: &'s Reader<'s>) -> Rule<'s, Expr> {

@@ -8,7 +8,7 @@ use chumsky::prelude::*;
 use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Token, is_capitalised, tokens, unsupported};
+use super::lexer::{Token, is_capitalised, starts_line, tokens, unsupported};
 use super::parser;
 use super::syntax::{Expr, File};
 
@@ -69,7 +69,7 @@ impl<'s> Reader<'s> {
 
     fn starts_definition(&self, index: usize) -> bool {
         matches!(self.tokens[index], Token::Mark("let" | "mixin" | "type"))
-            && self.source.text()[..self.ranges[index].start].ends_with('\n')
+            && starts_line(self.source, &self.ranges[index])
     }
 
     /// An error comes with the index of its token.
@@ -111,9 +111,16 @@ impl<'s> Reader<'s> {
         };
         let (text, span) = (self.text(at..at + 1), self.span(at..at + 1));
         let fault = Fault::expected(&expected, Some(&format!("`{text}`"))).at(span);
+        let is_try = |token: &Token| matches!(token, Token::Name(name) if name.is("try"));
         match (token, index.checked_sub(1).map(|before| &self.tokens[before])) {
             (Token::Mark("order" | "trigger"), Some(Token::Mark("let" | "val" | "." | "fun"))) => {
                 fault.hint(format!("`{text}` is a keyword; choose another name"))
+            }
+            (Token::Mark("val"), _) if expected.iter().any(|own| own == "`mixin`") => {
+                fault.hint("only a structure can defer a component; here, define it with `let`")
+            }
+            (Token::Mark("with"), _) if self.tokens[..index].iter().any(is_try) => {
+                unsupported("exceptions").at(span)
             }
             (Token::Name(name), _)
                 if ["module", "exception", "open"].iter().any(|own| name.is(own)) =>

@@ -48,6 +48,9 @@ fn the_core_computes() {
         ("match { p = (-1, \"s\") } with { p = (0, _) } -> \"\" | { p = (-1, s) } -> s", "\"s\""),
         ("if 1 < 2 then print 1; print 2; ()", "1 2"),
         ("(fun (x : int) () -> x) 3 ()", "3"),
+        ("succ @@ abs @@ 1 - 4", "4"),
+        ("let n = print 1; in for i = 2 to 2 do print i; done; begin (n;); end", "1 2 main = 1"),
+        ("close({ let x = print 1; 2; }).x", "1 main = 2"),
         ("(* a (* nested *) comment *) let größe' = 1 in größe'", "1"),
     ]);
 }
@@ -84,6 +87,12 @@ fn the_library_computes() {
             "List.iter print_int [1; 2]; print_newline (); print_endline (string_of_bool true); assert true",
             "12 true",
         ),
+        (
+            "List.rev_map succ [1; 2], List.rev_append [2; 1] [3], List.stable_sort compare [2; 1]",
+            "([3; 2], [1; 2; 3], [1; 2])",
+        ),
+        ("List.iter2 (fun n s -> print (String.make n s)) [2; 1] [\"ab\"; \"c\"]", "abab c"),
+        ("String.make (-1) \"a\"", "error[index]"),
         ("List.hd []", "error[index]"),
         ("failwith \"no\"", "error[raised]"),
     ]);
@@ -103,6 +112,7 @@ fn faults_have_their_codes() {
         ("1.5", "error[unsupported]"),
         ("match 1 with None -> 0", "error[unsupported]"),
         ("match 1 with Some x -> x", "error[unsupported]"),
+        ("try 1 with _ -> 2", "error[unsupported]"),
         ("Some 1", "error[unsupported]"),
         ("let rec x = x in x", "error[syntax]"),
         ("fun (x, x) -> x", "error[syntax]"),
@@ -176,6 +186,24 @@ fn mixins_follow_the_rules() {
         ),
         "main = 2"
     );
+}
+
+#[test]
+fn a_line_may_define_a_mixin_without_the_keyword() {
+    programs(&[
+        ("A = { let x = 1 }\nB =\n close(A)\nlet main = B.x", "main = 1"),
+        ("strategy trigger\nA = close({ let x = 1 })\nB = A\nC = B\nlet main = C.x", "main = 1"),
+        ("let main = f 1\nM = close({ let x = 2 })\nlet f n = n + M.x", "main = 3"),
+        ("let N = 1 let main =\nN = 1", "main = true"),
+        ("let N = 1 let main = succ\n  N = 2", "main = true"),
+    ]);
+}
+
+#[test]
+fn a_misused_mixin_operator_shows_its_form() {
+    let (mut kernel, _) = kernel(Engine::Staged, None);
+    let failure = kernel.run(Source::new("test.mix", "let main = close {}")).unwrap_err();
+    assert!(failure.render(false).contains("the operator is written `close(M)`"), "{failure}");
 }
 
 #[test]

@@ -25,6 +25,14 @@ pub(super) struct Translator<'gc> {
     unbound: Vec<Fault>,
 }
 
+/// The mixin operators, which are plain names unless their bracket follows.
+const OPERATOR_FORMS: [(&str, &str); 4] = [
+    ("close", "`close(M)`"),
+    ("freeze", "`freeze[x -> e; …](M)` or `freeze*(M)`"),
+    ("hide", "`hide[x; …](M)`"),
+    ("rename", "`rename[old_deferred -> new; …][new_output -> old; …](M)`"),
+];
+
 type Translation<'gc> = Result<Value<'gc>>;
 
 /// An operand of a binary operator. A tuple can grow until something else uses it.
@@ -90,7 +98,12 @@ impl<'gc> Translator<'gc> {
             [] if self.unbound.len() < 20 => {
                 let known = self.scope.iter().filter(|own| *own.1 > 0).map(|own| own.0);
                 let fault = Fault::new(Code::UNBOUND, format!("`{name}` is not defined"));
-                self.unbound.push(fault.at(span).suggest(name, known));
+                self.unbound.push(match OPERATOR_FORMS.iter().find(|own| name.is(own.0)) {
+                    Some((_, form)) => {
+                        fault.at(span).hint(format!("the operator is written {form}"))
+                    }
+                    None => fault.at(span).suggest(name, known),
+                });
             }
             // It could be an export of any of the nested tyings, so only running it will tell.
             _ => {}
@@ -271,6 +284,7 @@ impl<'gc> Translator<'gc> {
         match mark {
             "&&" => self.cx.form("if", [self.call("%test", [left]), right, Value::False]),
             "||" => self.cx.form("if", [self.call("%test", [left]), Value::True, right]),
+            "@@" => list![self.cx, left, right],
             _ => self.call(&format!("%{mark}"), [left, right]),
         }
     }
