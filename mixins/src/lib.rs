@@ -17,6 +17,8 @@
 //! # Ok::<(), marquetry_core::Failure>(())
 //! ```
 
+#![warn(unreachable_pub)]
+
 mod close;
 mod cms;
 mod constraint;

@@ -10,20 +10,25 @@ use super::suspension::{Suspension, force, quotation};
 
 /// `x ⇐ e`, as an error shows it.
 #[derive(Clone, Copy)]
-pub struct Binding {
+pub(crate) struct Binding {
     pub name: Symbol,
     pub span: Span,
 }
 
 impl Binding {
     /// From the name to the end of the computation.
-    pub fn new(name: Name, computation: Span) -> Self {
+    pub(crate) fn new(name: Name, computation: Span) -> Self {
         Self { name: name.symbol, span: name.span.to(computation) }
     }
 }
 
 /// (err), for the computation that is `running` and the variable that it `needed`.
-pub fn needed_too_early(cx: Cx<'_>, running: Binding, needed: Binding, is_own: bool) -> Fault {
+pub(crate) fn needed_too_early(
+    cx: Cx<'_>,
+    running: Binding,
+    needed: Binding,
+    is_own: bool,
+) -> Fault {
     let (computation, variable) = (running.name, needed.name);
     let who = match quotation(cx, running.span) {
         _ if !computation.is("_") => format!("the computation of `{computation}`"),
@@ -53,9 +58,9 @@ const VARIABLES: usize = 2;
 
 /// One run of an `mdo`.
 #[derive(Clone, Copy)]
-pub struct Frame<'gc>(Tuple<'gc>);
+pub(crate) struct Frame<'gc>(Tuple<'gc>);
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%frame bindings)", "", |cx, bindings| Frame::new(cx, bindings).value());
     lib.control("(%named-frame names)", "", |m: &mut Machine<'gc>, names: Vec<Symbol>| {
         let bindings = names.into_iter().map(|name| Binding { name, span: Span::NONE }).collect();
@@ -82,14 +87,14 @@ pub fn install<'gc>(lib: Library<'gc>) {
 }
 
 /// The bindings of an `mdo`, as [`Frame::new`] takes them.
-pub fn describe(cx: Cx<'_>, bindings: Vec<Binding>) -> Value<'_> {
+pub(crate) fn describe(cx: Cx<'_>, bindings: Vec<Binding>) -> Value<'_> {
     let bytes = size_of_val(&bindings[..]);
     Host::new(cx, bindings).weigh(cx, bytes).into()
 }
 
 impl<'gc> Frame<'gc> {
     /// (M.0) and (M.1). New variables cannot clash with those of another run.
-    pub fn new(cx: Cx<'gc>, bindings: Value<'gc>) -> Self {
+    pub(crate) fn new(cx: Cx<'gc>, bindings: Value<'gc>) -> Self {
         let frame = Self(FRAME.make(cx, &[bindings, Value::Int(0)]));
         for index in 0..frame.bindings().len() {
             frame.0.push(cx, Suspension::unbound(cx, frame, index).value());
@@ -101,25 +106,25 @@ impl<'gc> Frame<'gc> {
         frame
     }
 
-    pub fn value(self) -> Value<'gc> {
+    pub(crate) fn value(self) -> Value<'gc> {
         self.0.into()
     }
 
-    pub fn variable(self, index: usize) -> Value<'gc> {
+    pub(crate) fn variable(self, index: usize) -> Value<'gc> {
         self.0.get(VARIABLES + index)
     }
 
     /// The index of the computation that is running.
-    pub fn running(self) -> usize {
+    pub(crate) fn running(self) -> usize {
         self.0.get(BOUND).as_int().unwrap_or_default() as usize
     }
 
-    pub fn bindings(self) -> &'gc [Binding] {
+    pub(crate) fn bindings(self) -> &'gc [Binding] {
         self.0.get(BINDINGS).host::<Vec<Binding>>().map_or(&[], Vec::as_slice)
     }
 
     /// (M.2) and (M.3).
-    pub fn bind(self, cx: Cx<'gc>, result: Value<'gc>) {
+    pub(crate) fn bind(self, cx: Cx<'gc>, result: Value<'gc>) {
         let index = self.running();
         Suspension::from_value(cx, self.variable(index)).inspect(|own| own.bind(cx, result));
         self.0.set(cx, BOUND, Value::Int(index as i64 + 1));
@@ -135,7 +140,7 @@ impl<'gc> Frame<'gc> {
     }
 
     /// (err), for the variable at an index of a frame.
-    pub fn too_early(cx: Cx<'gc>, frame: Value<'gc>, index: Value<'gc>) -> Fault {
+    pub(crate) fn too_early(cx: Cx<'gc>, frame: Value<'gc>, index: Value<'gc>) -> Fault {
         let frame = Self::from_value(cx, frame).expect("an unbound variable holds its frame");
         let (running, needed) = (frame.running(), index.as_int().unwrap_or_default() as usize);
         let bindings = frame.bindings();

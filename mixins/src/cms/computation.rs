@@ -6,7 +6,7 @@ use marquetry_core::{Code, Cx, Fault, Library, Machine, Result, Step, TypeDef, V
 /// a suspension.
 static COMPUTATION: TypeDef = TypeDef::new("<computation>");
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(&COMPUTATION, "The type of computations, the paper's `M τ`.");
     lib.function("(computation? value)", "Whether the value is a computation.", |cx, value| {
         COMPUTATION.instance(cx, value).is_some()
@@ -21,7 +21,7 @@ pub fn install<'gc>(lib: Library<'gc>) {
     });
 }
 
-pub fn run<'gc>(m: &mut Machine<'gc>, computation: Value<'gc>) -> Result<Step<'gc>> {
+pub(crate) fn run<'gc>(m: &mut Machine<'gc>, computation: Value<'gc>) -> Result<Step<'gc>> {
     match COMPUTATION.instance(m.cx(), computation) {
         Some(computation) => Ok(m.apply(computation.get(0), &[])),
         None => Err(Fault::new(

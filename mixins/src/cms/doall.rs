@@ -9,7 +9,7 @@ use super::{computation, function, record};
 use crate::instance::{Discipline, Instance};
 use crate::structure::Mixin;
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control("(%doall mixin)", "", doall);
     lib.function("(%without-holes mixin)", "", without_holes);
     lib.control(

@@ -12,7 +12,7 @@ const SET: &str = "(set-ref location expression)";
 const SELECT: &str = "(select record name)";
 const MDO: &str = "(mdo ((name computation)…) computation)";
 
-pub fn install(lib: Library<'_>) {
+pub(crate) fn install(lib: Library<'_>) {
     lib.source(include_str!("forms.mq"));
     lib.syntax(RET, "The computation that yields the expression, which is evaluated when its value is first needed.", |cx, operands| {
         let [expression] = cx.exactly(operands, RET)?;
@@ -54,13 +54,13 @@ pub fn install(lib: Library<'_>) {
 }
 
 /// Code for a function of no arguments that backtraces do not show.
-pub fn thunk<'gc>(cx: Cx<'gc>, body: impl IntoIterator<Item = Value<'gc>>) -> Value<'gc> {
+pub(crate) fn thunk<'gc>(cx: Cx<'gc>, body: impl IntoIterator<Item = Value<'gc>>) -> Value<'gc> {
     cx.lambda(None, Span::NONE, Value::Nil, cx.list(body))
 }
 
 /// Code that runs an `mdo`. Each binding comes with the code that runs its computation, and
 /// `scope` puts code in the scope of the variables of a frame.
-pub fn sequence<'gc>(
+pub(crate) fn sequence<'gc>(
     cx: Cx<'gc>,
     bindings: Vec<(Binding, Value<'gc>)>,
     last: Value<'gc>,

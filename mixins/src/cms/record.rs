@@ -10,7 +10,7 @@ use super::suspension::{Suspension, force};
 use crate::structure::Mixin;
 
 /// How many records inside each other are printed. A recursive type has values without end.
-pub const SHOWN_DEPTH: usize = 64;
+pub(crate) const SHOWN_DEPTH: usize = 64;
 
 /// Its first slot is a [`Layout`], and the components follow.
 static RECORD: TypeDef = TypeDef::new("<record>").shown_by(show);
@@ -23,7 +23,7 @@ struct Layout {
     slots: FxHashMap<Symbol, usize>,
 }
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(&RECORD, "The type of the records that `doall` yields. A component that has not been evaluated prints as `…`.");
     lib.function("(record? value)", "Whether the value is a record.", |cx, value| {
         RECORD.instance(cx, value).is_some()
@@ -56,12 +56,12 @@ pub fn install<'gc>(lib: Library<'gc>) {
 }
 
 /// The names of a record, as [`record`] takes them.
-pub fn layout(cx: Cx<'_>, names: Vec<Symbol>) -> Value<'_> {
+pub(crate) fn layout(cx: Cx<'_>, names: Vec<Symbol>) -> Value<'_> {
     let (slots, bytes) = (names.iter().copied().zip(1..).collect(), 40 * names.len());
     Host::new(cx, Layout { names, slots }).weigh(cx, bytes).into()
 }
 
-pub fn record<'gc>(
+pub(crate) fn record<'gc>(
     cx: Cx<'gc>,
     layout: Value<'gc>,
     components: impl IntoIterator<Item = Value<'gc>>,

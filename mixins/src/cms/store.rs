@@ -19,7 +19,7 @@ struct Location<'gc>(Tuple<'gc>);
 #[derive(Default)]
 struct Allocated(Cell<i64>);
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(
         &LOCATION,
         "The type of locations in the lazy store. They print as `@1`, `@2` and so on.",

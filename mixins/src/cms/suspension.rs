@@ -21,9 +21,9 @@ const UNBOUND: i64 = 1;
 const BOUND: i64 = 2;
 
 #[derive(Clone, Copy)]
-pub struct Suspension<'gc>(Tuple<'gc>);
+pub(crate) struct Suspension<'gc>(Tuple<'gc>);
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%delay thunk)", "", |cx, thunk: Value<'gc>| {
         Suspension::new(cx, &[thunk]).value()
     });
@@ -34,23 +34,23 @@ pub fn install<'gc>(lib: Library<'gc>) {
 
 impl<'gc> Suspension<'gc> {
     /// The suspended call of a function on arguments.
-    pub fn new(cx: Cx<'gc>, call: &[Value<'gc>]) -> Self {
+    pub(crate) fn new(cx: Cx<'gc>, call: &[Value<'gc>]) -> Self {
         let tuple = Tuple::with_capacity(cx, SUSPENSION.get(cx), call.len() + 1);
         [Value::Unset].iter().chain(call).for_each(|&slot| tuple.push(cx, slot));
         Self(tuple)
     }
 
-    pub fn evaluated(cx: Cx<'gc>, value: Value<'gc>) -> Self {
+    pub(crate) fn evaluated(cx: Cx<'gc>, value: Value<'gc>) -> Self {
         Self(SUSPENSION.make(cx, &[value]))
     }
 
-    pub fn unbound(cx: Cx<'gc>, frame: Frame<'gc>, index: usize) -> Self {
+    pub(crate) fn unbound(cx: Cx<'gc>, frame: Frame<'gc>, index: usize) -> Self {
         Self::new(cx, &[UNBOUND.into(), frame.value(), Value::Int(index as i64)])
     }
 
     /// Makes an unbound variable stand for a result, wherever it has got to: the `{ρ}` of (M.2)
     /// and (M.3).
-    pub fn bind(self, cx: Cx<'gc>, result: Value<'gc>) {
+    pub(crate) fn bind(self, cx: Cx<'gc>, result: Value<'gc>) {
         match Self::known(cx, result) {
             Some(value) => self.settle(cx, value),
             None => {
@@ -61,12 +61,12 @@ impl<'gc> Suspension<'gc> {
     }
 
     /// What [`force`] would return, if that takes no evaluation.
-    pub fn known(cx: Cx<'gc>, value: Value<'gc>) -> Option<Value<'gc>> {
+    pub(crate) fn known(cx: Cx<'gc>, value: Value<'gc>) -> Option<Value<'gc>> {
         let value = SUSPENSION.instance(cx, value).map_or(value, |own| own.get(VALUE));
         (value != Value::Unset).then_some(value)
     }
 
-    pub fn value(self) -> Value<'gc> {
+    pub(crate) fn value(self) -> Value<'gc> {
         self.0.into()
     }
 
@@ -88,7 +88,7 @@ impl<'gc> FromValue<'gc> for Suspension<'gc> {
 }
 
 /// The value of a suspension. Anything else, as other notations pass it, is its own value.
-pub fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<Step<'gc>> {
+pub(crate) fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<Step<'gc>> {
     fn keep<'gc>(
         m: &mut Machine<'gc>,
         saved: &[Value<'gc>],
@@ -127,7 +127,7 @@ pub fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<Step<'g
 }
 
 /// The source text at a place, in backquotes, if it is short enough for a message.
-pub fn quotation(cx: Cx<'_>, span: Span) -> Option<String> {
+pub(crate) fn quotation(cx: Cx<'_>, span: Span) -> Option<String> {
     let place = cx.locate(span)?;
     (place.text().len() < 40 && !place.text().contains('\n')).then(|| format!("`{}`", place.text()))
 }

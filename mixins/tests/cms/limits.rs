@@ -42,6 +42,25 @@ fn chains_and_lists_are_not_nesting() {
 }
 
 #[test]
+fn checking_ties_only_the_locals_that_are_used() {
+    // A `let` for each of these would pass the heap limit.
+    let locals: String = (1..8_000).map(|n| format!(", x{n} = x{}", n - 1)).collect();
+    let program =
+        format!("main = mdo r <= doall(mix local x0 = 1{locals} export A = x1 end) in ret(r.A)");
+    assert!(check(&program).unwrap().1.is_empty());
+}
+
+#[test]
+fn a_function_may_select_many_components() {
+    let product: String = (1..500).map(|n| format!(" * r.A{n}")).collect();
+    let fields: String = (1..499).map(|n| format!("A{n} = 1, ")).collect();
+    let program = |last| format!("f = fun r -> 2{product}  main = f({{{fields}{last}}})");
+    assert_eq!(run_as("wide.cms", &program("A499 = 3")), "main = 6");
+    assert_eq!(run_as("wide.cms", &program("A499 = true")), "error[type]");
+    assert_eq!(run_as("wide.cms", &program("B = 3")), "error[unknown-name]");
+}
+
+#[test]
 fn a_loop_of_computations_takes_no_stack() {
     let program = "loop = fun n -> if n == 0 then ret(0) else mdo _ <= new(n) in loop(n - 1)
                    main = loop(10000)";

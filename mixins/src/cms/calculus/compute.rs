@@ -9,7 +9,7 @@ use crate::cms::binding::{Binding, needed_too_early};
 use crate::cms::record::SHOWN_DEPTH;
 
 #[derive(Clone)]
-pub struct Configuration {
+pub(crate) struct Configuration {
     /// `μ`.
     pub store: Vec<Term>,
     /// `e`.
@@ -19,12 +19,12 @@ pub struct Configuration {
 }
 
 /// A step that was taken.
-pub struct Transition {
+pub(crate) struct Transition {
     pub rule: &'static str,
     pub effect: Effect,
 }
 
-pub enum Effect {
+pub(crate) enum Effect {
     None,
     Bound(Var, Term),
     Stored(usize),
@@ -33,12 +33,12 @@ pub enum Effect {
 }
 
 impl Configuration {
-    pub fn initial(program: Term) -> Self {
+    pub(crate) fn initial(program: Term) -> Self {
         Self { store: Vec::new(), fragment: program, context: Vec::new() }
     }
 
     /// One step of `↦`, if the fragment is a computational redex that is not bad.
-    pub fn step(&mut self, simplifier: Simplifier<'_, '_>) -> Result<Option<Transition>> {
+    pub(crate) fn step(&mut self, simplifier: Simplifier<'_, '_>) -> Result<Option<Transition>> {
         let (cx, redex) = (simplifier.cx, self.fragment.clone());
         let ret = |term| Term::ret(term, redex.span);
         let location = |index| ret(Term::constant(Constant::Location(index), redex.span));
@@ -53,7 +53,7 @@ impl Configuration {
                 None => ("done", Effect::Done(redex.parts[0].clone()), redex.clone()),
                 Some(mdo) => {
                     let vars = mdo.form.binders();
-                    let rho = tie(cx, &vars[..1], &redex.parts, |_| vars[0].at(redex.span))?;
+                    let rho = tie(cx, &vars[..1], &redex.parts, |_| Some(vars[0].at(redex.span)))?;
                     self.store = rho.apply_all(cx, &self.store)?;
                     let rest = rho.apply_all(cx, &mdo.parts[1..])?;
                     let (next, bound) =
@@ -88,7 +88,7 @@ impl Configuration {
     }
 
     /// Simplifies a term until its head shows. A bad term is (err).
-    pub fn expose(&self, simplifier: Simplifier<'_, '_>, term: &Term) -> Result<Term> {
+    pub(crate) fn expose(&self, simplifier: Simplifier<'_, '_>, term: &Term) -> Result<Term> {
         let head = simplifier.head(term.clone(), &mut { usize::MAX })?;
         let Some(stuck) = head.stuck_on else { return Ok(head.term) };
         for mdo in &self.context {
@@ -106,7 +106,12 @@ impl Configuration {
     }
 
     /// A value as `print` shows it, or with strings in quotes as `main = …` does.
-    pub fn show(&self, simplifier: Simplifier<'_, '_>, term: &Term, quote: bool) -> Result<String> {
+    pub(crate) fn show(
+        &self,
+        simplifier: Simplifier<'_, '_>,
+        term: &Term,
+        quote: bool,
+    ) -> Result<String> {
         let mut text = String::new();
         self.write(simplifier, term, quote, &mut Vec::new(), &mut text)?;
         Ok(text)

@@ -5,14 +5,14 @@ use rustc_hash::FxHashMap;
 use super::term::{Term, Var};
 
 /// Bindings that need each other, by index.
-pub struct Group {
+pub(crate) struct Group {
     pub members: Vec<usize>,
     /// False for a single binding that does not mention itself.
     pub recursive: bool,
 }
 
 /// The strongly connected components, each after those it needs, by Tarjan's algorithm.
-pub fn groups(vars: &[Var], terms: &[Term]) -> Vec<Group> {
+pub(crate) fn groups(vars: &[Var], terms: &[Term]) -> Vec<Group> {
     const FINISHED: usize = usize::MAX;
     let indices: FxHashMap<_, _> = vars.iter().zip(0..).collect();
     let needs =

@@ -11,7 +11,7 @@ const TRIAL: usize = 100_000;
 impl Simplifier<'_, '_> {
     /// The normal form, except that recursion inside a value stays folded unless it computes a
     /// constant: (L) could unfold a recursive function for ever.
-    pub fn normalise(self, term: Term) -> Result<Term> {
+    pub(crate) fn normalise(self, term: Term) -> Result<Term> {
         let head = self.head(term, &mut { usize::MAX })?;
         match head.stuck_on.as_ref().and_then(delta) {
             Some(Err(fault)) => Err(fault),

@@ -13,7 +13,7 @@ const POSTFIX: u16 = 7;
 /// A mixin that is longer than this gets a line for each definition.
 const WIDTH: usize = 72;
 
-pub struct Printer<'gc> {
+pub(crate) struct Printer<'gc> {
     cx: Cx<'gc>,
     text: String,
     /// What the variables in scope are called. No two are called the same.
@@ -25,12 +25,12 @@ pub struct Printer<'gc> {
 
 impl<'gc> Printer<'gc> {
     /// The term on one line.
-    pub fn line(cx: Cx<'gc>, term: &Term) -> Result<String> {
+    pub(crate) fn line(cx: Cx<'gc>, term: &Term) -> Result<String> {
         Self::print(cx, term, false)
     }
 
     /// The term, on several lines if it is a long mixin.
-    pub fn block(cx: Cx<'gc>, term: &Term) -> Result<String> {
+    pub(crate) fn block(cx: Cx<'gc>, term: &Term) -> Result<String> {
         let line = Self::line(cx, term)?;
         if line.len() > WIDTH { Self::print(cx, term, true) } else { Ok(line) }
     }
@@ -186,7 +186,7 @@ impl<'gc> Printer<'gc> {
 }
 
 /// A string as the lexer reads it.
-pub fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
     format!("\"{}\"", escaped.replace('\n', "\\n").replace('\t', "\\t").replace('\r', "\\r"))
 }

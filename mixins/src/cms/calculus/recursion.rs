@@ -14,7 +14,7 @@ use crate::cms::binding::{Binding, needed_too_early};
 const FUEL: usize = 2_000;
 
 /// A warning for each computation in these terms that is certain to be (err) if it is run.
-pub fn warnings(cx: Cx<'_>, known: &Known, terms: &[Term]) -> Result<Vec<Fault>> {
+pub(crate) fn warnings(cx: Cx<'_>, known: &Known, terms: &[Term]) -> Result<Vec<Fault>> {
     let mut search = Search { cx, warnings: Vec::new(), reported: FxHashSet::default() };
     terms.iter().try_for_each(|term| search.visit(term, known))?;
     search.warnings.sort_by_key(Fault::span);

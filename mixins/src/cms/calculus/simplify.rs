@@ -1,7 +1,7 @@
 //! Simplification (Table 2): the local rules, and the order in which they expose a term's head.
 
 use marquetry_core::{Code, Cx, Fault, Result, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dependency::groups;
 use super::substitute::Substitution;
@@ -10,10 +10,10 @@ use super::term::{Constant, Defines, Definition, Form, Name, Operator, Primitive
 /// Variables that stand for terms: the definitions of a file, which are one `let` around `main`
 /// that is not written out in every step.
 #[derive(Clone, Default)]
-pub struct Known(im::OrdMap<Var, (Term, bool)>);
+pub(crate) struct Known(im::OrdMap<Var, (Term, bool)>);
 
 impl Known {
-    pub fn define(&mut self, vars: &[Var], terms: &[Term]) {
+    pub(crate) fn define(&mut self, vars: &[Var], terms: &[Term]) {
         for group in groups(vars, terms) {
             for member in group.members {
                 self.0.insert(vars[member], (terms[member].clone(), group.recursive));
@@ -23,10 +23,10 @@ impl Known {
 }
 
 /// Gets each step: the rule's name, and the terms on its two sides.
-pub type Observer<'a> = &'a dyn Fn(&'static str, &Term, &Term) -> Result<()>;
+pub(crate) type Observer<'a> = &'a dyn Fn(&'static str, &Term, &Term) -> Result<()>;
 
 #[derive(Clone, Copy)]
-pub struct Simplifier<'a, 'gc> {
+pub(crate) struct Simplifier<'a, 'gc> {
     pub cx: Cx<'gc>,
     pub known: &'a Known,
     pub observer: Observer<'a>,
@@ -35,19 +35,19 @@ pub struct Simplifier<'a, 'gc> {
 }
 
 /// A term that is simplified as far as its head goes.
-pub struct Head {
+pub(crate) struct Head {
     pub term: Term,
     /// The innermost part that stops it, if it is no value or computational redex.
     pub stuck_on: Option<Term>,
 }
 
 impl<'a, 'gc> Simplifier<'a, 'gc> {
-    pub fn new(cx: Cx<'gc>, known: &'a Known) -> Self {
+    pub(crate) fn new(cx: Cx<'gc>, known: &'a Known) -> Self {
         Self { cx, known, observer: &|_, _, _| Ok(()), unfolds_recursion: true }
     }
 
     /// One step at the root of a term, if a rule applies there.
-    pub fn contract(self, term: &Term) -> Result<Option<(&'static str, Term)>> {
+    pub(crate) fn contract(self, term: &Term) -> Result<Option<(&'static str, Term)>> {
         let (cx, parts) = (self.cx, &term.parts[..]);
         let operand = |index: usize| parts.get(index).map(|part| &part.form);
         let (rule, result) = match (&term.form, operand(0), operand(1)) {
@@ -86,7 +86,7 @@ impl<'a, 'gc> Simplifier<'a, 'gc> {
 
     /// Simplifies the leftmost part that the whole term waits for, until there is none or `fuel`
     /// steps have been taken.
-    pub fn head(self, mut term: Term, fuel: &mut usize) -> Result<Head> {
+    pub(crate) fn head(self, mut term: Term, fuel: &mut usize) -> Result<Head> {
         let mut waiting: Vec<(Term, usize)> = Vec::new();
         while *fuel > 0 {
             term.poll(self.cx)?;
@@ -112,7 +112,7 @@ impl<'a, 'gc> Simplifier<'a, 'gc> {
     }
 }
 
-pub fn check_depth(cx: Cx<'_>, depth: usize) -> Result<()> {
+pub(crate) fn check_depth(cx: Cx<'_>, depth: usize) -> Result<()> {
     let limit = cx.limits().depth;
     if depth <= limit {
         return Ok(());
@@ -123,7 +123,7 @@ pub fn check_depth(cx: Cx<'_>, depth: usize) -> Result<()> {
 
 /// How many leading parts must show their heads before a rule applies. These are the holes in
 /// the grammar of bad terms.
-pub fn strict_operands(form: &Form) -> usize {
+pub(crate) fn strict_operands(form: &Form) -> usize {
     match form {
         Form::Select(_) | Form::Freeze(_) | Form::Delete(_) | Form::Call | Form::If => 1,
         Form::Primitive(Primitive::Doall | Primitive::Get | Primitive::Set | Primitive::Not) => 1,
@@ -134,7 +134,7 @@ pub fn strict_operands(form: &Form) -> usize {
 }
 
 /// The first of those parts that does not show its head yet.
-pub fn awaited(term: &Term) -> Option<usize> {
+pub(crate) fn awaited(term: &Term) -> Option<usize> {
     term.parts[..strict_operands(&term.form)].iter().position(|part| !is_head_form(part))
 }
 
@@ -152,27 +152,36 @@ fn is_head_form(term: &Term) -> bool {
 
 /// (L): `let(ρ; e) → e{x: let(ρ; ρ(x))}`.
 fn unfold(cx: Cx<'_>, vars: &[Var], term: &Term) -> Result<Term> {
-    tie(cx, vars, &term.parts, |index| term.parts[index].clone())?.apply(cx, term.body())
+    let (body, parts) = (term.body(), &term.parts);
+    let used = |index: usize| body.free().contains(&vars[index]).then(|| parts[index].clone());
+    tie(cx, vars, parts, used)?.apply(cx, body)
 }
 
 /// The substitution `{x: let(ρ; body(x))}` of (L), (A), (M.2) and (M.3). Where `ρ(x)` mentions
 /// no variable of `ρ`, that `let` is just `ρ(x)`, and is simplified at once.
-pub fn tie(
+///
+/// `body` gives `x` or `ρ(x)`, or nothing for a variable that is not used: each `let` costs as
+/// much as all of `ρ`.
+pub(crate) fn tie(
     cx: Cx<'_>,
     vars: &[Var],
     terms: &[Term],
-    body: impl Fn(usize) -> Term,
+    body: impl Fn(usize) -> Option<Term>,
 ) -> Result<Substitution> {
     let bound: im::OrdSet<Var> = vars.iter().copied().collect();
-    let tied = |(index, (var, term)): (usize, (&Var, &Term))| {
+    let (mut pairs, mut first) = (Vec::new(), None);
+    for (index, (var, term)) in vars.iter().zip(terms).enumerate() {
+        let Some(body) = body(index) else { continue };
         term.poll(cx)?;
         if !term.free().iter().any(|free| bound.contains(free)) {
-            return Ok((*var, term.clone()));
+            pairs.push((*var, term.clone()));
+            continue;
         }
-        let parts = [&terms[..vars.len()], &[body(index)]].concat();
-        Ok((*var, Term::new(Form::Let(vars.to_vec()), parts, term.span)))
-    };
-    let pairs: Vec<_> = vars.iter().zip(terms).enumerate().map(tied).collect::<Result<_>>()?;
+        let parts = [&terms[..vars.len()], &[body]].concat();
+        let tied = Term::new(Form::Let(vars.to_vec()), parts, term.span);
+        tied.share_free(first.get_or_insert_with(|| tied.clone()));
+        pairs.push((*var, tied));
+    }
     Ok(Substitution::of(pairs))
 }
 
@@ -251,12 +260,14 @@ fn doall(cx: Cx<'_>, definitions: &[Definition], terms: &[Term], span: Span) -> 
     }
     theta.1.push(Term::ret(Term::new(Form::Record(record.0), record.1, span), span));
     // The locals may mention the variables of the `mdo`, which is meant to capture them.
-    let locals = tie(cx, &rho.0, &rho.1, |index| rho.0[index].at(span))?;
+    let used: FxHashSet<_> = theta.1.iter().flat_map(Term::free).collect();
+    let body = |index: usize| used.contains(&rho.0[index]).then(|| rho.0[index].at(span));
+    let locals = tie(cx, &rho.0, &rho.1, body)?;
     Ok(Term::new(Form::Mdo(theta.0), locals.apply_all(cx, &theta.1)?, span))
 }
 
 /// (δ): the core's operations on constants. Arithmetic without a result is an error.
-pub fn delta(term: &Term) -> Option<Result<Term>> {
+pub(crate) fn delta(term: &Term) -> Option<Result<Term>> {
     use Constant::{Bool, Int, Str};
     let operand = |index: usize| match &term.parts.get(index)?.form {
         Form::Constant(constant) => Some(constant),

@@ -5,7 +5,7 @@ use marquetry_core::{Cx, Result};
 use super::term::{Form, Term, Var, deeper};
 
 #[derive(Clone, Default)]
-pub struct Substitution {
+pub(crate) struct Substitution {
     terms: im::OrdMap<Var, Replacement>,
     /// The variables that a binder on the way would capture.
     exposed: im::OrdSet<Var>,
@@ -19,7 +19,7 @@ enum Replacement {
 }
 
 impl Substitution {
-    pub fn of(pairs: impl IntoIterator<Item = (Var, Term)>) -> Self {
+    pub(crate) fn of(pairs: impl IntoIterator<Item = (Var, Term)>) -> Self {
         let mut substitution = Self::default();
         for (var, term) in pairs {
             substitution.exposed.extend(term.free().iter().copied());
@@ -34,7 +34,7 @@ impl Substitution {
         new
     }
 
-    pub fn apply(&self, cx: Cx<'_>, term: &Term) -> Result<Term> {
+    pub(crate) fn apply(&self, cx: Cx<'_>, term: &Term) -> Result<Term> {
         let free = term.free();
         let affected = if free.len() < self.terms.len() {
             free.iter().any(|var| self.terms.contains_key(var))
@@ -59,21 +59,21 @@ impl Substitution {
         Ok(Term::new(form, deeper(|| inner.apply_all(cx, &term.parts))?, term.span))
     }
 
-    pub fn apply_all(&self, cx: Cx<'_>, terms: &[Term]) -> Result<Vec<Term>> {
+    pub(crate) fn apply_all(&self, cx: Cx<'_>, terms: &[Term]) -> Result<Vec<Term>> {
         terms.iter().map(|term| self.apply(cx, term)).collect()
     }
 }
 
 impl Term {
     /// The same term with its outermost binders renamed, to variables that are not free in it.
-    pub fn renamed(&self, cx: Cx<'_>, mut rename: impl FnMut(Var) -> Var) -> Result<Self> {
+    pub(crate) fn renamed(&self, cx: Cx<'_>, mut rename: impl FnMut(Var) -> Var) -> Result<Self> {
         let mut renaming = Substitution::default();
         let form = self.form.rebound(|old| renaming.rename(old, rename(old)));
         Ok(Self::new(form, renaming.apply_all(cx, &self.parts)?, self.span))
     }
 
     /// The same term with new variables for its outermost binders.
-    pub fn refreshed(&self, cx: Cx<'_>) -> Result<Self> {
+    pub(crate) fn refreshed(&self, cx: Cx<'_>) -> Result<Self> {
         self.renamed(cx, |var| Var::fresh(var.name))
     }
 }

@@ -9,9 +9,9 @@ use marquetry_core::{Cx, Result, Span, Symbol};
 
 /// A shared, immutable term.
 #[derive(Clone)]
-pub struct Term(Rc<Node>);
+pub(crate) struct Term(Rc<Node>);
 
-pub struct Node {
+pub(crate) struct Node {
     pub form: Form,
     /// The subterms. Whatever the form binds is in scope in all of them.
     pub parts: Vec<Term>,
@@ -22,7 +22,7 @@ pub struct Node {
 }
 
 #[derive(Clone)]
-pub enum Form {
+pub(crate) enum Form {
     Var(Var),
     Constant(Constant),
     Record(Vec<Name>),
@@ -43,7 +43,7 @@ pub enum Form {
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Constant {
+pub(crate) enum Constant {
     Int(i64),
     Bool(bool),
     Str(Rc<str>),
@@ -53,28 +53,28 @@ pub enum Constant {
 
 /// A component name, where it was written.
 #[derive(Clone, Copy)]
-pub struct Name {
+pub(crate) struct Name {
     pub symbol: Symbol,
     pub span: Span,
 }
 
 /// A variable. Its name and its place of binding are only for people to read.
 #[derive(Clone, Copy)]
-pub struct Var {
+pub(crate) struct Var {
     id: u64,
     pub name: Name,
 }
 
 /// The left side of `X ◁ e` or `x ◁ e`.
 #[derive(Clone, Copy)]
-pub struct Definition {
+pub(crate) struct Definition {
     pub defines: Defines,
     /// Whether `◁` is `⇐`.
     pub computational: bool,
 }
 
 #[derive(Clone, Copy)]
-pub enum Defines {
+pub(crate) enum Defines {
     Export(Name),
     Local(Var),
 }
@@ -82,12 +82,12 @@ pub enum Defines {
 macro_rules! spelled {
     ($name:ident: $($variant:ident $text:literal)*) => {
         #[derive(Clone, Copy, PartialEq)]
-        pub enum $name { $($variant),* }
+        pub(crate) enum $name { $($variant),* }
 
         impl $name {
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub fn text(self) -> &'static str {
+            pub(crate) fn text(self) -> &'static str {
                 match self { $(Self::$variant => $text),* }
             }
         }
@@ -102,14 +102,14 @@ spelled! { Operator:
 }
 
 impl Primitive {
-    pub fn arity(self) -> usize {
+    pub(crate) fn arity(self) -> usize {
         if self == Self::Set { 2 } else { 1 }
     }
 }
 
 impl Operator {
     /// How tightly it binds. All associate to the left.
-    pub fn precedence(self) -> u16 {
+    pub(crate) fn precedence(self) -> u16 {
         match self {
             Self::Or => 1,
             Self::And => 2,
@@ -128,17 +128,17 @@ thread_local! {
 
 impl Var {
     /// A variable that equals no other.
-    pub fn fresh(name: Name) -> Self {
+    pub(crate) fn fresh(name: Name) -> Self {
         LAST_VAR.set(LAST_VAR.get() + 1);
         Self { id: LAST_VAR.get(), name }
     }
 
     /// Whether this is `_`, which binds nothing.
-    pub fn is_wildcard(self) -> bool {
+    pub(crate) fn is_wildcard(self) -> bool {
         self.name.symbol.is("_")
     }
 
-    pub fn at(self, span: Span) -> Term {
+    pub(crate) fn at(self, span: Span) -> Term {
         Term::new(Form::Var(self), [], span)
     }
 }
@@ -170,24 +170,24 @@ impl Hash for Var {
 }
 
 impl Definition {
-    pub fn name(self) -> Name {
+    pub(crate) fn name(self) -> Name {
         match self.defines {
             Defines::Export(name) | Defines::Local(Var { name, .. }) => name,
         }
     }
 
-    pub fn local(self) -> Option<Var> {
+    pub(crate) fn local(self) -> Option<Var> {
         if let Defines::Local(var) = self.defines { Some(var) } else { None }
     }
 
-    pub fn export(self) -> Option<Name> {
+    pub(crate) fn export(self) -> Option<Name> {
         if let Defines::Export(name) = self.defines { Some(name) } else { None }
     }
 }
 
 impl Form {
     /// The variables that it binds.
-    pub fn binders(&self) -> Vec<Var> {
+    pub(crate) fn binders(&self) -> Vec<Var> {
         match self {
             Self::Let(vars) | Self::Mdo(vars) => vars.clone(),
             Self::Fun(var) => vec![*var],
@@ -200,7 +200,7 @@ impl Form {
     }
 
     /// The same form, binding other variables.
-    pub fn rebound(&self, mut rename: impl FnMut(Var) -> Var) -> Self {
+    pub(crate) fn rebound(&self, mut rename: impl FnMut(Var) -> Var) -> Self {
         let mut form = self.clone();
         match &mut form {
             Self::Let(vars) | Self::Mdo(vars) => {
@@ -222,7 +222,7 @@ impl Form {
 }
 
 impl Term {
-    pub fn new(form: Form, parts: impl Into<Vec<Self>>, span: Span) -> Self {
+    pub(crate) fn new(form: Form, parts: impl Into<Vec<Self>>, span: Span) -> Self {
         let parts: Vec<Self> = parts.into();
         let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
         let text = if let Form::Constant(Constant::Str(text)) = &form { text.len() } else { 0 };
@@ -232,19 +232,19 @@ impl Term {
         Self(Rc::new(Node { form, parts, span, height, bytes, free: OnceCell::new() }))
     }
 
-    pub fn constant(constant: Constant, span: Span) -> Self {
+    pub(crate) fn constant(constant: Constant, span: Span) -> Self {
         Self::new(Form::Constant(constant), [], span)
     }
 
-    pub fn ret(result: Self, span: Span) -> Self {
+    pub(crate) fn ret(result: Self, span: Span) -> Self {
         Self::new(Form::Primitive(Primitive::Ret), [result], span)
     }
 
-    pub fn with_parts(&self, parts: Vec<Self>) -> Self {
+    pub(crate) fn with_parts(&self, parts: Vec<Self>) -> Self {
         Self::new(self.form.clone(), parts, self.span)
     }
 
-    pub fn with_part(&self, index: usize, part: Self) -> Self {
+    pub(crate) fn with_part(&self, index: usize, part: Self) -> Self {
         if Rc::ptr_eq(&self.parts[index].0, &part.0) {
             return self.clone();
         }
@@ -254,12 +254,12 @@ impl Term {
     }
 
     /// The last part: the body of a `let`, `mdo` or `fun`.
-    pub fn body(&self) -> &Self {
+    pub(crate) fn body(&self) -> &Self {
         &self.parts[self.parts.len() - 1]
     }
 
     /// FV (Definition 3).
-    pub fn free(&self) -> &im::OrdSet<Var> {
+    pub(crate) fn free(&self) -> &im::OrdSet<Var> {
         self.free.get_or_init(|| {
             if let Form::Var(var) = self.form {
                 return im::OrdSet::unit(var);
@@ -279,9 +279,15 @@ impl Term {
         })
     }
 
+    /// Saves working out the free variables, which must be those of `other`.
+    pub(crate) fn share_free(&self, other: &Self) {
+        let free = other.free();
+        self.free.get_or_init(|| free.clone());
+    }
+
     /// Fails if the run is out of time, or if the live terms and the stack for a walk over this
     /// one pass the heap limit.
-    pub fn poll(&self, cx: Cx<'_>) -> Result<()> {
+    pub(crate) fn poll(&self, cx: Cx<'_>) -> Result<()> {
         cx.poll()?;
         cx.reserve(LIVE_BYTES.get() + self.height * 1024)
     }
@@ -309,6 +315,6 @@ impl Drop for Node {
 
 /// Runs one level of a recursive walk, on a new piece of stack if this one is nearly full.
 /// Operator chains and rewriting make terms of any height.
-pub fn deeper<T>(walk: impl FnOnce() -> T) -> T {
+pub(crate) fn deeper<T>(walk: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 2 << 20, walk)
 }

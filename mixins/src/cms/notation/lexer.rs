@@ -9,7 +9,7 @@ use marquetry_core::sexp::scan;
 use marquetry_core::{Cx, Fault, Result, Source};
 
 #[derive(Clone, PartialEq, Debug)]
-pub enum Token<'s> {
+pub(crate) enum Token<'s> {
     Name(&'s str),
     /// A keyword or a sign.
     Mark(&'s str),
@@ -17,7 +17,7 @@ pub enum Token<'s> {
     Str(Rc<str>),
 }
 
-pub const KEYWORDS: &[&str] = &[
+pub(crate) const KEYWORDS: &[&str] = &[
     "mix", "import", "as", "export", "local", "end", "let", "mdo", "in", "fun", "if", "then",
     "else", "true", "false",
 ];
@@ -33,7 +33,10 @@ impl fmt::Display for Token<'_> {
 }
 
 /// The tokens of a text, and the bytes of each.
-pub fn tokens<'s>(cx: Cx<'_>, source: &'s Source) -> Result<(Vec<Token<'s>>, Vec<Range<usize>>)> {
+pub(crate) fn tokens<'s>(
+    cx: Cx<'_>,
+    source: &'s Source,
+) -> Result<(Vec<Token<'s>>, Vec<Range<usize>>)> {
     let token = |(lexeme, range)| match lexeme {
         Lexeme::Blank => None,
         Lexeme::Token(token) => Some((Ok(token), range)),
@@ -99,7 +102,7 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
     choice((blank.to(Lexeme::Blank), comment, string, number, token, any().map(Lexeme::Stray)))
 }
 
-pub fn too_large() -> Fault {
+pub(crate) fn too_large() -> Fault {
     Fault::syntax("this number does not fit a 64-bit integer")
 }
 

@@ -26,7 +26,7 @@ static ENVIRONMENT: Root = Root::new();
 /// The value of the last interactive expression, paired with its [`Answer`].
 static ANSWERED: Root = Root::new();
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     operators::install(lib);
     lib.function("(%rewrite main)", "", steps::rewrite);
     lib.function("(%answer text value)", "", |cx: Cx<'gc>, text: &'gc str, value: Value<'gc>| {
@@ -40,7 +40,7 @@ struct Cms;
 
 /// What a kernel knows of the definitions that it has read. Later entries can use them.
 #[derive(Clone, Default)]
-pub struct Definitions {
+pub(crate) struct Definitions {
     scope: Scope,
     globals: Globals,
     pub types: Inference,
@@ -58,14 +58,14 @@ impl Answer {
 }
 
 /// The well-typed definitions of one source.
-pub struct Unit {
+pub(crate) struct Unit {
     pub vars: Vec<Var>,
     pub terms: Vec<Term>,
 }
 
 impl Definitions {
     /// Reads and checks a source, and adds its definitions. Only an `entry` sees earlier ones.
-    pub fn add(&mut self, cx: Cx<'_>, source: &Source, entry: bool) -> Result<Unit> {
+    pub(crate) fn add(&mut self, cx: Cx<'_>, source: &Source, entry: bool) -> Result<Unit> {
         let (vars, terms): (Vec<_>, Vec<_>) = parser::parse(cx, source, entry)?.into_iter().unzip();
         let mut scope = if entry { self.scope.clone() } else { Scope::new() };
         let terms = resolve::resolve(cx, &mut scope, &vars, &terms)?;
@@ -123,7 +123,7 @@ impl Definitions {
 }
 
 impl Unit {
-    pub fn find(&self, name: &str) -> Option<(Var, &Term)> {
+    pub(crate) fn find(&self, name: &str) -> Option<(Var, &Term)> {
         self.vars.iter().copied().zip(&self.terms).find(|(var, _)| var.name.symbol.is(name))
     }
 

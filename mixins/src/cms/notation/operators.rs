@@ -9,7 +9,7 @@ use crate::cms::calculus::print::quoted;
 use crate::operators;
 use crate::structure::Mixin;
 
-pub fn install<'gc>(lib: Library<'gc>) {
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control("(%+ a b)", "", plus).intrinsic(Intrinsic::Add);
     lib.control("(%freeze mixin name)", "", |m: &mut Machine<'gc>, mixin, name: Symbol| {
         m.cx().trace("F", || format!("freeze {name}"));
@@ -64,7 +64,7 @@ fn plus<'gc>(m: &mut Machine<'gc>, a: Value<'gc>, b: Value<'gc>) -> Result<Step<
 }
 
 /// A value, as far as it is evaluated.
-pub fn show<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
+pub(crate) fn show<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
     cx.show(value, |cx, value| {
         let text = match value {
             Value::Str(text) => quoted(text.as_str()).into(),

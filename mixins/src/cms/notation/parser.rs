@@ -16,7 +16,7 @@ type Extra<'s> = extra::Err<Rich<'s, Token<'s>>>;
 type Rule<'s, T> = Boxed<'s, 's, Tokens<'s>, T, Extra<'s>>;
 
 /// The definitions of a file. In an interactive `entry`, a lone expression defines `_`.
-pub fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Vec<(Var, Term)>> {
+pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Vec<(Var, Term)>> {
     let (tokens, ranges) = tokens(cx, source)?;
     let grammar = Grammar { source, ranges: &ranges, depth: Cell::new(0), fatal: Cell::new(None) };
     let poll = || cx.poll();

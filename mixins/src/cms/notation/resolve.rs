@@ -6,13 +6,18 @@ use rustc_hash::FxHashMap;
 use crate::cms::calculus::term::{Form, Name, Primitive, Term, Var, deeper};
 
 /// The variables in scope, by name.
-pub type Scope = im::HashMap<Symbol, Var>;
+pub(crate) type Scope = im::HashMap<Symbol, Var>;
 
 /// After this many errors, looking for more only takes time.
 const MOST_FAULTS: usize = 20;
 
 /// Resolves the definitions of a file, which see each other, and adds them to the scope.
-pub fn resolve(cx: Cx<'_>, scope: &mut Scope, vars: &[Var], terms: &[Term]) -> Result<Vec<Term>> {
+pub(crate) fn resolve(
+    cx: Cx<'_>,
+    scope: &mut Scope,
+    vars: &[Var],
+    terms: &[Term],
+) -> Result<Vec<Term>> {
     let mut resolver = Resolver { cx, faults: Vec::new(), components: Vec::new() };
     resolver.bind(scope, vars);
     let terms = terms.iter().map(|term| resolver.term(scope, term)).collect::<Result<_>>()?;

@@ -8,7 +8,7 @@ use crate::cms::calculus::simplify::{Known, Simplifier};
 use crate::cms::calculus::term::{Constant, Term};
 
 /// A `main` to rewrite when the program runs.
-pub struct Rewriting {
+pub(crate) struct Rewriting {
     pub known: Known,
     pub main: Term,
     pub is_computation: bool,
@@ -16,7 +16,7 @@ pub struct Rewriting {
 }
 
 /// The text of the result of a [`Rewriting`].
-pub fn rewrite<'gc>(cx: Cx<'gc>, rewriting: Value<'gc>) -> Result<String> {
+pub(crate) fn rewrite<'gc>(cx: Cx<'gc>, rewriting: Value<'gc>) -> Result<String> {
     let Rewriting { known, main, is_computation, shows_steps } =
         rewriting.host().expect("only translated code calls this");
     let line = |term: &Term| Printer::line(cx, term);

@@ -17,9 +17,9 @@ use crate::structure::{Component, Role};
 
 /// The kernel's names for top-level definitions. Each is unique, so that a later definition of
 /// the same name does not change what earlier ones mean.
-pub type Globals = im::OrdMap<Var, Symbol>;
+pub(crate) type Globals = im::OrdMap<Var, Symbol>;
 
-pub struct Translator<'a, 'gc> {
+pub(crate) struct Translator<'a, 'gc> {
     cx: Cx<'gc>,
     globals: &'a Globals,
     siblings: FxHashSet<Var>,
@@ -29,11 +29,11 @@ type Translated<'gc> = Result<Value<'gc>>;
 type Use<'a, 'gc> = fn(&mut Translator<'a, 'gc>, &Term) -> Translated<'gc>;
 
 impl<'a, 'gc> Translator<'a, 'gc> {
-    pub fn new(cx: Cx<'gc>, globals: &'a Globals) -> Self {
+    pub(crate) fn new(cx: Cx<'gc>, globals: &'a Globals) -> Self {
         Self { cx, globals, siblings: FxHashSet::default() }
     }
 
-    pub fn definition(&mut self, var: Var, term: &Term) -> Translated<'gc> {
+    pub(crate) fn definition(&mut self, var: Var, term: &Term) -> Translated<'gc> {
         Ok(self.cx.form("define", [self.name(var), self.delayed(var, term)?]))
     }
 
@@ -78,7 +78,7 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         })
     }
 
-    pub fn value(&mut self, term: &Term) -> Translated<'gc> {
+    pub(crate) fn value(&mut self, term: &Term) -> Translated<'gc> {
         term.poll(self.cx)?;
         deeper(|| self.value_of(term)).map(|code| self.cx.at(term.span, code))
     }
@@ -144,7 +144,7 @@ impl<'a, 'gc> Translator<'a, 'gc> {
     }
 
     /// Code that runs a computation, for the suspension of its result.
-    pub fn run(&mut self, term: &Term) -> Translated<'gc> {
+    pub(crate) fn run(&mut self, term: &Term) -> Translated<'gc> {
         term.poll(self.cx)?;
         deeper(|| self.run_of(term)).map(|code| self.cx.at(term.span, code))
     }

@@ -38,17 +38,17 @@ fn each(names: Names) -> impl Iterator<Item = usize> {
 /// Polymorphic definitions that programs use at several types.
 const PRELUDE: &str = "id = fun x -> x\nplus = fun a b -> a + b\nrun = fun m -> doall(m)\n";
 
-pub struct Generator {
+pub(crate) struct Generator {
     rng: TestRng,
     scope: Vec<(String, Type)>,
 }
 
 impl Generator {
-    pub fn new(seed: u8) -> Self {
+    pub(crate) fn new(seed: u8) -> Self {
         Self { rng: TestRng::from_seed(RngAlgorithm::ChaCha, &[seed; 32]), scope: Vec::new() }
     }
 
-    pub fn below(&mut self, bound: usize) -> usize {
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
         self.rng.next_u32() as usize % bound
     }
 
@@ -56,7 +56,7 @@ impl Generator {
         (self.below(64) & self.below(64)) as Names
     }
 
-    pub fn program(&mut self) -> String {
+    pub(crate) fn program(&mut self) -> String {
         self.scope = vec![("cell".to_owned(), Type::Ref)];
         let record = Type::Record(self.names() | self.names());
         let first = self.effect(&record, 3);
@@ -248,7 +248,7 @@ impl Generator {
     }
 
     /// The program with one component name, operator or sign changed, if it has any.
-    pub fn mutant(&mut self, program: &str) -> Option<String> {
+    pub(crate) fn mutant(&mut self, program: &str) -> Option<String> {
         let name = NAMES[self.below(NAMES.len())];
         let changes = NAMES.map(|old| (old, name)).into_iter();
         let changes =

@@ -6,7 +6,7 @@ use super::graph::{Constructor, Fields, Graph, Lack, Shape, Sort, Ty, merged, sh
 use super::unify::{Mismatch, Unified};
 
 #[derive(Clone, Copy)]
-pub struct Constraint {
+pub(crate) struct Constraint {
     pub relation: Relation,
     /// The two operands and the result.
     pub types: [Ty; 3],
@@ -15,7 +15,7 @@ pub struct Constraint {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Relation {
+pub(crate) enum Relation {
     /// `+`, on integers or on mixins.
     Plus,
     /// `Π₁, Π₂` for deferred components, which must be compatible.
@@ -27,13 +27,13 @@ pub enum Relation {
 }
 
 impl Graph {
-    pub fn require(&mut self, relation: Relation, types: [Ty; 3], span: Span) {
+    pub(crate) fn require(&mut self, relation: Relation, types: [Ty; 3], span: Span) {
         self.woken.push(self.constraints.len());
         self.constraints.push_back(Some(Constraint { relation, types, span }));
     }
 
     /// Takes a constraint as far as the types known so far allow.
-    pub fn reduce(&mut self, index: usize) -> Result<(), (Mismatch, Span)> {
+    pub(crate) fn reduce(&mut self, index: usize) -> Result<(), (Mismatch, Span)> {
         let Some(constraint) = self.constraints[index].take() else { return Ok(()) };
         let outcome = match constraint.relation {
             Relation::Plus => self.plus(constraint),

@@ -6,12 +6,12 @@ use super::constraint::Constraint;
 
 /// A type or a row.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Ty(usize);
+pub(crate) struct Ty(usize);
 
-pub type Fields = im::HashMap<Symbol, Field>;
+pub(crate) type Fields = im::HashMap<Symbol, Field>;
 
 #[derive(Clone)]
-pub enum Shape {
+pub(crate) enum Shape {
     Unknown(Unknown),
     /// An unknown that has been solved.
     Link(Ty),
@@ -23,7 +23,7 @@ pub enum Shape {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Constructor {
+pub(crate) enum Constructor {
     Int,
     Bool,
     Str,
@@ -36,7 +36,7 @@ pub enum Constructor {
 
 /// What a row is the row of.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Sort {
+pub(crate) enum Sort {
     Record,
     Deferred,
     Defined,
@@ -47,7 +47,7 @@ pub enum Sort {
 }
 
 #[derive(Clone, Default)]
-pub struct Unknown {
+pub(crate) struct Unknown {
     /// The names that a row cannot have.
     pub lacks: im::HashMap<Symbol, Lack>,
     /// The constraints to look at again once this is solved.
@@ -55,7 +55,7 @@ pub struct Unknown {
 }
 
 #[derive(Clone, Copy)]
-pub struct Field {
+pub(crate) struct Field {
     pub ty: Ty,
     pub span: Span,
     /// The operation that asks for the component, if no definition of it is known.
@@ -64,7 +64,7 @@ pub struct Field {
 
 /// Why a row cannot have a name.
 #[derive(Clone, Copy)]
-pub enum Lack {
+pub(crate) enum Lack {
     /// The name is split off at this place, and the row is what remains.
     Taken(Span),
     /// The row is summed with one that has the name.
@@ -72,7 +72,7 @@ pub enum Lack {
 }
 
 #[derive(Clone)]
-pub struct Node {
+pub(crate) struct Node {
     pub shape: Shape,
     /// The innermost `let` that can reach the node; no part of it has a higher level.
     pub level: u32,
@@ -81,7 +81,7 @@ pub struct Node {
 }
 
 #[derive(Clone, Default)]
-pub struct Graph {
+pub(crate) struct Graph {
     nodes: im::Vector<Node>,
     /// How many `let` bindings are being inferred.
     pub level: u32,
@@ -105,7 +105,7 @@ impl std::ops::IndexMut<Ty> for Graph {
 }
 
 impl Shape {
-    pub fn children(&self) -> Vec<Ty> {
+    pub(crate) fn children(&self) -> Vec<Ty> {
         match self {
             Self::Unknown(_) | Self::End(_) => Vec::new(),
             Self::Link(ty) => vec![*ty],
@@ -116,21 +116,24 @@ impl Shape {
 }
 
 /// Components in the order of the source, so that nothing shown depends on a hash.
-pub fn in_order(fields: &Fields) -> Vec<(Symbol, Field)> {
+pub(crate) fn in_order(fields: &Fields) -> Vec<(Symbol, Field)> {
     let mut fields: Vec<_> = fields.iter().map(|(name, field)| (*name, *field)).collect();
     fields.sort_by_cached_key(|(name, field)| (field.span, name.name()));
     fields
 }
 
 /// The names that two rows share, in time that follows the smaller.
-pub fn shared(left: &Fields, right: &Fields) -> Vec<(Symbol, Field, Field)> {
+pub(crate) fn shared(left: &Fields, right: &Fields) -> Vec<(Symbol, Field, Field)> {
     let smaller = if left.len() <= right.len() { left } else { right };
     let both = |(name, _)| Some((name, *left.get(&name)?, *right.get(&name)?));
     in_order(smaller).into_iter().filter_map(both).collect()
 }
 
-/// The components of both, with the left one of a shared name, in time that follows the smaller.
-pub fn merged(mut left: Fields, mut right: Fields) -> Fields {
+/// The entries of both, with the left one of a shared name, in time that follows the smaller.
+pub(crate) fn merged<T: Clone>(
+    mut left: im::HashMap<Symbol, T>,
+    mut right: im::HashMap<Symbol, T>,
+) -> im::HashMap<Symbol, T> {
     if left.len() < right.len() {
         right.extend(left);
         return right;
@@ -142,59 +145,64 @@ pub fn merged(mut left: Fields, mut right: Fields) -> Fields {
 }
 
 impl Graph {
-    pub fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         (self.nodes.len() + self.constraints.len()) * 2 * size_of::<Node>()
     }
 
-    pub fn add(&mut self, shape: Shape, origin: Span) -> Ty {
+    pub(crate) fn add(&mut self, shape: Shape, origin: Span) -> Ty {
         self.nodes.push_back(Node { shape, level: self.level, origin });
         Ty(self.nodes.len() - 1)
     }
 
-    pub fn unknown(&mut self) -> Ty {
+    pub(crate) fn unknown(&mut self) -> Ty {
         self.add(Shape::Unknown(Unknown::default()), Span::NONE)
     }
 
-    pub fn applied(&mut self, constructor: Constructor, arguments: &[Ty], origin: Span) -> Ty {
+    pub(crate) fn applied(
+        &mut self,
+        constructor: Constructor,
+        arguments: &[Ty],
+        origin: Span,
+    ) -> Ty {
         self.add(Shape::Applied(constructor, arguments.to_vec()), origin)
     }
 
-    pub fn row(&mut self, fields: Fields, rest: Ty) -> Ty {
+    pub(crate) fn row(&mut self, fields: Fields, rest: Ty) -> Ty {
         if fields.is_empty() { rest } else { self.add(Shape::Row(fields, rest), Span::NONE) }
     }
 
-    pub fn closed_row(&mut self, fields: Fields, sort: Sort, origin: Span) -> Ty {
+    pub(crate) fn closed_row(&mut self, fields: Fields, sort: Sort, origin: Span) -> Ty {
         let end = self.add(Shape::End(sort), origin);
         self.row(fields, end)
     }
 
     /// A row with these components and any others, and the row of the others.
-    pub fn open_row(&mut self, fields: Fields) -> (Ty, Ty) {
+    pub(crate) fn open_row(&mut self, fields: Fields) -> (Ty, Ty) {
         let lacks = fields.iter().map(|(name, field)| (*name, Lack::Taken(field.span))).collect();
         let rest = self.add(Shape::Unknown(Unknown { lacks, watchers: Vec::new() }), Span::NONE);
         (self.row(fields, rest), rest)
     }
 
-    pub fn find(&self, mut ty: Ty) -> Ty {
+    pub(crate) fn find(&self, mut ty: Ty) -> Ty {
         while let Shape::Link(next) = self[ty].shape {
             ty = next;
         }
         ty
     }
 
-    pub fn constructor(&self, ty: Ty) -> Option<(Constructor, &[Ty])> {
+    pub(crate) fn constructor(&self, ty: Ty) -> Option<(Constructor, &[Ty])> {
         match &self[self.find(ty)].shape {
             Shape::Applied(constructor, arguments) => Some((*constructor, arguments)),
             _ => None,
         }
     }
 
-    pub fn is_unknown(&self, ty: Ty) -> bool {
+    pub(crate) fn is_unknown(&self, ty: Ty) -> bool {
         matches!(self[self.find(ty)].shape, Shape::Unknown(_))
     }
 
     /// The known components of a row, and its end: an unknown or the empty row.
-    pub fn flatten(&self, row: Ty) -> (Fields, Ty) {
+    pub(crate) fn flatten(&self, row: Ty) -> (Fields, Ty) {
         let (mut all, mut rest) = (Fields::new(), self.find(row));
         while let Shape::Row(fields, next) = &self[rest].shape {
             all = merged(all, fields.clone());
@@ -203,8 +211,18 @@ impl Graph {
         (all, rest)
     }
 
+    /// Like `flatten`, and keeps the result, so that a row which grows by a name at a time is not
+    /// walked from its start each time.
+    pub(crate) fn compact(&mut self, row: Ty) -> (Fields, Ty) {
+        let (row, (fields, rest)) = (self.find(row), self.flatten(row));
+        if row != rest {
+            self[row].shape = Shape::Row(fields.clone(), rest);
+        }
+        (fields, rest)
+    }
+
     /// Keeps a type from being generalised by any `let` inside `level`.
-    pub fn lower(&mut self, ty: Ty, level: u32) {
+    pub(crate) fn lower(&mut self, ty: Ty, level: u32) {
         let mut pending = vec![ty];
         while let Some(ty) = pending.pop() {
             if self[ty].level > level {

@@ -38,10 +38,10 @@ impl Report {
     }
 }
 
-pub const REACHED: &str = "in this use";
+pub(crate) const REACHED: &str = "in this use";
 
 /// Whether one of two places is inside the other.
-pub fn are_nested(one: Span, other: Span) -> bool {
+pub(crate) fn are_nested(one: Span, other: Span) -> bool {
     let (first, second) = (one.min(other), one.max(other));
     first.to(second) == first || first.to(second) == second
 }
@@ -54,7 +54,7 @@ fn listed(fields: &Fields) -> String {
 
 impl Graph {
     /// The error for a mismatch that showed while typing the expression at `site`.
-    pub fn explain(&self, mismatch: Mismatch, site: Span) -> Fault {
+    pub(crate) fn explain(&self, mismatch: Mismatch, site: Span) -> Fault {
         let mut writer = Writer::new(self, BRIEF);
         let (report, hint) = match mismatch {
             Mismatch::Constructors(found, expected) => self.constructors(found, expected, site),
@@ -84,7 +84,7 @@ impl Graph {
     }
 
     /// The error for `Π(X) ≠ Π′(X)` in (freeze).
-    pub fn explain_freeze(
+    pub(crate) fn explain_freeze(
         &self,
         name: Symbol,
         [deferred, defined]: [Field; 2],

@@ -19,7 +19,7 @@ const LONGEST_TYPE: usize = 1 << 20;
 
 /// `Γ` and `Σ`, with what is known of their types. A clone is cheap.
 #[derive(Clone, Default)]
-pub struct Inference {
+pub(crate) struct Inference {
     graph: Graph,
     gamma: im::OrdMap<Var, Scheme>,
     sigma: FxHashMap<usize, Ty>,
@@ -27,7 +27,7 @@ pub struct Inference {
 
 impl Inference {
     /// Infers the definitions of a file. One that is ill typed does not hide the errors of others.
-    pub fn define(&mut self, cx: Cx<'_>, vars: &[Var], terms: &[Term]) -> Result<()> {
+    pub(crate) fn define(&mut self, cx: Cx<'_>, vars: &[Var], terms: &[Term]) -> Result<()> {
         let mut faults = Vec::new();
         for group in groups(vars, terms) {
             let before = self.clone();
@@ -50,16 +50,16 @@ impl Inference {
     }
 
     /// The type of a definition, in the paper's notation.
-    pub fn show(&self, var: Var) -> String {
+    pub(crate) fn show(&self, var: Var) -> String {
         Writer::new(&self.graph, LONGEST_TYPE).scheme(&self.gamma[&var])
     }
 
-    pub fn is_computation(&self, var: Var) -> bool {
+    pub(crate) fn is_computation(&self, var: Var) -> bool {
         matches!(self.graph.constructor(self.gamma[&var].ty), Some((Computation, _)))
     }
 
     /// Whether a definition is made of constants and records alone, and finitely many of them.
-    pub fn is_data(&self, var: Var) -> bool {
+    pub(crate) fn is_data(&self, var: Var) -> bool {
         let mut level = vec![self.gamma[&var].ty];
         for _ in 0..=crate::cms::record::SHOWN_DEPTH {
             let mut inner = rustc_hash::FxHashSet::default();

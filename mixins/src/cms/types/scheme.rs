@@ -7,7 +7,7 @@ use super::graph::{Graph, Shape, Ty, Unknown};
 
 /// A type in which the nodes above `level` are copied for each use.
 #[derive(Clone)]
-pub struct Scheme {
+pub(crate) struct Scheme {
     pub ty: Ty,
     level: u32,
     pub constraints: im::Vector<Constraint>,
@@ -15,7 +15,7 @@ pub struct Scheme {
 
 impl Scheme {
     /// The type of a variable that no `let` binds.
-    pub fn monomorphic(ty: Ty) -> Self {
+    pub(crate) fn monomorphic(ty: Ty) -> Self {
         Self { ty, level: u32::MAX, constraints: im::Vector::new() }
     }
 }
@@ -23,7 +23,7 @@ impl Scheme {
 impl Graph {
     /// The schemes of bindings that were inferred one level further in, with the constraints
     /// from `first` on.
-    pub fn generalise(&mut self, types: &[Ty], first: usize) -> Vec<Scheme> {
+    pub(crate) fn generalise(&mut self, types: &[Ty], first: usize) -> Vec<Scheme> {
         let level = self.level;
         let mut own: Vec<_> = (first..self.constraints.len())
             .filter_map(|index| Some((index, self.constraints[index]?)))
@@ -66,7 +66,7 @@ impl Graph {
         false
     }
 
-    pub fn instantiate(&mut self, scheme: &Scheme) -> Ty {
+    pub(crate) fn instantiate(&mut self, scheme: &Scheme) -> Ty {
         let (mut copies, mut unfilled) = (FxHashMap::default(), Vec::new());
         let mut copy = |graph: &mut Self, unfilled: &mut Vec<_>, ty: Ty| {
             let ty = graph.find(ty);

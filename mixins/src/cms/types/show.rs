@@ -11,7 +11,7 @@ use crate::cms::calculus::term::deeper;
 const FOLDING: usize = 32;
 
 /// Writes the types of one message, with one name for each variable.
-pub struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     graph: &'a Graph,
     /// The length at which a type is cut short. Shared nodes can spell a very long text.
     budget: usize,
@@ -25,17 +25,17 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(graph: &'a Graph, budget: usize) -> Self {
+    pub(crate) fn new(graph: &'a Graph, budget: usize) -> Self {
         let (names, counts, enclosing, depths, text) = Default::default();
         Self { graph, budget, names, counts, enclosing, depths, text }
     }
 
-    pub fn show(&mut self, ty: Ty) -> String {
+    pub(crate) fn show(&mut self, ty: Ty) -> String {
         self.ty(ty, false);
         self.finish()
     }
 
-    pub fn scheme(&mut self, scheme: &Scheme) -> String {
+    pub(crate) fn scheme(&mut self, scheme: &Scheme) -> String {
         self.ty(scheme.ty, false);
         for (index, constraint) in scheme.constraints.iter().enumerate() {
             self.text += if index == 0 { " where " } else { ", " };

@@ -3,10 +3,10 @@
 use marquetry_core::Symbol;
 use rustc_hash::FxHashMap;
 
-use super::graph::{Field, Fields, Graph, Lack, Shape, Ty, in_order, shared};
+use super::graph::{Field, Fields, Graph, Lack, Shape, Ty, in_order, merged, shared};
 
 /// Why two types cannot be equal, or a constraint cannot hold.
-pub enum Mismatch {
+pub(crate) enum Mismatch {
     /// The type that was found, and the one that was expected.
     Constructors(Ty, Ty),
     /// A row has components that another, which ends in this node, has not.
@@ -19,7 +19,7 @@ pub enum Mismatch {
     Incompatible(Symbol, Field, Field, Box<Self>),
 }
 
-pub type Unified = Result<(), Mismatch>;
+pub(crate) type Unified = Result<(), Mismatch>;
 
 /// The classes of nodes that one unification takes to be equal, which ends it on cycles. They are
 /// kept apart from the graph, whose nodes must stay as they are for an error to show them.
@@ -45,7 +45,7 @@ impl Assumed {
 }
 
 impl Graph {
-    pub fn unify(&mut self, found: Ty, expected: Ty) -> Unified {
+    pub(crate) fn unify(&mut self, found: Ty, expected: Ty) -> Unified {
         let (mut pending, mut assumed) = (vec![(found, expected)], Assumed::default());
         while let Some((found, expected)) = pending.pop() {
             let (found, expected) = (self.compress(found), self.compress(expected));
@@ -79,7 +79,7 @@ impl Graph {
 
     /// Gives both rows the same names, and returns the pairs of types that must then agree.
     fn unify_rows(&mut self, found: Ty, expected: Ty) -> Result<Vec<(Ty, Ty)>, Mismatch> {
-        let (left, right) = (self.flatten(found), self.flatten(expected));
+        let (left, right) = (self.compact(found), self.compact(expected));
         let common = shared(&left.0, &right.0);
         let (mut only_left, mut only_right) = (left.0.clone(), right.0.clone());
         for (name, ..) in &common {
@@ -126,16 +126,19 @@ impl Graph {
     }
 
     /// Makes sure that a row never has these names.
-    pub fn forbid(&mut self, row: Ty, lacks: im::HashMap<Symbol, Lack>) -> Unified {
+    pub(crate) fn forbid(&mut self, row: Ty, lacks: im::HashMap<Symbol, Lack>) -> Unified {
         let (fields, rest) = self.flatten(row);
-        let present = lacks.keys().filter_map(|name| Some((*name, *fields.get(name)?))).collect();
+        let both = |name: &Symbol| lacks.get(name).and(fields.get(name)).map(|own| (*name, *own));
+        let present = if lacks.len() < fields.len() {
+            lacks.keys().filter_map(both).collect()
+        } else {
+            fields.keys().filter_map(both).collect()
+        };
         if let Some(&(name, field)) = in_order(&present).first() {
             return Err(Mismatch::Forbidden(name, field, lacks[&name]));
         }
         if let Shape::Unknown(unknown) = &mut self[rest].shape {
-            for (name, lack) in lacks {
-                unknown.lacks.entry(name).or_insert(lack);
-            }
+            unknown.lacks = merged(std::mem::take(&mut unknown.lacks), lacks);
         }
         Ok(())
     }
