@@ -6,6 +6,7 @@
 //! - Interpreters assembled from fragments, after Pablo Inostroza and Tijs van der Storm's
 //!   "Modular Interpreters with Implicit Context Propagation".
 
+mod code;
 mod dispatch;
 mod interpreters;
 mod maru;

@@ -1,12 +1,10 @@
 //! The `.mq` forms that define selectors, generic functions, methods and subtypes.
 
-use marquetry_core::{
-    Code, Cx, Fault, Library, Pair, Primitive, Rest, Result, Root, Span, Symbol, Value, list,
-};
-use rustc_hash::FxHashSet;
+use marquetry_core::{Code, Cx, Fault, Library, Pair, Primitive, Rest, Result, Root, Value, list};
 
 use super::dispatcher::Dispatcher;
 use super::hierarchy::ANY;
+use super::next;
 
 const SELECTOR: &str = "(define-selector name)";
 const GENERIC: &str = "(define-generic name)";
@@ -168,56 +166,9 @@ fn addition<'gc>(
     let Text { name, at, formals, body } = text;
     let function =
         |formals, body| cx.lambda(name.car().as_symbol(), at.element_span(), formals, body);
-    let (call, test) = (Value::symbol("call-next-method"), Value::symbol("next-method?"));
-    if !mentions(body, [call, test]) {
+    if !next::is_named_in(body) {
         return cx.form("add-method", [owner, signature, function(formals, body)]);
     }
-    let [next, given] = ["next", "given"].map(|name| Value::from(Symbol::fresh(name)));
-    let unseen = |formals, code| cx.lambda(None, Span::NONE, formals, list![cx, code]);
-    // The body gets copies, so the original arguments stay whatever it assigns.
-    let mut copies = Vec::new();
-    let mut original = |name: Value<'gc>| {
-        let Value::Symbol(symbol) = name else { return name };
-        let original = Value::from(Symbol::fresh(&symbol.name()));
-        copies.push(list![cx, name, original]);
-        original
-    };
-    let mut cells = formals.cells();
-    let required: Vec<_> = cells.by_ref().map(|cell| original(cell.car())).collect();
-    let rest = original(cells.rest());
-    let again = match rest {
-        Value::Nil => cx.cons(next, cx.list(required.clone())),
-        _ => cx.form("apply", [next, cx.form("append", [cx.form("list", required.clone()), rest])]),
-    };
-    let missing =
-        list![cx, Primitive::function(cx, "call-next-method", no_next), cx.quote(name.car())];
-    let forward = cx.form("if", [given, cx.form("apply", [next, given]), again]);
-    copies.push(list![cx, call, unseen(given, cx.form("if", [next, forward, missing]))]);
-    let tester = unseen(Value::Nil, cx.form("if", [next, cx.quote(cx.truth(true))]));
-    let inner = list![cx, cx.builtin("let"), cx.list(copies); body];
-    let method = function(cx.list_onto(required, rest), list![cx, inner]);
-    let maker = function(
-        list![cx, next],
-        list![cx, cx.form("let", [list![cx, list![cx, test, tester]], method])],
-    );
+    let maker = next::maker(cx, name.car(), formals, body, function);
     cx.form("add-chained-method", [owner, signature, maker])
-}
-
-fn no_next<'gc>(cx: Cx<'gc>, name: Value<'gc>) -> Result<()> {
-    Err(Fault::new(Code::NO_METHOD, format!("`{}` has no next method here", cx.brief(name)))
-        .hint("ask `(next-method?)` first, or add one with `define-default-method`"))
-}
-
-fn mentions<'gc>(code: Value<'gc>, names: [Value<'gc>; 2]) -> bool {
-    let (mut pending, mut seen) = (vec![code], FxHashSet::default());
-    while let Some(code) = pending.pop() {
-        match code {
-            Value::Pair(cell) if seen.insert(code.address()) => {
-                pending.extend([cell.car(), cell.cdr()])
-            }
-            _ if names.contains(&code) => return true,
-            _ => {}
-        }
-    }
-    false
 }

@@ -8,6 +8,7 @@ mod forms;
 mod functions;
 mod hierarchy;
 mod method;
+mod next;
 
 use marquetry_core::Cx;
 

@@ -4,19 +4,18 @@
 //! paper's wrapper as well, so the worst outcome is one level of wrapping.
 
 use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value};
-use rustc_hash::FxHashSet;
 
 use super::algebra::Case;
 use super::lifting::Lifting;
 use super::listed;
 use super::signature::Operand;
+use crate::code::{PLAIN_FORMS, atoms, map_cells};
 
 /// A body that is deeper or larger than this is wrapped.
 const DEEPEST: usize = 100;
 const MOST_EXPRESSIONS: usize = 100_000;
 
-/// Forms whose operands are all expressions.
-const PLAIN_FORMS: [&str; 7] = ["if", "while", "begin", "and", "or", "when", "unless"];
+/// The forms that are understood besides the plain ones.
 const OTHER_FORMS: [&str; 8] = ["quote", "set", "lambda", "let", "let*", "letrec", "cond", "try"];
 
 /// Functions that hand the elements of their lists to a function, and to nothing else. The
@@ -169,18 +168,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         list: Value<'gc>,
         mut element: impl FnMut(&mut Self, usize, Pair<'gc>) -> Option<Value<'gc>>,
     ) -> Option<Value<'gc>> {
-        list.list_len()?;
-        let each =
-            list.cells().enumerate().map(|(at, cell)| Some((cell, element(self, at, cell)?)));
-        let cells = each.collect::<Option<Vec<_>>>()?;
-        if cells.iter().all(|(cell, new)| cell.car() == *new) {
-            return Some(list);
-        }
-        Some(cells.into_iter().rfold(Value::Nil, |rest, (cell, new)| {
-            let copy = Pair::new(self.cx, new, rest);
-            copy.set_spans(self.cx, cell.span(), cell.element_span());
-            copy.into()
-        }))
+        map_cells(self.cx, list, |at, cell| element(self, at, cell))
     }
 
     /// Walks the elements of a list from this one on.
@@ -394,20 +382,4 @@ fn is_reflective<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> bool {
         }
         None => value.type_of() == Type::FORM,
     }
-}
-
-/// Everything in the code that is not a pair, however deep or circular it is.
-fn atoms(code: Value<'_>) -> impl Iterator<Item = Value<'_>> {
-    let (mut pending, mut seen) = (vec![code], FxHashSet::default());
-    std::iter::from_fn(move || {
-        loop {
-            match pending.pop()? {
-                code @ Value::Pair(cell) if seen.insert(code.address()) => {
-                    pending.extend([cell.cdr(), cell.car()]);
-                }
-                Value::Pair(_) | Value::Nil => {}
-                atom => return Some(atom),
-            }
-        }
-    })
 }

@@ -132,6 +132,29 @@ fn next_methods() {
 }
 
 #[test]
+fn only_real_calls_go_straight_to_the_next_method() {
+    let prelude = "(define-generic g) (define-multimethod g (n) (* n 10))";
+    for (body, expected) in [
+        (
+            "(let* ((n 5) (r (call-next-method))) (if r (list n r (call-next-method n))))",
+            "(5 10 50)",
+        ),
+        ("(call-next-method (call-next-method))", "100"),
+        ("(list (call-next-method) '(call-next-method))", "(10 (call-next-method))"),
+        ("(cons (call-next-method) (map call-next-method '(2)))", "(10 20)"),
+        ("(let ((call-next-method (lambda () 'mine))) (call-next-method))", "mine"),
+        ("((lambda (call-next-method) (call-next-method)) (lambda () 'mine))", "mine"),
+        ("(let loop ((i 2)) (if (< i 3) (loop 3) (call-next-method i)))", "30"),
+        ("(define-multimethod g ((<number> n)) (call-next-method)) (g 7)", "70"),
+    ] {
+        let program = format!("(define-multimethod g ((<number> n)) {body}) (g 1)");
+        check(prelude, &[(&program, expected)]);
+    }
+    let last = "(define-multimethod g (n) (+ 1 (call-next-method))) (g 1)";
+    check(prelude, &[(last, "no-method: `g` has no next method here")]);
+}
+
+#[test]
 fn every_dispatch_is_traced() {
     let program = "(define-selector s) (define-method s <any> () 1) (s 1) (s 1)";
     assert_eq!(trace(program), "dispatch: s on <number>: the method for <any>\n".repeat(2));
