@@ -42,12 +42,13 @@ fn chains_and_lists_are_not_nesting() {
 }
 
 #[test]
-fn checking_ties_only_the_locals_that_are_used() {
-    // A `let` for each of these would pass the heap limit.
-    let locals: String = (1..8_000).map(|n| format!(", x{n} = x{}", n - 1)).collect();
-    let program =
-        format!("main = mdo r <= doall(mix local x0 = 1{locals} export A = x1 end) in ret(r.A)");
-    assert!(check(&program).unwrap().1.is_empty());
+fn a_wide_mixin_is_checked_within_the_heap_limit() {
+    // Rule (A) would copy all the locals into each export.
+    let parts: String =
+        (1..7_000).map(|n| format!(" local x{n} = x0 export A{n} = x{n}")).collect();
+    let early = "local _ <= print(late), late <= ret(1)";
+    let program = format!("main = mdo _ <= doall(mix {early}, x0 = 1{parts} end) in ret(0)");
+    assert_eq!(check(&program).unwrap().1.len(), 1);
 }
 
 #[test]

@@ -13,6 +13,13 @@ use crate::cms::binding::{Binding, needed_too_early};
 /// The simplification steps spent on one computation, or on the operand of one `doall`.
 const FUEL: usize = 2_000;
 
+/// The search does not unfold a `let` or a `doall` of more bindings than this.
+const WIDEST: usize = 1_000;
+
+fn bounded<'a, 'gc>(cx: Cx<'gc>, known: &'a Known) -> Simplifier<'a, 'gc> {
+    Simplifier { widest: WIDEST, ..Simplifier::new(cx, known) }
+}
+
 /// A warning for each computation in these terms that is certain to be (err) if it is run.
 pub(crate) fn warnings(cx: Cx<'_>, known: &Known, terms: &[Term]) -> Result<Vec<Fault>> {
     let mut search = Search { cx, warnings: Vec::new(), reported: FxHashSet::default() };
@@ -40,8 +47,7 @@ impl Search<'_> {
             Form::Mixin(_, definitions) => self.mixin(definitions, &term.parts, &mut known)?,
             // Sums and freezes can put a definition after a computation that imports it.
             Form::Primitive(Primitive::Doall) => {
-                let head =
-                    Simplifier::new(self.cx, &known).head(term.parts[0].clone(), &mut { FUEL })?;
+                let head = bounded(self.cx, &known).head(term.parts[0].clone(), &mut { FUEL })?;
                 let mixin = head.term.refreshed(self.cx)?;
                 if let Form::Mixin(_, definitions) = &mixin.form {
                     self.mixin(definitions, &mixin.parts, &mut known.clone())?;
@@ -72,7 +78,7 @@ impl Search<'_> {
         let mut unbound: FxHashMap<_, _> =
             bindings.iter().map(|(var, term)| (*var, Binding::new(var.name, term.span))).collect();
         for (var, computation) in bindings {
-            let simplifier = Simplifier::new(self.cx, known);
+            let simplifier = bounded(self.cx, known);
             let mut demand =
                 Demand { simplifier, unbound: &|var| unbound.contains_key(&var), fuel: FUEL };
             if let Some((needed, at)) = demand.of(&computation, Use::Run)?

@@ -32,6 +32,8 @@ pub(crate) struct Simplifier<'a, 'gc> {
     pub observer: Observer<'a>,
     /// Whether (L) applies to bindings that need themselves.
     pub unfolds_recursion: bool,
+    /// The most bindings that (L) and (A) apply to. Their result can be quadratic in that number.
+    pub widest: usize,
 }
 
 /// A term that is simplified as far as its head goes.
@@ -43,7 +45,7 @@ pub(crate) struct Head {
 
 impl<'a, 'gc> Simplifier<'a, 'gc> {
     pub(crate) fn new(cx: Cx<'gc>, known: &'a Known) -> Self {
-        Self { cx, known, observer: &|_, _, _| Ok(()), unfolds_recursion: true }
+        Self { cx, known, observer: &|_, _, _| Ok(()), unfolds_recursion: true, widest: usize::MAX }
     }
 
     /// One step at the root of a term, if a rule applies there.
@@ -56,8 +58,9 @@ impl<'a, 'gc> Simplifier<'a, 'gc> {
                 ("R", index.map(|index| parts[0].parts[index].clone()))
             }
             (Form::Let(vars), ..) => {
-                let folded = !self.unfolds_recursion
-                    && groups(vars, parts).iter().any(|group| group.recursive);
+                let folded = vars.len() > self.widest
+                    || !self.unfolds_recursion
+                        && groups(vars, parts).iter().any(|group| group.recursive);
                 ("L", (!folded).then(|| unfold(cx, vars, term)).transpose()?)
             }
             (Form::Var(var), ..) => {
@@ -71,7 +74,7 @@ impl<'a, 'gc> Simplifier<'a, 'gc> {
             (Form::Freeze(name), Some(Form::Mixin(..)), _) => ("F", freeze(&parts[0], *name)),
             (Form::Delete(name), Some(Form::Mixin(..)), _) => ("D", delete(&parts[0], *name)),
             (Form::Primitive(Primitive::Doall), Some(Form::Mixin(deferred, definitions)), _)
-                if deferred.is_empty() =>
+                if deferred.is_empty() && definitions.len() <= self.widest =>
             {
                 ("A", Some(doall(cx, definitions, &parts[0].parts, term.span)?))
             }
