@@ -76,7 +76,12 @@ impl Files for ExampleFiles {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let path = self.canonical(path);
         let found = Example::all().iter().find(|example| Path::new(example.path) == path);
-        let absent = || io::Error::new(io::ErrorKind::NotFound, "only the examples can be loaded");
+        let is_folder =
+            || Example::all().iter().any(|example| Path::new(example.path).starts_with(&path));
+        let absent = || match is_folder() {
+            true => io::ErrorKind::IsADirectory.into(),
+            false => io::Error::new(io::ErrorKind::NotFound, "only the examples can be loaded"),
+        };
         found.map(|example| example.text.into()).ok_or_else(absent)
     }
 

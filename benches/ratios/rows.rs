@@ -183,6 +183,11 @@ fn footprint(args: &Args) -> Result {
         [peak, Amount(102_400.0, Unit::Kibibytes)],
         Some(1.0),
     );
+    let idle = [
+        &Job::marquetry(&[&scratch("empty.mq", "")?], ""),
+        &Job::new(&[&args.lua, &scratch("empty.lua", "")?], ""),
+    ];
+    row("an empty program / Lua's", args.best(Unit::Kibibytes, idle)?, None);
     let allocates = |name: &String| {
         ["closures", "lists", "compose", "tree", "deltablue", "json"]
             .iter()

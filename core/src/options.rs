@@ -60,7 +60,7 @@ impl Default for Options {
 
 /// The files that programs can load.
 pub trait Files {
-    /// The content of a file.
+    /// The content of a file. For a folder the error is [`io::ErrorKind::IsADirectory`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
     /// One spelling for all paths of the same file.

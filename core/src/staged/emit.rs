@@ -391,6 +391,7 @@ impl<'gc> Emitter<'gc> {
             {
                 *is_callee = *own == a;
             }
+            self.fuse_member();
         }
         self.note.span = callee.span;
         self.push(load.unwrap_or(Op::Operator { a, b: a }));
@@ -400,6 +401,20 @@ impl<'gc> Emitter<'gc> {
             (Op::Combine { a, tail, improvable, exp }, id),
             (Op::Jump { to: end.into() }, 0),
         ]);
+    }
+
+    /// Lets the load of a subject fetch the callee in it as well.
+    fn fuse_member(&mut self) {
+        let [.., load, member] = &mut self.ops[..] else { return };
+        *load = match (*load, *member) {
+            (Op::Outer { a, depth, slot }, Op::Field { b, is_callee: true, .. }) if a == b => {
+                Op::OuterField { a, depth, slot }
+            }
+            (Op::Global { a, cell }, Op::Read { b, is_callee: true, .. }) if a == b => {
+                Op::GlobalRead { a, cell }
+            }
+            (unchanged, _) => unchanged,
+        };
     }
 
     pub(super) fn call_op(&mut self, window: usize, count: usize, tail: bool) -> Op<'gc> {

@@ -48,320 +48,87 @@ impl Pc {
 /// the routine that calls the primitive it stands for.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
+#[rustfmt::skip]
 pub(super) enum Op<'gc> {
-    Move {
-        a: Reg,
-        b: Reg,
-    },
+    Move { a: Reg, b: Reg },
     /// Moves `b` to `a`, and `c` to the register after it.
-    MoveTwo {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    Nil {
-        a: Reg,
-    },
-    Int {
-        a: Reg,
-        int: i64,
-    },
-    Constant {
-        a: Reg,
-        value: Gc<'gc, Value<'gc>>,
-    },
-    Outer {
-        a: Reg,
-        depth: u32,
-        slot: u32,
-    },
-    SetOuter {
-        a: Reg,
-        depth: u32,
-        slot: u32,
-    },
-    Global {
-        a: Reg,
-        cell: Pair<'gc>,
-    },
-    SetGlobal {
-        a: Reg,
-        define: bool,
-        cell: Pair<'gc>,
-    },
-    Closure {
-        a: Reg,
-        scope: u32,
-        template: Gc<'gc, Template<'gc>>,
-    },
-    Environment {
-        a: Reg,
-        scope: u32,
-    },
+    MoveTwo { a: Reg, b: Reg, c: Reg },
+    Nil { a: Reg },
+    Int { a: Reg, int: i64 },
+    Constant { a: Reg, value: Gc<'gc, Value<'gc>> },
+    Outer { a: Reg, depth: u32, slot: u32 },
+    SetOuter { a: Reg, depth: u32, slot: u32 },
+    Global { a: Reg, cell: Pair<'gc> },
+    SetGlobal { a: Reg, define: bool, cell: Pair<'gc> },
+    Closure { a: Reg, scope: u32, template: Gc<'gc, Template<'gc>> },
+    Environment { a: Reg, scope: u32 },
     /// Ends the scopes from register `a` up.
-    Close {
-        a: Reg,
-    },
+    Close { a: Reg },
 
     // These load a callee, and detour if it is a fixed.
-    Operator {
-        a: Reg,
-        b: Reg,
-    },
-    OperatorOuter {
-        a: Reg,
-        depth: u32,
-        slot: u32,
-    },
-    OperatorGlobal {
-        a: Reg,
-        cell: Pair<'gc>,
-    },
+    Operator { a: Reg, b: Reg },
+    OperatorOuter { a: Reg, depth: u32, slot: u32 },
+    OperatorGlobal { a: Reg, cell: Pair<'gc> },
 
-    Add {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    Subtract {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    Multiply {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    Quotient {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    Remainder {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    AddInt {
-        a: Reg,
-        b: Reg,
-        int: i64,
-    },
-    MultiplyInt {
-        a: Reg,
-        b: Reg,
-        int: i64,
-    },
-    QuotientInt {
-        a: Reg,
-        b: Reg,
-        int: u32,
-    },
-    RemainderInt {
-        a: Reg,
-        b: Reg,
-        int: u32,
-    },
-    Car {
-        a: Reg,
-        b: Reg,
-    },
-    Cdr {
-        a: Reg,
-        b: Reg,
-    },
-    Walk {
-        a: Reg,
-        b: Reg,
-        cdrs: u8,
-        car: bool,
-    },
-    Cons {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-    },
-    TypeOf {
-        a: Reg,
-        b: Reg,
-    },
-    Index {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-        ty: Type,
-        first: i8,
-        offset: i8,
-    },
-    SetIndex {
-        a: Reg,
-        b: Reg,
-        c: Reg,
-        ty: Type,
-        first: i8,
-        offset: i8,
-    },
-    Field {
-        a: Reg,
-        b: Reg,
-        is_callee: bool,
-        ty: Type,
-        slot: u32,
-    },
-    SetField {
-        a: Reg,
-        b: Reg,
-        ty: Type,
-        slot: u32,
-    },
-    Read {
-        a: Reg,
-        b: Reg,
-        is_callee: bool,
-        router: Gc<'gc, RouteCache<'gc>>,
-    },
-    Write {
-        a: Reg,
-        b: Reg,
-        router: Gc<'gc, RouteCache<'gc>>,
-    },
-    Boolean {
-        a: Reg,
-        b: Reg,
-    },
-    Filled {
-        a: Reg,
-        b: Reg,
-    },
+    // These load the subject of the `Field` or `Read` that follows, and if that would find a closure
+    // to call, do its work too.
+    OuterField { a: Reg, depth: u32, slot: u32 },
+    GlobalRead { a: Reg, cell: Pair<'gc> },
 
-    Jump {
-        to: i32,
-    },
+    Add { a: Reg, b: Reg, c: Reg },
+    Subtract { a: Reg, b: Reg, c: Reg },
+    Multiply { a: Reg, b: Reg, c: Reg },
+    Quotient { a: Reg, b: Reg, c: Reg },
+    Remainder { a: Reg, b: Reg, c: Reg },
+    AddInt { a: Reg, b: Reg, int: i64 },
+    MultiplyInt { a: Reg, b: Reg, int: i64 },
+    QuotientInt { a: Reg, b: Reg, int: u32 },
+    RemainderInt { a: Reg, b: Reg, int: u32 },
+    Car { a: Reg, b: Reg },
+    Cdr { a: Reg, b: Reg },
+    Walk { a: Reg, b: Reg, cdrs: u8, car: bool },
+    Cons { a: Reg, b: Reg, c: Reg },
+    TypeOf { a: Reg, b: Reg },
+    Index { a: Reg, b: Reg, c: Reg, ty: Type, first: i8, offset: i8 },
+    SetIndex { a: Reg, b: Reg, c: Reg, ty: Type, first: i8, offset: i8 },
+    Field { a: Reg, b: Reg, is_callee: bool, ty: Type, slot: u32 },
+    SetField { a: Reg, b: Reg, ty: Type, slot: u32 },
+    Read { a: Reg, b: Reg, is_callee: bool, router: Gc<'gc, RouteCache<'gc>> },
+    Write { a: Reg, b: Reg, router: Gc<'gc, RouteCache<'gc>> },
+    Boolean { a: Reg, b: Reg },
+    Filled { a: Reg, b: Reg },
+
+    Jump { to: i32 },
     /// A jump back, at which the machine can pause.
-    Loop {
-        to: i32,
-    },
-    JumpTrue {
-        a: Reg,
-        to: i32,
-    },
-    JumpFalse {
-        a: Reg,
-        to: i32,
-    },
-    JumpBoolean {
-        a: Reg,
-        sense: bool,
-        to: i32,
-    },
-    JumpPair {
-        a: Reg,
-        sense: bool,
-        to: i32,
-    },
-    JumpLess {
-        a: Reg,
-        b: Reg,
-        to: i32,
-    },
-    JumpLessOrEqual {
-        a: Reg,
-        b: Reg,
-        to: i32,
-    },
-    JumpEqual {
-        a: Reg,
-        b: Reg,
-        sense: bool,
-        to: i32,
-    },
-    JumpAlike {
-        a: Reg,
-        b: Reg,
-        sense: bool,
-        to: i32,
-        ty: Type,
-    },
-    JumpIdentical {
-        a: Reg,
-        b: Reg,
-        sense: bool,
-        to: i32,
-    },
-    JumpLessInt {
-        a: Reg,
-        to: i32,
-        int: i64,
-    },
-    JumpGreaterInt {
-        a: Reg,
-        to: i32,
-        int: i64,
-    },
-    JumpEqualInt {
-        a: Reg,
-        sense: bool,
-        to: i32,
-        int: i64,
-    },
+    Loop { to: i32 },
+    JumpTrue { a: Reg, to: i32 },
+    JumpFalse { a: Reg, to: i32 },
+    JumpBoolean { a: Reg, sense: bool, to: i32 },
+    JumpPair { a: Reg, sense: bool, to: i32 },
+    JumpLess { a: Reg, b: Reg, to: i32 },
+    JumpLessOrEqual { a: Reg, b: Reg, to: i32 },
+    JumpEqual { a: Reg, b: Reg, sense: bool, to: i32 },
+    JumpAlike { a: Reg, b: Reg, sense: bool, to: i32, ty: Type },
+    JumpIdentical { a: Reg, b: Reg, sense: bool, to: i32 },
+    JumpLessInt { a: Reg, to: i32, int: i64 },
+    JumpGreaterInt { a: Reg, to: i32, int: i64 },
+    JumpEqualInt { a: Reg, sense: bool, to: i32, int: i64 },
 
-    Call {
-        a: Reg,
-        count: u16,
-        cache: Gc<'gc, CallCache<'gc>>,
-    },
-    TailCall {
-        a: Reg,
-        count: u16,
-        cache: Gc<'gc, CallCache<'gc>>,
-    },
-    CallPlain {
-        a: Reg,
-        count: u16,
-        primitive: Primitive<'gc>,
-    },
-    Route {
-        a: Reg,
-        count: u16,
-        tail: bool,
-        router: Gc<'gc, RouteCache<'gc>>,
-    },
+    Call { a: Reg, count: u16, cache: Gc<'gc, CallCache<'gc>> },
+    TailCall { a: Reg, count: u16, cache: Gc<'gc, CallCache<'gc>> },
+    CallPlain { a: Reg, count: u16, primitive: Primitive<'gc> },
+    Route { a: Reg, count: u16, tail: bool, router: Gc<'gc, RouteCache<'gc>> },
     /// `apply` of the value after `a` to the list after that.
-    Spread {
-        a: Reg,
-        tail: bool,
-        primitive: Primitive<'gc>,
-    },
-    Return {
-        a: Reg,
-    },
+    Spread { a: Reg, tail: bool, primitive: Primitive<'gc> },
+    Return { a: Reg },
 
     // These hand over to the reference engine.
-    Apply {
-        a: Reg,
-        count: u16,
-        tail: bool,
-    },
-    Eval {
-        a: Reg,
-        tail: bool,
-        improvable: bool,
-        exp: Gc<'gc, Value<'gc>>,
-    },
+    Apply { a: Reg, count: u16, tail: bool },
+    Eval { a: Reg, tail: bool, improvable: bool, exp: Gc<'gc, Value<'gc>> },
     /// Combines the fixed in `a` with the operands of `exp`.
-    Combine {
-        a: Reg,
-        tail: bool,
-        improvable: bool,
-        exp: Gc<'gc, Value<'gc>>,
-    },
+    Combine { a: Reg, tail: bool, improvable: bool, exp: Gc<'gc, Value<'gc>> },
     /// Starts a `while` afresh.
-    Restart {
-        a: Reg,
-        tail: bool,
-        operands: Gc<'gc, Value<'gc>>,
-    },
+    Restart { a: Reg, tail: bool, operands: Gc<'gc, Value<'gc>> },
 }
 
 impl Op<'_> {

@@ -115,6 +115,16 @@ impl<'gc> Machine<'gc> {
                 }
             };
         }
+        // Does the work of the next two instructions, a read and an `Operator`, if it finds a closure.
+        macro_rules! fetch {
+            ($a:expr, $value:expr) => {
+                if let Some(closure @ Value::Closure(_)) = $value {
+                    r!($a) = closure;
+                    pc = pc.add(2);
+                    continue;
+                }
+            };
+        }
         macro_rules! operator {
             ($a:expr, $value:expr) => {{
                 let value = $value;
@@ -310,6 +320,30 @@ impl<'gc> Machine<'gc> {
                     Value::Unset => leave!(self.unbound(cell.car())),
                     value => operator!(a, value),
                 },
+
+                Op::OuterField { a, depth, slot } => {
+                    let Op::Field { a: callee, ty, slot: field, .. } = *pc else {
+                        unreachable_unchecked()
+                    };
+                    let subject = load(outer(base, depth, slot));
+                    r!(a) = subject;
+                    fetch!(
+                        callee,
+                        subject.instance_of(ty).and_then(|tuple| tuple.block().get(field as usize))
+                    )
+                }
+                Op::GlobalRead { a, cell } => {
+                    let Op::Read { a: callee, router, .. } = *pc else { unreachable_unchecked() };
+                    let subject = cell.cdr();
+                    r!(a) = subject;
+                    fetch!(
+                        callee,
+                        router.direct(subject).and_then(|(tuple, slot, _)| tuple.block().get(slot))
+                    );
+                    if let Value::Unset = subject {
+                        leave!(self.unbound(cell.car()))
+                    }
+                }
 
                 Op::Add { a, b, c } => arithmetic!(a, integer!(b).checked_add(integer!(c))),
                 Op::Subtract { a, b, c } => arithmetic!(a, integer!(b).checked_sub(integer!(c))),

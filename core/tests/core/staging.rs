@@ -21,6 +21,9 @@ crate::cases! {
     open_scope_survives_a_growing_stack:
         "(define (deep n) (if (= n 0) 0 (+ 1 (deep (- n 1))))) (let* ((x 1) (bump (lambda () (set x (+ x 1))))) (bump) (deep 50000) (bump) x)" => "3";
     scope_is_closed_by_an_error: "(define get ()) (try (let ((x 5)) (set get (lambda () x)) (car x)) (catch e (list 1 2 3 4 5 6))) (get)" => "5";
+    callee_in_a_field:
+        "(define-type <box> (f)) (define (caller box) (lambda () ((<box>-f box) (+ 1 2))))
+         (map (lambda (f) ((caller (new <box> f)))) (list (lambda (x) x) - (fixed identity)))" => "(3 -3 (+ 1 2))";
     too_many_registers:
         format!("(define (f) {}1{}) (f)", format!("(+ {}", "0 ".repeat(199)).repeat(140) + &format!("(let ({}) ", "(x 1)".repeat(199)).repeat(5), ")".repeat(145)) => "1";
     long_conditional: format!("(define (f x) (cond {})) (f 999)", (0..1000).map(|n| format!("((= x {n}) {n})")).collect::<String>()) => "999";
