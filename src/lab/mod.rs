@@ -18,7 +18,6 @@
 
 mod bridges;
 mod compare;
-mod contents;
 mod explain;
 mod laws;
 mod models;
@@ -30,7 +29,6 @@ mod tap;
 use marquetry_core::{Cx, Map, Result, Root, Symbol, Value};
 
 pub use compare::Comparison;
-pub use contents::Contents;
 pub use explain::{Explanation, explain, explain_interruptibly};
 pub use laws::{LawTable, Sampling};
 pub use session::Lab;

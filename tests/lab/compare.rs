@@ -1,6 +1,5 @@
 use std::time::Duration;
 
-use marquetry::lab::Contents;
 use marquetry::{Capture, Code, Example, Source};
 use pulldown_cmark::{Event, Parser};
 use serde_json::{Value as Json, json};
@@ -203,16 +202,4 @@ fn malformed_scenarios_are_errors() {
         let codes = [Code::SYNTAX, Code::NAME_CLASH, Code::UNBOUND, Code::UNKNOWN_NAME];
         assert!(codes.contains(&failure.code().unwrap()), "{clause}: {failure}");
     }
-}
-
-#[test]
-fn contents_are_found_without_running() {
-    let of = |name: &str, text: &str| {
-        let contents = Contents::of(&Source::new(name, text));
-        (contents.scenario, contents.model)
-    };
-    assert_eq!(of("a.mq", "(while t) (scenario \"x\")"), (true, false));
-    assert_eq!(of("a.mq", "(define-model m) ; (scenario)"), (false, true));
-    assert_eq!(of("a.mq", "(scenario"), (false, false));
-    assert_eq!(of("a.at", "(scenario)"), (false, false));
 }
