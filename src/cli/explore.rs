@@ -76,7 +76,7 @@ fn report(found: &Exploration<Run>) -> String {
         None => "the program may or may not be deterministic",
     };
     text + &match found.complete {
-        true => format!("{outcomes} in {runs}, which cover every permitted order: {verdict}\n"),
+        true => format!("{outcomes} in {runs}, covering every permitted order: {verdict}\n"),
         false => format!(
             "at least {outcomes}: {verdict}\nstopped at the bound of {runs}; `--max-runs` raises it\n"
         ),
