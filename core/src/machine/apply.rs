@@ -168,7 +168,13 @@ impl<'gc> Machine<'gc> {
                 self.pop_waiting();
                 cx.state.here.replace(here)
             }
-            _ => here,
+            Some(Waiting::Continuation { .. }) => {
+                if let Some(Waiting::Continuation { call, .. }) = self.thread.waiting.last_mut() {
+                    *call = here;
+                }
+                here
+            }
+            None => here,
         };
         if self.thread.frames.len() >= self.thread.frame_limit {
             return Err(cx.state.meter.too_deep());

@@ -35,7 +35,11 @@ impl Machine<'_> {
             let template = match frame.routine.ok_or_else(|| waiting.next()) {
                 Ok(routine) => routine.template,
                 Err(Some(Waiting::Activation(template))) => *template,
-                Err(_) => continue,
+                Err(Some(Waiting::Continuation { call, .. })) => {
+                    reached = call.or(reached);
+                    continue;
+                }
+                Err(None) => continue,
             };
             if calls.len() == MOST_CALLS || count > MOST_FRAMES {
                 return (calls, true);

@@ -102,6 +102,8 @@ enum Waiting<'gc> {
         saved: u32,
         /// How many continuations there are since the last call.
         run: u32,
+        /// The call that it waits for. The frame of that call may have been replaced since.
+        call: Span,
         env: Env<'gc>,
     },
 }
@@ -211,8 +213,14 @@ impl<'gc> Machine<'gc> {
             _ => 1,
         };
         self.place(0, saved);
-        let waiting =
-            Waiting::Continuation { resume, unwind, saved: saved.len() as u32, run, env: self.env };
+        let waiting = Waiting::Continuation {
+            resume,
+            unwind,
+            saved: saved.len() as u32,
+            run,
+            call: Span::NONE,
+            env: self.env,
+        };
         self.push_waiting(waiting, self.cx.state.here.get());
         self.thread.top += saved.len();
         self.thread.frame_limit += 1;
