@@ -52,6 +52,31 @@ struct Conflict {
     unless_same: Option<(usize, usize)>,
 }
 
+impl Conflict {
+    #[inline]
+    fn is_real<'gc>(&self, cx: Cx<'gc>, importer: Object<'gc>) -> bool {
+        let is_inherited = matches!(self.second.kind, Kind::Delegating { body: None, .. });
+        self.unless_same.is_none_or(|(a, b)| {
+            let target = importer.0.get(a);
+            target != importer.0.get(b) || is_inherited && !self.retraces(cx, importer, target)
+        })
+    }
+
+    /// Whether the second path leads through the trait that brought the first. Only then does the
+    /// original recognise a method that `target` inherits.
+    #[cold]
+    fn retraces<'gc>(&self, cx: Cx<'gc>, importer: Object<'gc>, target: Value<'gc>) -> bool {
+        let start = self.second.via.map(|via| (importer.0.get(via.slot), via.name));
+        let mut path = std::iter::successors(start, |&(source, name)| {
+            let holder = Object::from_value(cx, source).filter(|_| source != target)?;
+            let via = holder.layout().member(name)?.via?;
+            Some((holder.0.get(via.slot), via.name))
+        });
+        let first = self.first.via.map(|via| importer.0.get(via.slot));
+        path.any(|(source, _)| Some(source) == first)
+    }
+}
+
 #[inline]
 pub(crate) fn import<'gc>(
     cx: Cx<'gc>,
@@ -76,9 +101,7 @@ pub(crate) fn import<'gc>(
     for &(depth, slot) in &plan.copies {
         object.0.push(cx, ancestors.get(depth).unwrap_or(&source).0.get(slot));
     }
-    let is_real = |conflict: &&Conflict| {
-        conflict.unless_same.is_none_or(|(a, b)| object.0.get(a) != object.0.get(b))
-    };
+    let is_real = |conflict: &&Conflict| conflict.is_real(cx, object);
     if plan.conflicts.iter().any(|conflict| is_real(&conflict)) {
         let fault = site.step::<Import>().clash(plan.conflicts.iter().filter(is_real).collect());
         return object.0.resize(cx, len).and(Err(fault));

@@ -144,20 +144,16 @@ fn number(digits: &str) -> Result<Token> {
 }
 
 fn unescape(content: &str) -> Result<String> {
-    let (mut text, mut characters) = (String::new(), content.chars().peekable());
+    let (mut text, mut characters) = (String::new(), content.chars());
     while let Some(character) = characters.next() {
         if character != '\\' {
             text.push(character);
             continue;
         }
         let letter = characters.next().unwrap_or('\\');
-        if let Some(mut code) = letter.to_digit(8) {
-            for _ in 0..if code < 4 { 2 } else { 1 } {
-                let digit =
-                    characters.next_if(|own| own.is_digit(8)).and_then(|own| own.to_digit(8));
-                code = digit.map_or(code, |digit| code * 8 + digit);
-            }
-            text.extend(char::from_u32(code));
+        // The original accepts Java's octal escapes, and leaves them as they are written.
+        if letter.is_digit(8) {
+            text.extend([character, letter]);
             continue;
         }
         let meaning =

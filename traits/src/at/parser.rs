@@ -14,7 +14,7 @@ use super::syntax::{
     Block, Defined, Expr, Kind, Link, Message, Mode, Name, Operation, Parameter, Statement, Unit,
     Vocabulary,
 };
-use crate::send::setter_of;
+use crate::send::{field_of, setter_of};
 use crate::shape::Selection;
 
 type Tokens<'a> = MappedInput<'a, Token, SimpleSpan, &'a [Spanned]>;
@@ -295,6 +295,9 @@ impl<'a> Grammar<'a> {
                 let mut vocabulary = self.vocabulary.borrow_mut();
                 vocabulary.defined.insert(name.symbol);
                 vocabulary.external.extend(owner.as_ref().map(|_| name.symbol));
+                if matches!(defined, Defined::Function { .. }) {
+                    vocabulary.functions.insert(name.symbol);
+                }
                 match owner {
                     Some(owner) => Statement::External(owner, name, defined),
                     None => Statement::Define(name, defined),
@@ -320,10 +323,11 @@ impl<'a> Grammar<'a> {
                 aliases: aliases.unwrap_or_default(),
                 excluded: excluded.unwrap_or_default(),
             };
-            self.vocabulary
-                .borrow_mut()
-                .defined
-                .extend(selection.aliases.iter().map(|(_, new)| new));
+            let mut vocabulary = self.vocabulary.borrow_mut();
+            for &(_, new) in &selection.aliases {
+                vocabulary.defined.insert(new);
+                vocabulary.functions.insert(new);
+            }
             Statement::Import(source, Rc::new(selection), span)
         });
         statement.boxed()
@@ -338,7 +342,10 @@ impl<'a> Grammar<'a> {
             self.faults.borrow_mut().push(fault.hint(hint));
         };
         match &mut *target.kind {
-            &mut Kind::Variable(symbol) => return Statement::Assign(Name { symbol, span }, value),
+            &mut Kind::Variable(symbol) => {
+                self.vocabulary.borrow_mut().assigned.insert(symbol);
+                return Statement::Assign(Name { symbol, span }, value);
+            }
             Kind::Table(elements) => {
                 let each = elements.drain(..).filter_map(|element| {
                     let span = element.span;
@@ -347,7 +354,12 @@ impl<'a> Grammar<'a> {
                         None
                     })
                 });
-                return Statement::AssignAll(self.checked(each.collect()), value);
+                let names = self.checked(each.collect());
+                self.vocabulary
+                    .borrow_mut()
+                    .assigned
+                    .extend(names.iter().map(|own| own.name.symbol));
+                return Statement::AssignAll(names, value);
             }
             Kind::Chain(_, links) => match links.last_mut() {
                 Some(Link {
@@ -455,7 +467,10 @@ impl<'a> Grammar<'a> {
             self.block(expression.clone(), statements).map(Kind::Block),
             list("[", element.boxed(), "]").map(Kind::Table),
             mark("`").ignore_then(quoted),
-            mark("&").ignore_then(self.selector()).map(|name| Kind::Lookup(name.symbol)),
+            mark("&").ignore_then(self.selector()).map(|name| {
+                self.vocabulary.borrow_mut().assigned.extend(field_of(name.symbol));
+                Kind::Lookup(name.symbol)
+            }),
             message.map(Kind::Message),
             mark("<-").then(content).map(|_| Kind::Unsupported(ASYNCHRONOUS)),
         ))

@@ -18,7 +18,10 @@ pub(crate) fn style<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Option<Vec<Piece<'gc
             Some(name) => format!("<closure:{name}>"),
             None => "<closure:lambda>".to_owned(),
         },
-        _ => object(cx, Object::from_value(cx, value)?),
+        _ => {
+            let own = Object::from_value(cx, value)?;
+            return built_in(own).or_else(|| Some(vec![object(cx, own).into()]));
+        }
     };
     Some(vec![text.into()])
 }
@@ -30,6 +33,18 @@ pub(super) fn plain<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<std::borrow::
         Value::Int(number) => Ok(number.to_string().into()),
         _ => cx.show(value, style).map(Into::into),
     }
+}
+
+/// A message, or a slot that a mirror has listed.
+fn built_in(object: Object<'_>) -> Option<Vec<Piece<'_>>> {
+    let kind = object.field("%kind")?.as_str()?.as_str();
+    let name = object.field("selector").or_else(|| object.field("name"))?.as_symbol()?;
+    let mut pieces = vec![format!("<{kind}:{name}").into()];
+    if let Some(args) = object.field("arguments").filter(|_| kind != "field selection") {
+        pieces.extend(Piece::enclosed("(", args.instance_of(Type::TUPLE)?.iter(), ", ", ")"));
+    }
+    pieces.push(">".to_owned().into());
+    Some(pieces)
 }
 
 /// The original also prints a hash code, which would differ from run to run.

@@ -20,6 +20,10 @@ pub(super) struct Vocabulary {
     pub(super) defined: FxHashSet<Symbol>,
     /// By `def object.name`, from outside the object.
     pub(super) external: FxHashSet<Symbol>,
+    /// As a function or method, or by an alias.
+    pub(super) functions: FxHashSet<Symbol>,
+    /// The variables that it assigns, or takes the mutator of.
+    pub(super) assigned: FxHashSet<Symbol>,
 }
 
 #[derive(Clone, Copy)]

@@ -39,6 +39,8 @@ mod imports {
         an_aliased_diamond_is_no_clash: "def U := object: { import T alias a := c }; = object: { import U alias c := a; import T }" => "<obj:{a,b}>";
         an_heir_clashes: "object: { import T; import (extend: T with: { }) }; = 0" => "error[name-clash]";
         an_heir_does_not_clash_with_itself: "def H := extend: T with: { }; = object: { import H; import H }" => "<obj:{a,b}>";
+        an_inherited_method_clashes_in_a_diamond: "def H := extend: T with: { }; object: { import (object: { import H }); import (object: { import H }) }; = 0" => "error[name-clash]";
+        an_inherited_method_may_retrace_its_path: "def H := extend: T with: { }; def V := object: { import H }; = object: { import V; import (object: { import V }) }" => "<obj:{a,b}>";
         a_clone_clashes: "object: { import T; import (clone: T) }; = 0" => "error[name-clash]";
         one_place_may_clash_only_sometimes: "def make(u) { object: { import T; import u } }; make(T); make(clone: T); = 0" => "error[name-clash]";
         a_call_finds_the_current_method:
@@ -51,10 +53,25 @@ mod imports {
     }
 }
 
+mod order {
+    crate::cases! { "at", |text| super::program(&format!("def q(x) {{ system.print(x); x }}; {text}"));
+        the_right_operand_runs_first: r#"0; = "" + q(1) + q(2) * q(3)"# => r#"321"16""#;
+        arguments_run_before_the_receiver: "def o := object: { def m(@a) { self } }; o.m(q(1), q(2)).m(@[q(3)]).new(q(4))^m(q(5)); = 0" => "543120";
+        comparisons_and_bounds_too: "q(1).to: q(2) do: { |i| }; q(3) <+ .+(q(4)); = q(5) == q(6)" => "214365false";
+        an_index_and_an_assignment_run_in_order: "def o := object: { def x }; [q(1)][q(1) * 1]; { q(2); o }().x := q(3); = [q(4)][q(1)]" => "1123414";
+        a_variable_is_read_after_the_argument: "def f(n) { def up() { n := n + 1 }; [n * 10 + up(), up() * 10 + n] }; = f(0)" => "[11, 21]";
+        a_method_without_parentheses_counts: "def o := object: { def n := 0; def next() { n := n + 1 } }; = o.next - o.next" => "1";
+        a_function_is_found_after_its_arguments: "def f(g) { def swap() { g := { |a| 2 } }; g(swap()) }; = f({ |a| 1 })" => "2";
+    }
+}
+
 mod objects {
     crate::cases! { "at", super::program;
         a_closure_can_be_a_body: "def make(body) { object: body }; def f(y) { make({ def x := y; def m() { x + y } }) }; = [f(1).m(), f(2).m()]" => "[2, 4]";
         parameters_of_a_body_are_copied: "def a := 1; def o := object: { |a| def m() { a } }; a := 2; = [o.a, o.m()]" => "[1, 1]";
+        a_parameter_of_a_body_can_have_a_value: "def a := 1; = (object: { |a := a + 1| }).a" => "2";
+        messages_and_slots_print_their_names: "def m := reflect: (object: { def f() { } }); = [.a(1, 2), ^b(), .c, m.listMethods(), m.listFields()]"
+            => "[<method invocation:a(1, 2)>, <delegation:b()>, <field selection:c>, [<method:f>], [<field:super>]]";
         an_external_method_has_the_owners_super: "def o := extend: (object: { def m() { 1 } }) with: { }; def k := 2; def o.m() { super^m() + k }; = o.m()" => "3";
         an_external_member_is_lexically_visible: "def x := 1; def o := object: { def m() { x } }; def o.x := 2; = o.m()" => "2";
         new_can_be_overridden: "def P := object: { def new(a) { a + 1 } }; = [P.new(1), P.new(@[2])]" => "[2, 3]";
@@ -81,6 +98,14 @@ mod values {
         only_numbers_have_numeric_equality: "nil = 1" => "error[no-method]";
         a_condition_is_a_boolean: "if: nil then: { 1 }" => "error[type]";
         a_bound_is_a_whole_number: "1.to: 2.5 do: { |i| i }" => "error[type]";
+        a_fraction_has_no_remainder: "(6 / 2) % 2" => "error[no-method]";
+        a_fraction_does_not_count: "(6 / 2).doTimes: { |i| i }" => "error[no-method]";
+        an_octal_escape_stays: r#""\101".length()"# => "4";
+        patterns_are_as_in_java: r#"["a.b" ~= "\\Qa.b\\E", "axb" ~= "\\Qa.b", "a1" ~= "\\p{Alnum}+", "é" ~= "\\p{Alpha}", "<a>" ~= "\\<a\\>", "a-" ~= "[\\w-.]+"]"#
+            => "[true, false, true, false, true, true]";
+        an_empty_match_can_follow_another: r#""baab".replace: "a*" by: { |m| "<" + m + ">" }"# => r#""<>b<aa><>b<>""#;
+        a_replacement_names_groups: r#""ab".replace: "(a)|b" by: { |m| "\\$$10$0" }"# => r#""$a0a$0b""#;
+        a_replacement_needs_its_group: r#""a".replace: "a" by: { |m| "$1" }"# => "error[type]";
         tables_start_at_one: "[1][0]" => "error[index]";
         a_table_does_not_grow: "def t := [1]; t[2] := 2; = t" => "error[index]";
         empty_tables_are_equal: "[[] == [], [1] == [1], [] != []]" => "[true, false, false]";

@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
 crate::cases! { "at", str::to_owned;
     an_empty_text: " // nothing\n/* at all */" => "";
-    names_and_texts_need_not_be_ascii: "def größe := \"π\\t\\101\";\tsystem.print(größe)" => "π\tA";
+    names_and_texts_need_not_be_ascii: "def größe := \"π\\t\\101\";\tsystem.print(größe)" => "π\t\\101";
     the_papers_listings_leave_out_semicolons: "def f() { 1 }\ndef g() { 2 }\ndef x:=f()+g();system.print(x)" => "3";
     a_comment_may_touch_an_operator: "system.print(1 +/* c */2 -// c\n1)" => "2";
     a_selector_is_a_name: "def a: x b: y { x - y }; system.print(a:b:(3, 1), `a:b:, `+, `x:=)" => "2a:b:+x:=";

@@ -10,6 +10,7 @@ mod messages;
 mod mirrors;
 pub(super) mod modules;
 mod numbers;
+mod pattern;
 pub(super) mod root;
 mod tables;
 pub(super) mod tags;
@@ -110,10 +111,19 @@ struct Method<F>(F);
 #[inline(always)]
 fn argument<'gc, T: FromValue<'gc>>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize) -> Result<T> {
     #[cold]
-    fn wrong<'gc>(cx: Cx<'gc>, name: Value<'gc>, expected: String, got: Value<'gc>) -> Fault {
-        mismatch(cx, &cx.brief(name), &expected.replace("a string", "a text"), got)
+    fn wrong<'gc>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize, expected: String) -> Fault {
+        let (name, got) = (cx.brief(args[0]), args[at]);
+        if let (1, Value::Float(_)) = (at, got) {
+            let got = cx.brief_in(got, print::style);
+            return Fault::new(
+                Code::NO_METHOD,
+                format!("the fraction {got} does not understand `{name}`"),
+            )
+            .hint("`round`, `floor` and `/-` give whole numbers, and `/` never does");
+        }
+        mismatch(cx, &name, &expected.replace("a string", "a text"), got)
     }
-    T::from_value(cx, args[at]).ok_or_else(|| wrong(cx, args[0], T::expected(), args[at]))
+    T::from_value(cx, args[at]).ok_or_else(|| wrong(cx, args, at, T::expected()))
 }
 
 macro_rules! methods {

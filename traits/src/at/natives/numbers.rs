@@ -62,7 +62,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         print::plain(cx, number).map(String::from)
     });
 
-    define(lib, "%whole-number", |_, number: i64| number);
+    define(lib, "%whole-numbers", |_, receiver: i64, _: i64| receiver);
     lib.function("(%countable? first last)", "", |_, first: Value<'gc>, last: Value<'gc>| {
         Value::boolean(
             matches!((first, last), (Value::Int(_), Value::Int(last)) if last < i64::MAX),

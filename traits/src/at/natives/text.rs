@@ -7,7 +7,8 @@ use marquetry_core::{Code, Cx, Fault, Library, Result, Str, Symbol, Tuple, Value
 use regex::Regex;
 use rustc_hash::FxHashMap;
 
-use super::{define, unsupported};
+use super::pattern::{expand, matches, translate};
+use super::{Table, define, mismatch, unsupported};
 use crate::at::print;
 
 /// How the messages of errors start that the original tags as `IllegalArgument`.
@@ -40,13 +41,14 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     });
     define(lib, "%text.toNumber", |cx: Cx<'gc>, text: Str<'gc>| match text.char_count() {
         1 => Ok(text.as_str().chars().find_map(|own| own.to_digit(36)).map_or(-1, i64::from)),
-        _ => Err(super::mismatch(cx, "toNumber", "a single character", text.into())),
+        _ => Err(mismatch(cx, "toNumber", "a single character", text.into())),
     });
     define(lib, "%text.~=", |cx: Cx<'gc>, text: &'gc str, pattern: &'gc str| {
         regex(cx, pattern, true).map(|regex| Value::boolean(regex.is_match(text)))
     });
     define(lib, "%text.split", split);
     define(lib, "%pieces", pieces);
+    define(lib, "%expand-groups", expand_groups);
     define(lib, "%symbol.text", |_, symbol: Symbol| symbol.to_string());
     lib.source(include_str!("text.mq"));
 }
@@ -80,7 +82,7 @@ fn table<'gc, 'a>(cx: Cx<'gc>, texts: impl IntoIterator<Item = &'a str>) -> Resu
 /// As Java splits: without empty parts at the end, or one at the start from an empty match.
 fn split<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'gc>> {
     let (mut parts, mut start) = (Vec::new(), 0);
-    for found in regex(cx, pattern, false)?.find_iter(text).filter(|found| found.end() > 0) {
+    for found in matches(&*regex(cx, pattern, false)?, text).filter(|found| found.end() > 0) {
         cx.poll()?;
         parts.push(&text[start..found.start()]);
         start = found.end();
@@ -94,8 +96,32 @@ fn split<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'g
 fn pieces<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'gc>> {
     let (regex, mut start) = (regex(cx, pattern, false)?, 0);
     let ends =
-        regex.find_iter(text).flat_map(|found| [found.start(), found.end()]).chain([text.len()]);
+        matches(&regex, text).flat_map(|found| [found.start(), found.end()]).chain([text.len()]);
     table(cx, ends.map(|end| &text[std::mem::replace(&mut start, end)..end]))
+}
+
+/// Puts the groups of each match into the piece that has replaced it.
+fn expand_groups<'gc>(
+    cx: Cx<'gc>,
+    text: &'gc str,
+    pattern: &'gc str,
+    Table(pieces): Table<'gc>,
+) -> Result<()> {
+    let regex = regex(cx, pattern, false)?;
+    for (found, slot) in matches(&regex, text).zip((1..).step_by(2)) {
+        cx.poll()?;
+        let piece = pieces.get(slot);
+        let Some(new) = piece.as_str().filter(|new| new.as_str().contains(['$', '\\'])) else {
+            continue;
+        };
+        let parts =
+            regex.captures_at(text, found.start()).and_then(|groups| expand(new.as_str(), &groups));
+        let expected = "a group's number after each `$`, and a character after each `\\`";
+        let parts = parts.ok_or_else(|| mismatch(cx, "replace:by:", expected, piece))?;
+        cx.reserve(parts.iter().map(|part| part.len()).sum())?;
+        pieces.set(cx, slot, cx.string(&parts.concat()));
+    }
+    Ok(())
 }
 
 /// The latest patterns, by whether they must match the whole text.
@@ -109,9 +135,10 @@ fn regex(cx: Cx<'_>, pattern: &str, whole: bool) -> Result<Rc<Regex>> {
     if let Some(regex) = known.get(pattern) {
         return Ok(regex.clone());
     }
-    let mut regex = Regex::new(pattern).map_err(|error| refusal(cx, pattern, &error))?;
+    let translated = translate(pattern);
+    let mut regex = Regex::new(&translated).map_err(|error| refusal(cx, pattern, &error))?;
     if whole {
-        regex = Regex::new(&format!(r"\A(?:{pattern})\z"))
+        regex = Regex::new(&format!(r"\A(?:{translated})\z"))
             .map_err(|error| refusal(cx, pattern, &error))?;
     }
     if known.len() == MOST_PATTERNS {

@@ -162,8 +162,8 @@ impl<'gc> Translator<'gc> {
         body: &Rc<Block>,
         send: impl FnOnce(&Self, [Value<'gc>; 3]) -> Value<'gc>,
     ) -> Value<'gc> {
-        let (bindings, variables) = self.temporaries(vec![first, last]);
-        let (index, last) = (variables[0], variables[1]);
+        let (bindings, variables) = self.temporaries(vec![last, first]);
+        let (last, index) = (variables[0], variables[1]);
         let turns = self.turns(index, last, |this| this.in_line(body, &[index]));
         let otherwise = send(self, [index, last, self.closure_later(body)]);
         self.bind(

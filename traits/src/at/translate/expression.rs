@@ -1,8 +1,9 @@
 //! Expressions.
 
-use marquetry_core::{Fault, Symbol, Value, list};
+use marquetry_core::{Fault, Span, Symbol, Value, list};
 
 use super::names::Use;
+use super::order::Effect;
 use super::{Translator, routers};
 use crate::at::natives::equality;
 use crate::at::syntax::{Expr, Kind, Link, Message, Operation, with_stack};
@@ -130,29 +131,30 @@ impl<'gc> Translator<'gc> {
         {
             self.self_sends.push(message.name.symbol);
         }
-        let (mut code, links) = match links.split_first() {
+        let (mut code, mut effect, links) = match links.split_first() {
             Some((first, others)) if let Some(code) = self.while_true(head, first) => {
-                (code, others)
+                (code, Effect::Acts, others)
             }
-            _ => (self.expression(head), links),
+            _ => (self.expression(head), self.effect(head), links),
         };
         for link in links {
-            code = self.cx.at(link.span, self.operation(code, &link.operation));
+            code = self.cx.at(link.span, self.operation(code, effect, link));
+            effect = self.effect_after(effect, &link.operation);
         }
         code
     }
 
-    fn operation(&mut self, target: Value<'gc>, operation: &Operation) -> Value<'gc> {
-        match operation {
+    fn operation(&mut self, target: Value<'gc>, effect: Effect, link: &Link) -> Value<'gc> {
+        match &link.operation {
             Operation::Apply(args) => {
                 let args = self.arguments(args);
                 self.apply(target, &args)
             }
-            Operation::Send(message) => self.message(target, message),
+            Operation::Send(message) => self.message(target, effect, message, link.span),
             Operation::Select(name) => self.call("%select-own", [target, self.cx.quote(*name)]),
             Operation::SendValue(message) => {
                 let (message, sender) = (self.expression(message), self.receiver(&self.place));
-                self.call("%send-value", [target, message, sender])
+                self.call("%send-value", [message, target, sender])
             }
             Operation::Unsupported(feature) => {
                 self.bind(Vec::new(), [target, self.unsupported(feature)])
@@ -163,16 +165,23 @@ impl<'gc> Translator<'gc> {
     fn message(
         &mut self,
         target: Value<'gc>,
-        Message { name, args, delegates }: &Message,
+        effect: Effect,
+        message: &Message,
+        span: Span,
     ) -> Value<'gc> {
-        let (cx, name) = (self.cx, name.symbol);
-        if let (Some(args), false) = (args, delegates)
+        let (cx, name) = (self.cx, message.name.symbol);
+        if let (Some(args), false) = (&message.args, message.delegates)
             && let Some(code) = self.send_in_line(target, name, args)
         {
             return code;
         }
-        match args.as_ref().map(|args| self.arguments(args)) {
-            args if *delegates => {
+        let (mut args, mut bindings) =
+            (message.args.as_ref().map(|args| self.arguments(args)), Vec::new());
+        if let Some(args) = args.as_mut().filter(|_| self.runs_first(message, effect)) {
+            (bindings, args.codes) = self.temporaries(std::mem::take(&mut args.codes));
+        }
+        let code = match args {
+            args if message.delegates => {
                 self.dispatch(Reach::Delegate, &[target, self.receiver(&self.place)], name, args)
             }
             Some(Arguments { codes, is_list: false }) if name.is("new") => {
@@ -185,7 +194,8 @@ impl<'gc> Translator<'gc> {
                 code
             }
             args => self.dispatch(Reach::Send, &[target], name, args),
-        }
+        };
+        self.bind(bindings, [cx.at(span, code)])
     }
 
     /// The standard `new` in line, which gives each place its own cache for `init`.

@@ -8,6 +8,7 @@ mod expression;
 mod frame;
 mod names;
 mod object;
+mod order;
 pub(super) mod routers;
 mod scope;
 mod statement;

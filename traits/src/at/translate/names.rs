@@ -279,6 +279,7 @@ impl<'gc> Translator<'gc> {
         usage: &Use<'gc>,
     ) -> Value<'gc> {
         let cx = self.cx;
+        let is_assigned = self.place.scope.file.vocabulary.assigned.contains(&name);
         let assign = |new| match value == variable {
             true => cx.form("set", [variable, new]),
             false => {
@@ -289,6 +290,11 @@ impl<'gc> Translator<'gc> {
         match usage {
             Use::Read => value,
             Use::Assign(new) => assign(*new),
+            // The arguments run first, and may assign the variable.
+            Use::Call(args) if is_assigned && !args.codes.is_empty() => {
+                let (bindings, codes) = self.temporaries(args.codes.clone());
+                self.bind(bindings, [self.apply(value, &Arguments { codes, ..*args })])
+            }
             Use::Call(args) if is_function || !args.codes.is_empty() => self.apply(value, args),
             // `x()` is `x`, unless that is a closure.
             Use::Call(_) => {

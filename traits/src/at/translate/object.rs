@@ -10,7 +10,7 @@ use super::names::Use;
 use super::scope::{Scope, ScopeKind};
 use super::statement::{horizons, is_inert};
 use crate::at::natives::{mismatch, tags};
-use crate::at::syntax::{Block, Defined, Expr, Kind, Statement};
+use crate::at::syntax::{Block, Defined, Expr, Kind, Mode, Parameter, Statement};
 use crate::define::{Batch, Definition, Role, Site};
 use crate::wording::Wording;
 
@@ -95,12 +95,13 @@ impl<'gc> Translator<'gc> {
         if let Some(code) = tags {
             first.push((field(tags::FIELD.into(), Span::NONE), self.call("%tag-list", [code])));
         }
-        // `object: { |a, b| … }` starts with copies of those variables.
-        for name in block.parameters.iter().map(|parameter| parameter.name) {
-            first.push((
-                field(name.symbol, name.span),
-                self.cx.at(name.span, self.name(name.symbol, Use::Read)),
-            ));
+        // `object: { |a, b := e| … }` starts with a copy of the variable `a`, and the value of `e`.
+        for Parameter { name, mode } in &block.parameters {
+            let value = match mode {
+                Mode::Optional(default) => self.expression(default),
+                _ => self.cx.at(name.span, self.name(name.symbol, Use::Read)),
+            };
+            first.push((field(name.symbol, name.span), value));
         }
         let outer_sends = std::mem::take(&mut self.self_sends);
         let code = self.within(scope.declaring(&block.parameters, &block.body), |this| {
