@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 /// Measures Marquetry against its peers and against itself
-#[derive(Parser)]
+#[derive(Parser, Clone)]
 struct Args {
     /// Only the sections whose title contains this
     section: Option<String>,

@@ -158,7 +158,9 @@ fn composition(args: &Args) -> Result {
 }
 
 fn lifting(args: &Args) -> Result {
-    for (kind, target) in [("fused", Some(1.05)), ("wrapped", None)] {
+    // Wrapping is many times slower, so one run tells enough.
+    let once = Args { runs: 1, ..args.clone() };
+    for (kind, target, args) in [("fused", Some(1.05), args), ("wrapped", None, &once)] {
         for (subject, levels) in [("loop", 1), ("loop", 3), ("scheme", 1), ("scheme", 3)] {
             let [lifted, hand] =
                 [kind, "hand"].map(|kind| format!("interpreters/{subject}-{kind}-{levels}.mq"));
@@ -207,6 +209,8 @@ const STRATEGIES: [&str; 8] =
     ["lazy", "by-name", "eager", "top-down", "lazy-record", "modules", "trigger", "objects"];
 
 fn growth(args: &Args) -> Result {
+    // Start-up is taken off, or it would flatter the ratio.
+    let idle = Job::marquetry(&[&scratch("empty.mq", "")?], "");
     let grow = |name: &str, strategy: Option<&str>, size: usize, output: fn(usize) -> usize| {
         let job = |size: usize| -> Result<Job> {
             let preamble = scratch(&format!("size-{size}.mq"), &format!("(define size {size})"))?;
@@ -216,7 +220,9 @@ fn growth(args: &Args) -> Result {
                 format!("{}\n", output(size)),
             ))
         };
-        let amounts = args.best(args.unit(), [&job(10 * size)?, &job(size)?])?;
+        let [large, small, start] =
+            args.best(args.unit(), [&job(10 * size)?, &job(size)?, &idle])?;
+        let amounts = [large, small].map(|amount| Amount(amount.0 - start.0, amount.1));
         let under = strategy.map(|strategy| format!(" under `{strategy}`")).unwrap_or_default();
         row(&format!("{name}{under}, {} / {size}", 10 * size), amounts, Some(LINEAR));
         Result::Ok(())

@@ -22,7 +22,9 @@ pub(super) struct Reader<'s> {
     ranges: Vec<Range<usize>>,
     start: Cell<usize>,
     depth: Cell<usize>,
-    too_deep: Cell<Option<Span>>,
+    poll: Box<dyn Fn() -> Result<()> + 's>,
+    /// The limit that has ended the reading.
+    stopped: RefCell<Option<Fault>>,
     /// Where an operand failed. Trying it again from each enclosing rule would be exponential.
     failed: RefCell<FxHashSet<(usize, bool)>>,
 }
@@ -34,10 +36,11 @@ pub(super) enum Entry {
 }
 
 impl<'s> Reader<'s> {
-    pub(super) fn new(cx: Cx<'_>, source: &'s Source) -> Result<Self> {
+    pub(super) fn new<'gc: 's>(cx: Cx<'gc>, source: &'s Source) -> Result<Self> {
         let (tokens, ranges) = tokens(cx, source)?;
-        let (start, depth, too_deep, failed) = Default::default();
-        Ok(Self { source, tokens, ranges, start, depth, too_deep, failed })
+        let (start, depth, stopped, failed) = Default::default();
+        let poll = Box::new(move || cx.poll());
+        Ok(Self { source, tokens, ranges, start, depth, poll, stopped, failed })
     }
 
     /// After an error it starts again at the next definition that begins a line.
@@ -51,7 +54,7 @@ impl<'s> Reader<'s> {
                     faults.push(fault);
                     let later =
                         (at + 1..self.tokens.len()).find(|&own| self.starts_definition(own));
-                    start = later.filter(|_| self.too_deep.get().is_none());
+                    start = later.filter(|_| self.stopped.borrow().is_none());
                 }
             }
         }
@@ -77,8 +80,8 @@ impl<'s> Reader<'s> {
         self.start.set(start);
         self.failed.borrow_mut().clear();
         let result = rule.parse(&self.tokens[start..]).into_result();
-        match self.too_deep.get() {
-            Some(span) => Err((start, Fault::too_nested().at(span))),
+        match self.stopped.borrow().clone() {
+            Some(fault) => Err((start, fault)),
             None => {
                 result.map_err(|errors| (start + errors[0].span().start, self.fault(&errors[0])))
             }
@@ -156,11 +159,17 @@ impl<'s> Reader<'s> {
         // Only `try_map` is certain to run where the parser has no use for the output.
         let enter = empty().try_map(move |(), span: SimpleSpan| {
             self.depth.update(|depth| depth + 1);
-            if self.depth.get() > MAX_NESTING + 1 && self.too_deep.get().is_none() {
-                self.too_deep.set(Some(self.span(span.start.saturating_sub(1)..span.start)));
+            if self.stopped.borrow().is_none() {
+                let fault = (self.depth.get() > MAX_NESTING + 1)
+                    .then(Fault::too_nested)
+                    .or_else(|| (self.poll)().err());
+                self.stopped
+                    .replace(fault.map(|fault| {
+                        fault.at(self.span(span.start.saturating_sub(1)..span.start))
+                    }));
             }
             let failed = self.failed.borrow().contains(&(span.start, pattern));
-            Ok(self.too_deep.get().is_none() && !failed)
+            Ok(self.stopped.borrow().is_none() && !failed)
         });
         let never = just(Token::Mark("")).map(|_| unreachable!("no token is empty"));
         let admit = enter.filter(|admitted| *admitted);
