@@ -162,6 +162,16 @@ impl<'gc> Machine<'gc> {
     fn activate(&mut self, closure: Closure<'gc>) -> Result<Step<'gc>> {
         let (cx, template) = (self.cx, closure.template());
         let here = cx.state.here.get();
+        // A staged frame knows only its own places, and this call may be in code that it evaluates.
+        if self
+            .thread
+            .frames
+            .last()
+            .map(Frame::span)
+            .is_some_and(|span| span.is_some() && span != here)
+        {
+            self.then(|_, _, value| Ok(Step::value(value)), &[]);
+        }
         // A call in tail position takes over its caller's place, and so its origin.
         let origin = match self.innermost_waiting() {
             Some(Waiting::Activation(_)) => {

@@ -9,7 +9,7 @@ const MOST_CALLS: usize = 12;
 const MOST_FRAMES: usize = 2000;
 
 impl Frame<'_> {
-    fn span(&self) -> Span {
+    pub(super) fn span(&self) -> Span {
         self.routine.map_or(Span::NONE, |routine| routine.note_before(self.pc).span)
     }
 }
@@ -30,13 +30,14 @@ impl Machine<'_> {
         let mut waiting = self.thread.waiting.iter().rev();
         // Where the next call out has got to, as far as the frames inside it can tell.
         let mut reached = self.cx.state.here.get();
-        let mut in_loop = Span::NONE;
+        // The same where it is surer than a staged frame's own place.
+        let mut exact = reached;
         for (count, frame) in self.thread.frames.iter().rev().enumerate() {
             let template = match frame.routine.ok_or_else(|| waiting.next()) {
                 Ok(routine) => routine.template,
                 Err(Some(Waiting::Activation(template))) => *template,
                 Err(Some(Waiting::Continuation { call, .. })) => {
-                    reached = call.or(reached);
+                    exact = call.or(exact);
                     continue;
                 }
                 Err(None) => continue,
@@ -44,10 +45,10 @@ impl Machine<'_> {
             if calls.len() == MOST_CALLS || count > MOST_FRAMES {
                 return (calls, true);
             }
-            let span = std::mem::take(&mut in_loop).or(frame.span()).or(reached);
+            let span = std::mem::take(&mut exact).or(frame.span()).or(reached);
             let top_level = matches!(template.body, Body::TopLevel(_));
             if let Body::Loop(_) = template.body {
-                in_loop = span;
+                exact = span;
             } else if top_level || template.span.is_some() {
                 calls.push(diagnostic::Frame { name: template.name, top_level, span });
             }
