@@ -394,7 +394,13 @@ impl<'gc> Emitter<'gc> {
             self.fuse_member();
         }
         self.note.span = callee.span;
-        self.push(load.unwrap_or(Op::Operator { a, b: a }));
+        let check = match self.ops[..] {
+            [.., Op::OuterField { .. } | Op::GlobalRead { .. }, _] => {
+                Op::OperatorMember { a, last: self.cx.allocate(Default::default()) }
+            }
+            _ => Op::Operator { a, b: a },
+        };
+        self.push(load.unwrap_or(check));
         self.note.span = call_span;
         let (tail, exp) = (dest == Dest::Return, self.cx.allocate(exp));
         self.add_detour(vec![

@@ -118,8 +118,17 @@ impl<'gc> Machine<'gc> {
         // Does the work of the next two instructions, a read and an `Operator`, if it finds a closure.
         macro_rules! fetch {
             ($a:expr, $value:expr) => {
-                if let Some(closure @ Value::Closure(_)) = $value {
-                    r!($a) = closure;
+                if let Some(Value::Closure(closure)) = $value {
+                    let Op::OperatorMember { last, .. } = *pc.add(1) else {
+                        unreachable_unchecked()
+                    };
+                    if last.get().map(Closure::address) != Some(closure.address()) {
+                        cold_path();
+                        last.set(Some(closure));
+                    }
+                    // Calling the remembered closure lets the processor start without waiting for
+                    // the loads that confirm it.
+                    r!($a) = last.as_ptr().read_volatile().unwrap_unchecked().into();
                     pc = pc.add(2);
                     continue;
                 }
@@ -313,6 +322,7 @@ impl<'gc> Machine<'gc> {
                 Op::Close { a } => self.thread.stack.close((*frame).base + a.index()),
 
                 Op::Operator { a, b } => operator!(a, load(at!(b))),
+                Op::OperatorMember { a, .. } => operator!(a, load(at!(a))),
                 Op::OperatorOuter { a, depth, slot } => {
                     operator!(a, load(outer(base, depth, slot)))
                 }
