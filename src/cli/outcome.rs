@@ -19,6 +19,9 @@ pub enum Stop {
 
 pub type Outcome = Result<(), Stop>;
 
+/// The status that shells report for a process ended by Ctrl-C.
+pub const CTRL_C: i32 = 130;
+
 impl Stop {
     /// Ends with this status, everything having been said.
     pub fn quietly(status: u8) -> Self {

@@ -13,7 +13,7 @@ use std::time::{Duration, SystemTime};
 use marquetry::Failure;
 use marquetry_core::{Disk, Files, Interrupter};
 
-use super::outcome::{Outcome, Stop, remark};
+use super::outcome::{CTRL_C, Outcome, Stop, remark};
 
 const POLL: Duration = Duration::from_millis(100);
 
@@ -83,6 +83,9 @@ pub fn main(programs: &[PathBuf], run: impl Fn(&Watched) -> Outcome + Sync) -> O
         }
         Disk.read(path).map_err(|error| Stop::cannot("read", path.display(), &error))?;
     }
+    // Below a script's `&` the signal starts out ignored, and the watch would have no end. If no
+    // handler can be set, the default action is the same.
+    let _ = ctrlc::set_handler(|| std::process::exit(CTRL_C));
     loop {
         let watched = Watched::default();
         programs.iter().for_each(|path| watched.add(path));

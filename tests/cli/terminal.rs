@@ -6,6 +6,7 @@ use crate::sandbox::Sandbox;
 
 struct Terminal(PtySession);
 
+const PATIENCE_MS: u64 = 120_000;
 const UP: &str = "\x1b[A";
 const CTRL_C: &str = "\x03";
 const CTRL_D: &str = "\x04";
@@ -14,7 +15,7 @@ impl Terminal {
     fn open(sandbox: &Sandbox, args: &[&str], no_color: &str) -> Self {
         let mut command = sandbox.command(args);
         command.env("TERM", "xterm").env("NO_COLOR", no_color);
-        Self(spawn_command(command, Some(120_000)).unwrap())
+        Self(spawn_command(command, Some(PATIENCE_MS)).unwrap())
     }
 
     fn repl(sandbox: &Sandbox) -> Self {
@@ -110,4 +111,14 @@ fn watching_reruns_after_every_kind_of_save() {
     sandbox.write("draft", "(println 'renamed)");
     std::fs::rename(sandbox.path("draft"), sandbox.path("a.mq")).unwrap();
     terminal.sees("renamed").sees("exit status 0").types(CTRL_C).rest();
+}
+
+#[test]
+fn ctrl_c_ends_a_watch_that_started_with_the_signal_ignored() {
+    let sandbox = Sandbox::with(&[("a.mq", "")]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", r#"trap '' INT; "$0" run --watch "$1"; echo "ended with $?""#]);
+    shell.arg(env!("CARGO_BIN_EXE_marquetry")).arg(sandbox.path("a.mq"));
+    let mut terminal = Terminal(spawn_command(shell, Some(PATIENCE_MS)).unwrap());
+    terminal.sees("exit status 0").types(CTRL_C).sees("ended with 130");
 }

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use marquetry::Failure;
 
 use super::kernel_args::KernelArgs;
-use super::outcome::{Outcome, Stop, print, remark};
+use super::outcome::{CTRL_C, Outcome, Stop, print, remark};
 use lines::{Line, Lines};
 use session::Session;
 
@@ -87,7 +87,7 @@ fn catch_ctrl_c(session: &mut Session, waiting_on_pipe: Arc<AtomicBool>) {
     let interrupter = session.interrupter();
     let caught = ctrlc::set_handler(move || {
         if waiting_on_pipe.load(Ordering::Relaxed) {
-            std::process::exit(130);
+            std::process::exit(CTRL_C);
         }
         interrupter.interrupt();
     });
