@@ -312,6 +312,19 @@ impl<'gc, H: Collect<'gc> + 'gc> BlockRef<'gc, H> {
         self.len.set(len as u32);
     }
 
+    /// Appends a value, if there is room for it. Never called on a scope.
+    #[inline(always)]
+    pub(crate) fn push_within_capacity(self, value: Value<'gc>) -> bool {
+        let len = self.len.get();
+        let has_room = len < self.capacity.get() & !SPILLED;
+        if has_room {
+            // SAFETY: within the capacity.
+            unsafe { self.values.get().add(len as usize).write(value) };
+            self.len.set(len + 1);
+        }
+        has_room
+    }
+
     fn spill(self, cx: Cx<'gc>, capacity: usize) {
         assert!(capacity <= Self::MAX_LEN, "callers reserve before they grow a block");
         cx.charge(capacity * VALUE_BYTES);

@@ -9,9 +9,9 @@ use smol_str::SmolStr;
 
 /// A name. Symbols hold no collected pointer, so plain Rust data can be keyed by them.
 ///
-/// The table is per thread, like a kernel. A symbol's hash depends on what the thread ran
-/// before, so output must never follow the order of a hash map keyed by symbols.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+/// The table is per thread, like a kernel. Symbols are hashed and ordered by when the thread
+/// first saw them, so output must never follow the order of a map keyed by symbols.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(usize, PhantomData<*const ()>);
 
 gc_arena::static_collect!(Symbol);

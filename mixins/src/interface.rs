@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use marquetry_core::{Code, Fault, Result, Span, Symbol};
-use rustc_hash::FxBuildHasher;
 
-pub(crate) type Table<T> = im::GenericHashMap<Symbol, T, FxBuildHasher, im::shared_ptr::RcK>;
+/// A B-tree, because a change copies a third of what it would in a hash trie.
+type Table<T> = im::GenericOrdMap<Symbol, T, im::shared_ptr::RcK>;
 
 /// An identifier, and the place that gave it its name.
 #[derive(Clone, Copy)]

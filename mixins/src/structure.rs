@@ -8,10 +8,11 @@ use std::rc::Rc;
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Host, Piece, Result, Span, Symbol, Tuple, TypeDef, Value,
 };
+use rustc_hash::FxHashMap;
 
 use crate::constraint::Declared;
 use crate::freeze::Tie;
-use crate::interface::{Interface, Member, Table};
+use crate::interface::{Interface, Member};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(crate) enum Role {
@@ -57,7 +58,7 @@ pub(crate) struct Shape {
     pub(crate) components: Vec<Component>,
     /// What each bare name means. A name that is both deferred and defined means the deferred
     /// component, so that a freeze decides what it is bound to.
-    pub(crate) scope: Table<usize>,
+    pub(crate) scope: FxHashMap<Symbol, usize>,
     pub(crate) declared: Vec<Declared<usize>>,
     pub(crate) interface: Interface,
 }
@@ -66,7 +67,7 @@ impl Shape {
     pub(crate) fn new(components: Vec<Component>, declared: Vec<Declared<Symbol>>) -> Result<Self> {
         let mut interface = Interface::default();
         interface.size = components.len();
-        let (mut deferred, mut defined) = (Table::default(), Table::default());
+        let (mut deferred, mut defined) = (FxHashMap::default(), FxHashMap::default());
         for (id, component) in components.iter().enumerate() {
             let (member, name) = (Member { id, span: component.span }, component.name);
             let names = if component.role == Role::Deferred { &mut deferred } else { &mut defined };
@@ -218,7 +219,7 @@ pub(crate) mod slot {
 }
 
 /// Roughly what a persistent map copies for one change.
-const UPDATE_BYTES: usize = 2048;
+const UPDATE_BYTES: usize = 1024;
 
 impl<'gc> Mixin<'gc> {
     /// Rule (1), mixin structure. `code` has a function for each component.

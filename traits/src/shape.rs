@@ -4,7 +4,6 @@
 use std::rc::Rc;
 
 use marquetry_core::{Cx, Host, Key, Root, Span, Symbol, Tuple, Value};
-use rustc_hash::FxBuildHasher;
 
 /// The slot of an object that holds its shape.
 pub(crate) const SHAPE: usize = 0;
@@ -89,7 +88,8 @@ pub(crate) struct Imported {
     pub(crate) required: Vec<Symbol>,
 }
 
-type Members = im::GenericHashMap<Symbol, (usize, Rc<Member>), FxBuildHasher, im::shared_ptr::RcK>;
+/// A B-tree, because a change copies a third of what it would in a hash trie.
+type Members = im::GenericOrdMap<Symbol, (usize, Rc<Member>), im::shared_ptr::RcK>;
 
 /// The content of a shape. It is persistent, so adding a member copies little.
 #[derive(Clone, Default)]

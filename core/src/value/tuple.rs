@@ -78,10 +78,7 @@ impl<'gc> Tuple<'gc> {
     #[inline]
     pub fn duplicate(self, cx: Cx<'gc>) -> Self {
         let copy = Self::with_capacity(cx, self.type_of(), self.len());
-        copy.0.resize(cx, self.len());
-        for (index, value) in self.iter().enumerate() {
-            copy.0.set(index, value);
-        }
+        self.iter().for_each(|value| copy.push(cx, value));
         copy.set_key(self.key());
         copy
     }
@@ -135,8 +132,15 @@ impl<'gc> Tuple<'gc> {
     }
 
     /// Appends a value.
-    #[inline]
+    #[inline(always)]
     pub fn push(self, cx: Cx<'gc>, value: Value<'gc>) {
+        if self.is_watched() || !self.0.push_within_capacity(value) {
+            self.push_slowly(cx, value);
+        }
+    }
+
+    #[cold]
+    fn push_slowly(self, cx: Cx<'gc>, value: Value<'gc>) {
         self.set(cx, self.len(), value);
     }
 

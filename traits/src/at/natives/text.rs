@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use marquetry_core::{Code, Cx, Fault, Library, Result, Str, Symbol, Tuple, Value};
+use marquetry_core::{Code, Cx, Fault, Library, Result, Str, Symbol, Tuple, Type, Value};
 use regex::Regex;
 use rustc_hash::FxHashMap;
 
@@ -24,8 +24,9 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%text.<=>", |_, a: &'gc str, b: &'gc str| a.cmp(b) as i64);
     define(lib, "%text.toUpperCase", |_, text: &'gc str| text.to_uppercase());
     define(lib, "%text.toLowerCase", |_, text: &'gc str| text.to_lowercase());
-    define(lib, "%text.explode", |cx: Cx<'gc>, text: &'gc str| {
-        table(cx, text.char_indices().map(|(at, own)| &text[at..at + own.len_utf8()]))
+    define(lib, "%text.explode", |cx: Cx<'gc>, text: Str<'gc>| {
+        let (count, text) = (text.char_count(), text.as_str());
+        table(cx, count, text.char_indices().map(|(at, own)| &text[at..at + own.len_utf8()]))
     });
     define(lib, "%text.parseNumeric", |cx: Cx<'gc>, text: &'gc str| {
         let fraction = || {
@@ -53,10 +54,12 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.source(include_str!("text.mq"));
 }
 
-fn table<'gc, 'a>(cx: Cx<'gc>, texts: impl IntoIterator<Item = &'a str>) -> Result<Tuple<'gc>> {
+/// A table of the texts, of which there are at least `count`.
+fn table<'gc, 'a>(cx: Cx<'gc>, count: usize, texts: impl IntoIterator<Item = &'a str>) -> Result<Tuple<'gc>> {
     /// Roughly what an element costs, so that the heap limit stops a huge table early.
     const ELEMENT_BYTES: usize = 96;
-    let (table, mut characters) = (cx.tuple(&[]), [Value::Nil; 128]);
+    cx.reserve(count * ELEMENT_BYTES)?;
+    let (table, mut characters) = (Tuple::with_capacity(cx, Type::TUPLE, count), [Value::Nil; 128]);
     for text in texts {
         if table.len().is_multiple_of(1024) {
             cx.poll()?;
@@ -89,7 +92,7 @@ fn split<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'g
     }
     parts.push(&text[start..]);
     while start > 0 && parts.pop_if(|last| last.is_empty()).is_some() {}
-    table(cx, parts)
+    table(cx, parts.len(), parts)
 }
 
 /// The text in pieces, of which every second one is a match.
@@ -97,7 +100,7 @@ fn pieces<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'
     let (regex, mut start) = (regex(cx, pattern, false)?, 0);
     let ends =
         matches(&regex, text).flat_map(|found| [found.start(), found.end()]).chain([text.len()]);
-    table(cx, ends.map(|end| &text[std::mem::replace(&mut start, end)..end]))
+    table(cx, 1, ends.map(|end| &text[std::mem::replace(&mut start, end)..end]))
 }
 
 /// Puts the groups of each match into the piece that has replaced it.
