@@ -55,7 +55,11 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 }
 
 /// A table of the texts, of which there are at least `count`.
-fn table<'gc, 'a>(cx: Cx<'gc>, count: usize, texts: impl IntoIterator<Item = &'a str>) -> Result<Tuple<'gc>> {
+fn table<'gc, 'a>(
+    cx: Cx<'gc>,
+    count: usize,
+    texts: impl IntoIterator<Item = &'a str>,
+) -> Result<Tuple<'gc>> {
     /// Roughly what an element costs, so that the heap limit stops a huge table early.
     const ELEMENT_BYTES: usize = 96;
     cx.reserve(count * ELEMENT_BYTES)?;
