@@ -143,6 +143,11 @@ impl<'gc> Layout<'gc> {
         Address::Global
     }
 
+    /// Whether a name is a plain variable of this scope or of one around it.
+    pub(crate) fn is_local(&self, name: Symbol) -> bool {
+        matches!(self.resolve(name), Address::Slot { .. })
+    }
+
     /// Whether every name has the same address in both.
     pub(crate) fn alike(mut a: Gc<'gc, Self>, mut b: Gc<'gc, Self>) -> bool {
         while !Gc::ptr_eq(a, b) {
@@ -234,7 +239,7 @@ impl<'gc> Env<'gc> {
         self.namespace().cell(cx, name)
     }
 
-    /// Binds a global, as `define` does.
+    /// Binds a global.
     pub fn define(self, cx: Cx<'gc>, name: Symbol, value: Value<'gc>) {
         self.global(cx, name).set_cdr(cx, value);
     }

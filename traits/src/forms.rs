@@ -251,8 +251,9 @@ impl<'gc> Body<'gc> {
         };
         parameters.extend(cells.rest().as_symbol());
         let Mentions { names, self_sends } = Mentions::of(rest.cdr());
-        let body = self
-            .close_over(names.into_iter().filter(|name| !parameters.contains(name)), rest.cdr());
+        let body = cx.with_definitions(formals, rest.cdr());
+        let body =
+            self.close_over(names.into_iter().filter(|name| !parameters.contains(name)), body);
         let formals = list![cx, Value::symbol(HOLDER), Value::symbol("self"); formals];
         let definition = Definition {
             name,

@@ -1,6 +1,6 @@
 //! Functions, variables and scoped rules.
 
-use super::rewritten;
+use super::{function_body, rewritten};
 use crate::env::{Layout, Variable};
 use crate::reference::evlis;
 use crate::value::{Body, Template};
@@ -21,7 +21,7 @@ pub(super) fn install(lib: Library<'_>) {
         .stager(|stage, operands| stage.lambda(operands.as_pair()?));
     lib.special(LET, "The body with local variables, bound all at once. `(let loop ((name value)…) body…)` also names the body as a function of them.", bind)
         .stager(stage_bind);
-    lib.special(DEFINE, "Binds a global, wherever it stands, and returns the value. `(define (name . formals) body…)` defines a function.", define)
+    lib.special(DEFINE, "Binds a variable of the function around it, or else a global, and returns the value. `(define (name . formals) body…)` defines a function.", define)
         .stager(stage_define);
     lib.special(
         SET,
@@ -44,9 +44,9 @@ pub(super) fn install(lib: Library<'_>) {
 }
 
 pub(crate) fn closure<'gc>(cx: Cx<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Value<'gc>> {
-    let ([formals], body) = cx.at_least(operands, LAMBDA)?;
-    let template =
-        Template::shared(cx, operands, formals.car(), Body::Function(body), env.shape())?;
+    let ([formals], _) = cx.at_least(operands, LAMBDA)?;
+    let body = Body::Function(function_body(cx, formals, env.layout())?);
+    let template = Template::shared(cx, operands, formals.car(), body, env.shape())?;
     Ok(Closure::new(cx, template, env).into())
 }
 
@@ -163,6 +163,9 @@ fn define<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Res
         Ok(Step::value(value))
     }
     let (name, value) = definition(m.cx(), operands)?;
+    if env.layout().is_local(name) {
+        return Ok(m.then(assign, &[name.into()]).eval_in(value, env));
+    }
     let cell = env.global(m.cx(), name);
     Ok(m.then(store, &[cell.into()]).eval_in(value, env))
 }
@@ -170,7 +173,7 @@ fn define<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Res
 fn stage_define<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'gc>> {
     let (name, value) = definition(stage.cx(), operands).ok()?;
     let value = stage.expr_in(value);
-    Some(stage.assign_global(name, value, true))
+    stage.define(name, value)
 }
 
 /// `(set (f x…) value)` as `(set-f x… value)`.
@@ -193,7 +196,7 @@ fn set<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result
 }
 
 fn assign<'gc>(m: &mut Machine<'gc>, name: &[Value<'gc>], value: Value<'gc>) -> Result<Step<'gc>> {
-    let (cx, env, name) = (m.cx(), m.env(), name[0].as_symbol().expect("saved by `set`"));
+    let (cx, env, name) = (m.cx(), m.env(), name[0].as_symbol().expect("a name was saved"));
     match env.variable(cx, name) {
         Variable::Local(scope, slot) => drop(scope.block().set(slot, value)),
         Variable::Global(cell) => env.bound(cell).map(|_| cell.set_cdr(cx, value))?,

@@ -93,8 +93,9 @@ fn attempt<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     if cleanup.is_none() && handler.is_none() {
         return Err(Fault::malformed(TRY));
     }
+    // The `begin` is no symbol, so a `define` under it belongs to the code around the `try`.
     let function = |name: &str, formals, body| {
-        cx.lambda(Some(Symbol::new(name)), crate::Span::NONE, formals, body)
+        cx.lambda(Some(Symbol::new(name)), crate::Span::NONE, formals, list![cx, begin(cx, body)])
     };
     let mut code = begin(cx, cx.list(cells.into_iter().map(|cell| cx.expression_in(cell))));
     if let Some(handler) = handler {

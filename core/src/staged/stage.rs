@@ -204,7 +204,14 @@ impl<'gc> Stage<'gc> {
         )
     }
 
-    pub(crate) fn assign_global(&self, name: Symbol, value: Node<'gc>, define: bool) -> Node<'gc> {
+    pub(crate) fn define(&self, name: Symbol, value: Node<'gc>) -> Option<Node<'gc>> {
+        match self.layout.is_local(name) {
+            true => self.assign(name, value),
+            false => Some(self.assign_global(name, value, true)),
+        }
+    }
+
+    fn assign_global(&self, name: Symbol, value: Node<'gc>, define: bool) -> Node<'gc> {
         self.node(Kind::AssignGlobal {
             cell: self.context.namespace.cell(self.cx, name),
             value,
@@ -227,7 +234,8 @@ impl<'gc> Stage<'gc> {
 
     pub(crate) fn lambda(&mut self, operands: Pair<'gc>) -> Option<Node<'gc>> {
         self.assume_list(operands.car())?;
-        let (formals, body) = (operands.car(), Body::Function(operands.cdr()));
+        let body = crate::forms::function_body(self.cx, operands, self.layout).ok()?;
+        let (formals, body) = (operands.car(), Body::Function(body));
         let template =
             Template::shared(self.cx, operands.into(), formals, body, (self.layout, self.context));
         Some(self.node(Kind::Lambda(template.ok()?)))

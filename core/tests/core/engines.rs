@@ -116,6 +116,7 @@ fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
             "(begin (while (tick) (set V A) (println V)) B)",
             "(begin (while (and (tick) (< A 1000)) (let ((V B)) (set kept (lambda () (bump V))) C)) (kept))",
             "(let ((V A)) (set kept (lambda () (set V (+ V 1)))) (+ V (kept) B))",
+            "((lambda () (define V 1) (when (< A 5) (define V B)) (+ V C)))", "(begin (define V 2) (define V A))",
             "((lambda (V) A) B)", "((lambda (V . rest) (+ V (length rest) A)) B C)", "(apply (lambda (a b) A) (list B C))",
             "(twice A)", "(relay A B)", "(+ (relay A V) (relay B))", "(cadr (list A B))", "(car (cons A B))", "(tuple-at (tuple A B) 1)", "(try (/ A B) (catch e (println (error-code e)) C))",
             "(let ((env (current-environment))) (+ A (eval '(set V 9) env) V))",

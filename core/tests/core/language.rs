@@ -6,7 +6,27 @@ crate::cases! {
     let_star_binds_in_order: "(let* ((x 2) (y (* x x))) y)" => "4";
     letrec_is_recursive: "(letrec ((ev (lambda (n) (or (= n 0) (od (- n 1))))) (od (lambda (n) (and (!= n 0) (ev (- n 1)))))) (ev 10))" => "t";
     named_let_loops: "(let next ((i 0) (all ())) (if (< i 3) (next (+ i 1) (cons i all)) all))" => "(2 1 0)";
-    define_is_global: "(let ((n 1)) (define (counter) (set n (+ n 1)))) (counter) (counter)" => "3";
+    define_in_a_function_is_local:
+        "(define (counter) (define n 0) (define (next) (set n (+ n 1))) next)
+         (define one (counter)) (define two (counter)) (print (one) (one) (two)) n"
+        => "121error[unbound]: `n` is not defined @ n";
+    local_definitions_see_each_other:
+        "(define (f n) (define (ev n) (or (= n 0) (od (- n 1)))) (define (od n) (and (!= n 0) (ev (- n 1)))) (ev n)) (list (f 10) (f 7))" => "(t ())";
+    local_definitions_reach_through_control_forms:
+        "(define x 'global)
+         (define (f k) (cond ((= k 0) (let* ((a 1)) (when t (try (raise 1) (catch e (define x a))))))) x)
+         (list (f 0) (f 1) x)" => "(1 () global)";
+    a_try_is_no_function: "(try (define a 1) (raise 0) (catch e (define b 2)) (finally (define c 3))) (list a b c)" => "(1 2 3)";
+    define_assigns_a_parameter: "(define x 1) (list ((lambda (x) (define x (+ x 1)) x) 5) x)" => "(6 1)";
+    an_inner_function_keeps_its_definitions:
+        "(define x 1) (define (f) ((lambda () (define x 2))) (let loop () (define x 3)) '(define x 4) x) (f)" => "1";
+    a_variable_may_be_called_define:
+        "(define x 1) (define (f define) (define x 2)) (define (g) (let ((define +)) (define x 3)))
+         (list (f +) (g) (let ((define +)) ((lambda () (define x 4)))))" => "(3 4 5)";
+    a_macro_in_a_function_defines_a_global: "((lambda () (define-form (two) 2) (eval '(define x 1)))) (list x (two))" => "(1 2)";
+    local_definitions_keep_tail_calls: "(define (f n) (define m (- n 1)) (if (= m 0) 'done (f m))) (f 1100000)" => "done";
+    a_cyclic_body_can_be_closed_over: "(define e (list 'begin 0)) (set-car (cdr e) e) (expr? (eval (list 'lambda () e)))" => "t";
+    define_outside_a_function_is_global: "(let ((n 1)) (define (counter) (set n (+ n 1)))) (counter) (counter)" => "3";
     if_takes_many_alternatives: "(if () 1 (print 2) 3)" => "23";
     cond_clause_without_body: "(list (cond (() 1) (7)) (cond) (cond (() 1) (else 2 3)))" => "(7 () 3)";
     and_or_of_nothing: "(list (and) (or))" => "(t ())";

@@ -47,7 +47,7 @@ pub(super) fn maker<'gc>(
         _ => cx.form("apply", [next, cx.form("append", [cx.form("list", required.clone()), rest])]),
     };
     let mut walk = Walk { cx, next, again: &again, fuel: MOST_EXPRESSIONS };
-    let body = walk.starting(0, body, 0);
+    let body = cx.with_definitions(formals, walk.starting(0, body, 0));
     if mentions(body, CALL) {
         let forward = cx.form("if", [given, cx.form("apply", [next, given]), again()]);
         copies.push(list![cx, Value::symbol(CALL), unseen(given, forward)]);

@@ -370,12 +370,13 @@ impl<'a, 'gc> Walk<'a, 'gc> {
     }
 }
 
-/// Whether an operator can reach variables that its operands do not name. Macros that are
-/// written in Rust are hygienic.
+/// Whether an operator can reach variables that its operands do not name, or hide one from the code
+/// around it. Macros that are written in Rust are hygienic.
 fn is_reflective<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> bool {
     let inside = |value: Value<'gc>, ty| value.instance_of(ty).map(|wrapper| wrapper.get(0));
     match inside(value, Type::FIXED) {
         Some(_) if value == cx.builtin("assert") => false,
+        Some(_) if value == cx.builtin("define") => true,
         Some(function) => inside(function, Type::FORM).unwrap_or(function).as_primitive().is_none(),
         None if value.as_primitive().is_some() => {
             ["eval", "current-environment"].into_iter().any(|name| cx.builtin(name) == value)

@@ -79,6 +79,8 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
             _ => bindings.push(list![cx, name, lifting.lowered(index)]),
         }
     }
+    let names = definition.parameters.iter().chain(from.context(construct.sort));
+    let body = cx.with_definitions(cx.list(names.map(|&own| Value::from(own))), body);
     let body = match bindings[..] {
         [] => body,
         _ => list![cx, list![cx, cx.builtin("let"), cx.list(bindings); body]],

@@ -106,6 +106,11 @@ fn next_methods() {
                 "(define-multimethod g ((<left> a) n) (call-next-method a 2)) (g bottom 1)",
                 "(top 2)",
             ),
+            (
+                "(define b 0) (define-multimethod g ((<left> a) n) (define b (call-next-method)) b)
+                 (list (g bottom 1) b)",
+                "((top 1) 0)",
+            ),
             ("(define-multimethod g ((<left> a) n) call-next-method) ((g bottom 3))", "(top 3)"),
             ("(define-multimethod g (a n) (next-method?)) (g 1 2)", "()"),
             (

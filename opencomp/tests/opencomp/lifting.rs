@@ -25,8 +25,9 @@ const PRELUDE: &str = "
   (cond ((pair? value) (map settle value))
         ((expr? value) (if (<expr>-formals value) 'function (settle (value))))
         (else value)))
+(define p ()) (define q ()) (define r ())
 (define (outcome subject)
-  (define p 'global-p) (define q 'global-q) (define r 'global-r)
+  (set p 'global-p) (set q 'global-q) (set r 'global-r)
   (println (try (settle (interpret tree (union subject leaves) 'p 'p1 'q 'q1 'r 'r1))
                 (catch e (error-code e)))))";
 
@@ -73,6 +74,8 @@ fn body() -> impl Strategy<Value = String> {
         "(both X)",
         "(let ((map (lambda (f cs) (length cs)))) X)",
         "(let ((quote list)) X)",
+        "((lambda () (define (map f cs) (print (f list))) X))",
+        "((lambda () (define q X) Y))",
         "(map (lambda (a n) X) cs '(7 8))",
     ];
     select(leaves.to_vec()).prop_map(str::to_owned).prop_recursive(4, 12, 2, move |inner| {
@@ -126,6 +129,25 @@ fn fused_and_wrapped_behave_alike() {
     });
     outcome.unwrap();
     assert!(completed.get() > 100, "only {} cases passed any context on", completed.get());
+}
+
+#[test]
+fn a_definition_in_a_case_is_local() {
+    let prelude = "
+        (define-signature S (exp (end) (f (exp a))))
+        (define x 'global)
+        (define-algebra base S
+          (context env)
+          ((end) env)
+          ((f a) (define env (+ env 1)) (define x (a env)) (list env x)))
+        (define (outcome subject) (list (interpret (term S (f (f (end)))) subject 'env 0 'out 0) x))";
+    check(
+        prelude,
+        &[
+            ("(outcome (lift base '(out env)))", "((1 (2 2)) global)"),
+            ("(outcome (lift (wrapped base) '(out env)))", "((1 (2 2)) global)"),
+        ],
+    );
 }
 
 /// The fused denotation is a closure, whose body shows what fusion made.

@@ -14,6 +14,7 @@ crate::cases! { "mq", |text: &str| format!("{TRAIT} {text}");
     an_initialiser_sees_earlier_members: "(print (object (import lamp) (field twice (* 2 (rating)))))"
         => "<object watts=40 shine() rating() twice=80>";
     a_method_sees_later_members: "(print (send (object (method a () (+ (b) c)) (method b () 1) (field c 2)) a))" => "3";
+    a_definition_in_a_method_is_local: "(define b 1) (print (send (object (field c 2) (method a (n) (define n (+ n c)) (define b n) b)) a 3) b)" => "51";
     a_method_sees_a_later_import: "(let ((watts 1)) (print (send (object (method a () watts) (import lamp)) a)))" => "40";
     one_place_resolves_by_what_was_imported: "(define watts 1)
         (define (make part) (object (import part) (method a () watts)))
