@@ -97,17 +97,17 @@ fn attempt<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let function = |name: &str, formals, body| {
         cx.lambda(Some(Symbol::new(name)), crate::Span::NONE, formals, list![cx, begin(cx, body)])
     };
-    let mut code = begin(cx, cx.list(cells.into_iter().map(|cell| cx.expression_in(cell))));
+    let mut body = cx.list(cells.into_iter().map(|cell| cx.expression_in(cell)));
     if let Some(handler) = handler {
-        let ([name], body) = cx.at_least(handler.cdr(), TRY)?;
-        let handler = function("catch", list![cx, cx.name_in(name)?], body);
-        code =
-            cx.form("call-with-handler", [function("try", Value::Nil, list![cx, code]), handler]);
+        let ([name], response) = cx.at_least(handler.cdr(), TRY)?;
+        let handler = function("catch", list![cx, cx.name_in(name)?], response);
+        body =
+            list![cx, cx.form("call-with-handler", [function("try", Value::Nil, body), handler])];
     }
     if let Some(cleanup) = cleanup {
         let cleanup = function("finally", Value::Nil, cleanup.cdr());
-        code =
-            cx.form("call-with-cleanup", [function("try", Value::Nil, list![cx, code]), cleanup]);
+        body =
+            list![cx, cx.form("call-with-cleanup", [function("try", Value::Nil, body), cleanup])];
     }
-    Ok(code)
+    Ok(body.car())
 }
