@@ -45,7 +45,7 @@ pub(super) fn install(lib: Library<'_>) {
 
 pub(crate) fn closure<'gc>(cx: Cx<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Value<'gc>> {
     let ([formals], _) = cx.at_least(operands, LAMBDA)?;
-    let body = Body::Function(function_body(cx, formals, env.layout())?);
+    let body = Body::Function(function_body(cx, formals, env.layout(), |_| {}));
     let template = Template::shared(cx, operands, formals.car(), body, env.shape())?;
     Ok(Closure::new(cx, template, env).into())
 }

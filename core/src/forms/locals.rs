@@ -3,9 +3,8 @@
 use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
-use super::rewritten;
 use crate::env::{Address, Layout};
-use crate::{Cx, Pair, Result, Symbol, Value, list};
+use crate::{Cx, Pair, Symbol, Value, list};
 
 /// The forms whose operands run as part of the function around them. What any other form does with
 /// its operands cannot be known before it runs.
@@ -18,53 +17,88 @@ impl<'gc> Cx<'gc> {
     /// A function's body, with the names that it defines as local variables. `lambda` does this by
     /// itself, but does not look inside the bindings that an expansion puts around a body.
     pub fn with_definitions(self, formals: Value<'gc>, body: Value<'gc>) -> Value<'gc> {
-        let mut names = defined_in(body);
-        if names.is_empty() {
-            return body;
+        match locals(self, formals, body, |_| {})[..] {
+            [] => body,
+            ref names => within(self, names, body),
         }
-        let Ok((parameters, _)) = crate::value::parameters(self, formals) else { return body };
-        let mut known: FxHashSet<_> = parameters.into_iter().collect();
-        let is_hidden = known.contains(&Symbol::new("define"));
-        names.retain(|&name| known.insert(name));
-        if is_hidden || names.is_empty() {
-            return body;
-        }
-        let variables = self.list(names.iter().map(|&name| list![self, name]));
-        list![self, list![self, self.builtin("let"), variables; body]]
     }
 }
 
-/// The body of the `lambda` with these operands.
+/// The body of the `lambda` with these operands. `read` is told of each cell that this depends on.
 pub(crate) fn function_body<'gc>(
     cx: Cx<'gc>,
     operands: Pair<'gc>,
     outer: Gc<'gc, Layout<'gc>>,
-) -> Result<Value<'gc>> {
-    let body = cx.with_definitions(operands.car(), operands.cdr());
-    if body == operands.cdr() || !matches!(outer.resolve(Symbol::new("define")), Address::Global) {
-        return Ok(operands.cdr());
+    read: impl FnMut(Pair<'gc>),
+) -> Value<'gc> {
+    let key @ [formals, body] = [operands.car(), operands.cdr()];
+    let names = locals(cx, formals, body, read);
+    if names.is_empty() || !matches!(outer.resolve(Symbol::new("define")), Address::Global) {
+        return body;
     }
     // Closures of one `lambda` share a template only if they share the body.
-    rewritten(cx, operands, || Ok(body))
+    let is_current = |known: &Value<'gc>| {
+        let variables = known.car().cdr().car().items().map(Value::car);
+        variables.eq(names.iter().map(|&name| Value::from(name)))
+    };
+    operands.recall(key).filter(is_current).unwrap_or_else(|| {
+        let body = within(cx, &names, body);
+        operands.remember(cx, key, body);
+        body
+    })
 }
 
-fn defined_in(body: Value<'_>) -> Vec<Symbol> {
+fn within<'gc>(cx: Cx<'gc>, names: &[Symbol], body: Value<'gc>) -> Value<'gc> {
+    let variables = cx.list(names.iter().map(|&name| list![cx, name]));
+    list![cx, list![cx, cx.builtin("let"), variables; body]]
+}
+
+/// The names that a body defines and that are no parameters, once each.
+fn locals<'gc>(
+    cx: Cx<'gc>,
+    formals: Value<'gc>,
+    body: Value<'gc>,
+    read: impl FnMut(Pair<'gc>),
+) -> Vec<Symbol> {
+    let mut names = defined_in(body, read);
+    if names.is_empty() {
+        return names;
+    }
+    let Ok((parameters, _)) = crate::value::parameters(cx, formals) else { return Vec::new() };
+    let mut known: FxHashSet<_> = parameters.into_iter().collect();
+    if known.contains(&Symbol::new("define")) {
+        return Vec::new();
+    }
+    names.retain(|&name| known.insert(name));
+    names
+}
+
+fn defined_in<'gc>(body: Value<'gc>, mut read: impl FnMut(Pair<'gc>)) -> Vec<Symbol> {
+    let mut car = |list: Value<'gc>| {
+        list.as_pair().into_iter().for_each(&mut read);
+        list.car()
+    };
     // Code is data, so it can be deep, shared or cyclic.
     let (mut names, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), Vec::new());
     let mut next = Some(body);
     while let Some(exps) = next {
-        for exp in exps.items() {
-            let (Value::Symbol(operator), operands) = (exp.car(), exp.cdr()) else { continue };
-            let (operator, target) = (operator.name(), operands.car());
+        for cell in exps.cells() {
+            let exp = car(cell.into());
+            let Value::Symbol(operator) = car(exp) else { continue };
+            let (operator, operands) = (operator.name(), exp.cdr());
             if operator == "define" {
-                names.extend(target.as_symbol().or(target.car().as_symbol()));
+                let target = car(operands);
+                names.extend(target.as_symbol().or(car(target).as_symbol()));
             } else if TRANSPARENT.contains(&&*operator) && seen.insert(exp.address()) {
                 match &*operator {
-                    "cond" => pending.extend(operands.items()),
+                    "cond" => pending.extend(operands.cells().map(|clause| car(clause.into()))),
                     // A named `let` is a function of its own.
-                    "let" if target.as_symbol().is_some() => {}
+                    "let" if car(operands).as_symbol().is_some() => {}
                     "let" | "let*" | "letrec" => {
-                        let hides = target.items().any(|own| own.car().is_symbol("define"));
+                        let hides = car(operands).cells().any(|cell| {
+                            let binding = car(cell.into());
+                            car(binding).is_symbol("define")
+                        });
                         pending.extend((!hides).then_some(operands.cdr()));
                     }
                     _ => pending.push(operands),

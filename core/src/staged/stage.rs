@@ -234,7 +234,10 @@ impl<'gc> Stage<'gc> {
 
     pub(crate) fn lambda(&mut self, operands: Pair<'gc>) -> Option<Node<'gc>> {
         self.assume_list(operands.car())?;
-        let body = crate::forms::function_body(self.cx, operands, self.layout).ok()?;
+        let mut read = Vec::new();
+        let body =
+            crate::forms::function_body(self.cx, operands, self.layout, |cell| read.push(cell));
+        read.into_iter().try_for_each(|cell| self.assume_cell(cell))?;
         let (formals, body) = (operands.car(), Body::Function(body));
         let template =
             Template::shared(self.cx, operands.into(), formals, body, (self.layout, self.context));

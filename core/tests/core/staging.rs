@@ -16,6 +16,12 @@ crate::cases! {
         "(define-form (m) 1) (define (f) (m)) (define before (fold + 0 (map (lambda (n) (f)) (range 20)))) (define-form (m) 2) (list before (f))" => "(20 2)";
     operator_that_keeps_changing:
         "(define op +) (let ((i 0) (sum 0)) (while (< i 200) (set op (if (odd? i) + -)) (set sum (op sum i)) (set i (+ i 1))) sum)" => "100";
+    edited_definitions:
+        "(define x 'global) (define y 'global) (define part (list 'begin 0))
+         (define make (eval (list 'lambda () (list 'lambda () part '(list x y)))))
+         (define (after code) (set-car (cdr part) code) (print ((make))))
+         (after 0) (after '(define x 1)) (after '(define y 2)) (after 0) (list x y)"
+        => "(global global)(1 global)(global 2)(global global)(global global)";
     edited_code: "(define code (list '+ 1 2)) (define f (eval (list 'lambda () code))) (print (f)) (set-car code '-) (f)" => "3-1";
     variable_assigned_by_a_later_operand: "(let ((x 1)) (+ x (begin (eval '(set x 10)) x)))" => "11";
     open_scope_survives_a_growing_stack:
