@@ -16,7 +16,6 @@
 //! ```
 
 mod examples;
-pub mod lab;
 pub mod trace;
 mod transcript;
 
@@ -26,17 +25,4 @@ pub use transcript::Transcript;
 pub use marquetry_core::{
     Capture, Code, Diagnostic, Engine, Failure, Kernel, Limits, Options, Source,
 };
-
-/// A kernel with every module installed.
-pub fn kernel(mut options: Options) -> Kernel {
-    let tap = lab::Tap::default();
-    options.stdout = tap.on(options.stdout);
-    let mut kernel = Kernel::new(options);
-    kernel.enter(|cx| {
-        marquetry_opencomp::install(cx);
-        marquetry_traits::install(cx);
-        marquetry_mixins::install(cx);
-        lab::install(cx, tap);
-    });
-    kernel
-}
+pub use marquetry_lab::{self as lab, kernel};

@@ -1,15 +1,10 @@
-use marquetry::lab::{Lab, Sampling};
+use marquetry_core::Options;
+use marquetry_lab::Sampling;
 use serde_json::Value as Json;
 
-use crate::{examples, lab, lab_with, names, options};
+use crate::driver::{assert_shows_a_difference, check, lab, lab_with};
 
 const PLANTED: &str = include_str!("planted.mq");
-
-fn check(lab: &mut Lab, model: &str, seed: u64, cases: usize) -> Json {
-    let mut sampling = Sampling::default();
-    (sampling.seed, sampling.cases) = (seed, cases);
-    lab.laws(&names(&[model]), sampling).unwrap().json()
-}
 
 fn result<'a>(table: &'a Json, law: &str) -> &'a Json {
     &table["laws"].as_array().unwrap().iter().find(|own| own["name"] == law).unwrap()["results"][0]
@@ -19,14 +14,6 @@ fn result<'a>(table: &'a Json, law: &str) -> &'a Json {
 fn broken(table: &Json) -> Vec<&Json> {
     let laws = table["laws"].as_array().unwrap().iter();
     laws.filter(|law| law["results"][0]["verdict"] != "holds").map(|law| &law["name"]).collect()
-}
-
-/// Asserts that `compare` runs a counterexample and marks a difference in it.
-#[track_caller]
-fn assert_shows_a_difference(models: &str, counterexample: &Json) {
-    let text = counterexample.as_str().unwrap();
-    let comparison = lab(&[&format!("{models}\n"), text]).compare(&[]).unwrap().json();
-    assert!(!comparison["scenarios"][0]["first_difference"].is_null(), "{text}");
 }
 
 #[test]
@@ -65,21 +52,6 @@ fn each_planted_bug_is_found_with_at_most_three_parts() {
 }
 
 #[test]
-fn the_operators_counterexamples_run_as_scenarios() {
-    for example in examples("operators") {
-        let mut lab = lab(&[example.text()]);
-        let model = lab.models().pop().unwrap();
-        let table = check(&mut lab, &model, 2, 10);
-        let results = table["laws"].as_array().unwrap().iter().map(|law| &law["results"][0]);
-        let failures: Vec<_> = results.filter(|own| own["verdict"] == "fails").collect();
-        assert!(!failures.is_empty(), "{model}");
-        for failure in failures {
-            assert_shows_a_difference(example.text(), &failure["counterexample"]);
-        }
-    }
-}
-
-#[test]
 fn a_seed_gives_the_same_table_and_another_seed_another() {
     let table = |seed| check(&mut lab(&[]), "traits", seed, 10)["laws"].take();
     assert_eq!(table(u64::MAX), table(u64::MAX));
@@ -107,7 +79,7 @@ fn a_law_that_no_case_exercises_is_untested() {
 fn a_runaway_stops_one_law_and_leaves_its_case() {
     let program = "(define (dive) (+ 1 (dive)))
                    (define-model deep (extends traits) (override (a b) '(dive)))";
-    let mut options = options();
+    let mut options = Options::default();
     options.limits.depth = 1000;
     let table = check(&mut lab_with(options, &[program]), "deep", 1, 10);
     let stopped = result(&table, "late-binding");

@@ -1,12 +1,12 @@
-use marquetry::Source;
+use marquetry_core::{Capture, Options, Source};
 
-use crate::{options, output};
+use crate::driver::output;
 
 /// What a `.mq` program prints in which `loaded` is the value of a program in another notation.
 fn output_with(name: &str, text: &str, program: &str) -> String {
-    let (stdout, mut options) = (marquetry::Capture::default(), options());
+    let (stdout, mut options) = (Capture::default(), Options::default());
     options.stdout = Box::new(stdout.clone());
-    let mut kernel = marquetry::kernel(options);
+    let mut kernel = marquetry_lab::kernel(options);
     kernel.run(Source::new(name, text)).unwrap_or_else(|own| panic!("{own}"));
     kernel.enter(|cx| cx.globals().define(cx, "loaded".into(), cx.result()));
     kernel.run(Source::new("test.mq", program)).unwrap_or_else(|own| panic!("{own}"));
@@ -62,7 +62,8 @@ fn an_ambienttalk_trait_assigns_its_fields_in_each_closing() {
 fn a_clash_across_a_bridge_shows_the_original_definition() {
     let program =
         "(define t1 (object (method x () 1)))\n(sum (trait->mixin t1) (mixin (export x 2)))";
-    let failure = marquetry::kernel(options()).run(Source::new("a.mq", program)).unwrap_err();
+    let failure =
+        marquetry_lab::kernel(Options::default()).run(Source::new("a.mq", program)).unwrap_err();
     assert!(
         failure.diagnostics()[0].labels.iter().any(|own| own.location.line() == 1),
         "{failure}"

@@ -5,15 +5,15 @@
 //! any program. What runs code is written in `.mq`; what checks and renders is in Rust.
 //!
 //! ```
-//! use marquetry::lab::Lab;
-//! use marquetry::{Options, Source};
+//! use marquetry_core::{Options, Source};
+//! use marquetry_lab::Lab;
 //!
 //! let scenario = r#"(scenario "A hole" (part A (requires x)) (compose A))"#;
 //! let mut lab = Lab::new(Options::default());
 //! lab.load(Source::new("hole.mq", scenario))?;
 //! let table = lab.compare(&[])?.json();
 //! assert_eq!(table["scenarios"][0]["rows"][1]["cells"][1]["code"], "unresolved");
-//! # Ok::<(), marquetry::Failure>(())
+//! # Ok::<(), marquetry_core::Failure>(())
 //! ```
 
 mod bridges;
@@ -26,21 +26,35 @@ mod scenario;
 mod session;
 mod tap;
 
-use marquetry_core::{Cx, Map, Result, Root, Symbol, Value};
+use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Symbol, Value};
 
 pub use compare::Comparison;
 pub use explain::{Explanation, explain, explain_interruptibly};
 pub use laws::{LawTable, Sampling};
 pub use session::Lab;
-pub(crate) use tap::Tap;
+use tap::Tap;
 
 /// The environment of the laboratory's library.
 static LIBRARY: Root = Root::new();
 /// The library's variables, since it can define only functions.
 static STATE: Root = Root::new();
 
+/// A kernel with every module installed.
+pub fn kernel(mut options: Options) -> Kernel {
+    let tap = Tap::default();
+    options.stdout = tap.on(options.stdout);
+    let mut kernel = Kernel::new(options);
+    kernel.enter(|cx| {
+        marquetry_opencomp::install(cx);
+        marquetry_traits::install(cx);
+        marquetry_mixins::install(cx);
+        install(cx, tap);
+    });
+    kernel
+}
+
 /// Installs the laboratory. `tap` is on the kernel's standard output.
-pub(crate) fn install(cx: Cx<'_>, tap: Tap) {
+fn install(cx: Cx<'_>, tap: Tap) {
     let lib = cx.library("The laboratory");
     LIBRARY.set(cx, lib.env().into());
     lib.function("(%state)", "", state);

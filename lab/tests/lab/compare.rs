@@ -1,57 +1,10 @@
 use std::time::Duration;
 
-use marquetry::{Capture, Code, Example, Source};
+use marquetry_core::{Capture, Code, Options, Source};
 use pulldown_cmark::{Event, Parser};
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
-use crate::{examples, lab, lab_with, names, options, output};
-
-fn table(programs: &[&str], models: &[&str]) -> Json {
-    lab(programs).compare(&names(models)).unwrap().json()["scenarios"][0].take()
-}
-
-/// One field of every cell of a model.
-fn column<'a>(table: &'a Json, model: usize, field: &str) -> Vec<&'a Json> {
-    table["rows"].as_array().unwrap().iter().map(|row| &row["cells"][model][field]).collect()
-}
-
-#[test]
-fn running_a_scenario_prints_what_compare_does() {
-    for example in examples("compare") {
-        let text = lab(&[example.text()]).compare(&[]).unwrap().text(false);
-        assert_eq!(output(example.text()), text);
-    }
-}
-
-#[test]
-fn the_docs_have_the_table_of_every_scenario() {
-    let page = std::fs::read_to_string("docs/import-against-sum.md").unwrap();
-    for example in examples("compare") {
-        let markdown = lab(&[example.text()]).compare(&[]).unwrap().markdown();
-        assert!(page.contains(&markdown), "the page lacks, for {}:\n{markdown}", example.name());
-    }
-}
-
-#[test]
-fn the_code_that_is_shown_is_a_program_with_the_same_effects_and_last_value() {
-    let mut checked = 0;
-    for example in examples("compare") {
-        let table = table(&[example.text()], &[]);
-        for (model, code) in table["code"].as_array().unwrap().iter().enumerate() {
-            if column(&table, model, "outcome").iter().any(|own| *own != "ok" && *own != "value") {
-                continue;
-            }
-            let effects = column(&table, model, "effects");
-            let effects = effects.iter().flat_map(|own| own.as_array().unwrap());
-            let lines = effects.chain(column(&table, model, "text").pop());
-            let expected: String =
-                lines.map(|own| format!("{}\n", own.as_str().unwrap())).collect();
-            assert_eq!(output(&format!("(dumpln (begin {}))", code.as_str().unwrap())), expected);
-            checked += 1;
-        }
-    }
-    assert!(checked > 15, "{checked}");
-}
+use crate::driver::{column, lab, lab_with, names, table};
 
 #[test]
 fn every_model_runs_the_whole_language_of_parts_alike() {
@@ -89,7 +42,7 @@ fn a_runaway_model_loses_no_other_column() {
         (define-model deep (extends mixins) (instantiate (part) '(begin (println "diving") (dive))))
         (define-model endless (extends mixins) (call (instance name args) '(while t)))
         (scenario "Runaways" (part A (method x () 1)) (compose A) (probe (self x) (self x)))"#;
-    let mut options = options();
+    let mut options = Options::default();
     (options.limits.depth, options.limits.time) = (1000, Some(Duration::from_secs(2)));
     let comparison = lab_with(options, &[program]).compare(&names(&["deep", "endless", "cms"]));
     let table = &comparison.unwrap().json()["scenarios"][0];
@@ -101,27 +54,14 @@ fn a_runaway_model_loses_no_other_column() {
 
 #[test]
 fn output_is_not_swallowed_after_a_scenario_passes_a_limit() {
-    let (stdout, mut options) = (Capture::default(), options());
+    let (stdout, mut options) = (Capture::default(), Options::default());
     (options.stdout, options.limits.depth) = (Box::new(stdout.clone()), 1000);
-    let mut kernel = marquetry::kernel(options);
+    let mut kernel = marquetry_lab::kernel(options);
     let deep =
         r#"(scenario "Deep" (part A (method x () (+ 1 (self x)))) (compose A) (probe (self x)))"#;
     assert_eq!(kernel.run(Source::new("deep.mq", deep)).unwrap_err().code(), Some(Code::LIMIT));
     kernel.run(Source::new("next.mq", "(println 1)")).unwrap();
     assert_eq!(stdout.take(), "1\n");
-}
-
-#[test]
-fn an_operators_demonstration_gives_way_to_another_scenario() {
-    let [jigsaw, clash] = ["operators/jigsaw.mq", "compare/name-clash.mq"]
-        .map(|name| Example::named(name).unwrap().text());
-    for programs in [[jigsaw, clash], [clash, jigsaw]] {
-        let all = lab(&programs).compare(&[]).unwrap().json();
-        assert_eq!(all["scenarios"].as_array().unwrap().len(), 1);
-        assert_eq!(all["scenarios"][0]["models"], json!(["traits", "mixins", "cms", "jigsaw"]));
-        assert_eq!(column(&all["scenarios"][0], 3, "text")[2], "\"a border\"");
-    }
-    assert_eq!(table(&[jigsaw], &[])["models"], json!(["mixins", "jigsaw"]));
 }
 
 #[test]
@@ -131,19 +71,6 @@ fn a_fault_in_an_operator_is_shown_with_its_place() {
         (scenario \"Typo\" (part A) (compose (combine A A)))";
     let table = table(&[program], &["mine"]);
     assert_eq!(column(&table, 0, "message")[0], "`summ` is not defined (0.mq:1:21)");
-}
-
-#[test]
-fn a_frozen_method_is_not_seen_by_another_traits_calls() {
-    let scenario = r#"(scenario "Back and forth"
-        (part Artist (method draw () 'sketch) (method work () (self draw)))
-        (part Cowboy (method draw () 'gun) (method day () (list (self draw) (self work))))
-        (compose (combine Artist (hide Cowboy draw)))
-        (probe (self day)))"#;
-    let operator = Example::named("operators/freezable-traits.mq").unwrap().text();
-    let table = table(&[operator, scenario], &["freezable", "mixins"]);
-    assert_eq!(column(&table, 0, "text")[2], "(gun sketch)");
-    assert!(table["first_difference"].is_null());
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::cell::{Cell, Outcome};
 use super::{Row, Scenario, Step};
-use crate::lab::render::{listed, shortened};
+use crate::render::{listed, shortened};
 
 #[derive(Clone, Debug)]
 pub(super) struct Difference {

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Composite, Explanation, Member};
-use crate::lab::render::printable;
+use crate::render::printable;
 
 pub(super) const NOTHING: &str = "The program builds no object and no mixin.";
 

@@ -4,7 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::cell::{Cell, Outcome};
 use super::{Comparison, Row, Scenario, Step};
-use crate::lab::render::{self, Block, Line, Table, TableRow, Tone, listed, shortened};
+use crate::render::{self, Block, Line, Table, TableRow, Tone, listed, shortened};
 
 /// The most effects that a cell of a table lists. JSON has them all.
 const MOST_EFFECTS: usize = 12;

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::report::NOTHING;
 use super::{Composite, Explanation, Member};
-use crate::lab::render::{printable, shortened};
+use crate::render::{printable, shortened};
 
 /// Sizes in pixels. Text is monospaced so that its width is known without a font at hand.
 const CHARACTER: f64 = 7.9;

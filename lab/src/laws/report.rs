@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::{Finding, Law, LawTable, Sampling, Verdict};
-use crate::lab::render::{self, Block, Line, Table, TableRow, Tone, listed};
+use crate::render::{self, Block, Line, Table, TableRow, Tone, listed};
 
 impl LawTable {
     /// The table and its counterexamples as a terminal shows them, with colours if asked for.

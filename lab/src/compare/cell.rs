@@ -2,7 +2,7 @@
 
 use marquetry_core::{Code, Diagnostic, Value};
 
-use crate::lab::{fields, text, texts};
+use crate::{fields, text, texts};
 
 #[derive(Clone, Debug)]
 pub struct Cell {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use marquetry_core::{Cx, Library, Root, Span, Tuple, Value};
 
-use crate::lab::variable;
+use crate::variable;
 
 /// Of the values that one expression builds, the latest few are kept.
 const MOST_FOR_A_PLACE: usize = 4;

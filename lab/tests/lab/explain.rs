@@ -1,26 +1,10 @@
-use marquetry::lab::{Explanation, explain};
-use marquetry::{Code, Example, Source};
+use marquetry_core::{Code, Options, Source};
+use marquetry_lab::{Explanation, explain};
 
-use crate::{options, output};
+use crate::driver::{facts, output};
 
 fn explained(name: &str, text: &str) -> Explanation {
-    explain(Source::new(name, text), None, options()).unwrap_or_else(|own| panic!("{own}"))
-}
-
-/// A line for each composite and for each of its members.
-fn facts(explanation: &Explanation) -> Vec<String> {
-    let (json, mut lines) = (explanation.json(), Vec::new());
-    let word = |value: &serde_json::Value| value.as_str().unwrap().to_owned();
-    for composite in json["composites"].as_array().unwrap() {
-        lines.push(format!("{}: {}", word(&composite["name"]), word(&composite["kind"])));
-        for own in composite["members"].as_array().unwrap() {
-            let path: Vec<_> = own["path"].as_array().unwrap().iter().map(word).collect();
-            let [name, status, origin, original] =
-                ["name", "status", "origin", "original"].map(|key| word(&own[key]));
-            lines.push(format!("{name} {status} {origin}.{original} [{}]", path.join(", ")));
-        }
-    }
-    lines
+    explain(Source::new(name, text), None, Options::default()).unwrap_or_else(|own| panic!("{own}"))
 }
 
 #[test]
@@ -81,25 +65,12 @@ main = mdo r <= doall(B) in ret(r.X)";
 }
 
 #[test]
-fn origins_reach_across_bridges() {
-    let source = Example::named("bridges/trait-and-mixin.mq").unwrap().source();
-    let facts = facts(&explain(source, None, options()).unwrap());
-    let composites: Vec<_> = facts.iter().filter(|line| line.contains(": ")).collect();
-    assert_eq!(composites, ["summed: closed mixin", "imported: object"]);
-    for fact in
-        ["tick provided makeTicker.tick [sum, close]", "price provided Tariff.price [import]"]
-    {
-        assert!(facts.iter().any(|own| own == fact), "{facts:#?}");
-    }
-}
-
-#[test]
 fn a_program_that_fails_has_what_it_built_explained() {
     let program = "(define open (sum (mixin (deferred x)) (mixin)))\n(close open)";
     let explanation = explained("a.mq", program);
     assert_eq!(facts(&explanation), ["open: open mixin", "x open open.x [sum]"]);
     assert_eq!(explanation.failure().unwrap().code(), Some(Code::UNRESOLVED));
-    assert!(explain(Source::new("a.mq", "(car 1 2)"), None, options()).is_err());
+    assert!(explain(Source::new("a.mq", "(car 1 2)"), None, Options::default()).is_err());
     assert!(explained("a.mq", "1").text().contains("builds no object"));
 }
 
@@ -116,13 +87,6 @@ fn a_long_chain_of_operators_is_no_deep_recursion() {
     let program =
         "(define whole (fold (lambda (m _) (sum m (mixin))) (mixin (export x 1)) (range 20000)))";
     assert!(explained("a.mq", program).text().contains("sum ×20000"));
-}
-
-#[test]
-fn the_docs_show_the_present_diagram() {
-    let source = Example::named("traits/stateful-trait.mq").unwrap().source();
-    let svg = explain(source, None, options()).unwrap().svg();
-    assert_eq!(std::fs::read_to_string("docs/explain.svg").unwrap(), svg);
 }
 
 #[test]

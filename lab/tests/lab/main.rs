@@ -1,0 +1,7 @@
+//! The laboratory: scenarios, models, laws, explanations and bridges.
+
+mod bridges;
+mod compare;
+mod driver;
+mod explain;
+mod laws;
