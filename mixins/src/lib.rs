@@ -2,7 +2,7 @@
 //!
 //! One mixin structure, with one set of operators, carries two calculi: Lyre, the lazy calculus
 //! of Nakata's "Lazy mixin modules and disciplined effects" (`.mix`), and the monadic calculus of
-//! "Mixin Modules and Computational Effects" (`.cms`). Rule numbers outside `cms` are Lyre's.
+//! "Mixin Modules and Computational Effects" (`.cms`). Rules with numbers are Lyre's.
 //!
 //! ```
 //! use marquetry_core::{Kernel, Source};
@@ -19,37 +19,15 @@
 
 #![warn(unreachable_pub)]
 
-mod close;
-mod cms;
-mod constraint;
-mod cycle;
-mod explore;
-mod forms;
-mod frame;
-mod freeze;
-mod inspect;
-mod instance;
-mod interface;
-mod location;
-mod mix;
-mod operators;
-mod plan;
-mod projection;
-mod strategy;
-mod structure;
+mod mechanism;
+mod notation;
 
-pub use explore::{Exploration, Schedule, explore};
-pub use strategy::strategies;
+pub use mechanism::explore::{Exploration, Schedule, explore};
+pub use mechanism::strategy::strategies;
 
 /// Installs the module.
 pub fn install(cx: marquetry_core::Cx<'_>) {
-    cx.add_code(projection::OPEN_MIXIN);
-    let lib = cx.library("Mixins");
-    forms::install(lib);
-    inspect::install(lib);
-    let lib = lib.section("Mixin strategies");
-    strategy::install(lib);
-    constraint::install(lib);
-    mix::install(cx);
-    cms::install(cx);
+    mechanism::install(cx);
+    notation::mix::install(cx);
+    notation::cms::install(mechanism::effects::install(cx));
 }

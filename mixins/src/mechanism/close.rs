@@ -1,0 +1,164 @@
+//! Close: rules (6), (17) and (25), and rule (11) for the eager variant.
+
+use std::rc::Rc;
+
+use marquetry_core::{Host, Machine, Result, Span, Step, Tuple, Value};
+
+use super::constraint::{self, Progress, Relation, Sort};
+use super::cycle::Reason;
+use super::instance::{Discipline, Instance};
+use super::location::{Location, demand};
+use super::plan::{Planned, Stage};
+use super::strategy::{Evaluation, Hook, Strategy};
+use super::structure::{Mixin, Operator, slot};
+
+/// Instantiates a mixin under a strategy.
+pub(crate) fn close<'gc>(
+    m: &mut Machine<'gc>,
+    mixin: Mixin<'gc>,
+    strategy: Strategy<'gc>,
+) -> Result<Step<'gc>> {
+    let discipline = match strategy.evaluation() {
+        Evaluation::ByName => Discipline::ByName,
+        Evaluation::ByNeed | Evaluation::Eager => Discipline::ByNeed,
+    };
+    let instance = Instance::new(m.cx(), mixin, "close", discipline)?;
+    let closing = Closing { mixin, strategy, instance };
+    match mixin.0.get(slot::CONSTRAINED) {
+        Value::Tuple(known) if known.get(0) == strategy.into() => closing.finish(m, known),
+        _ => closing.constrain(m, m.cx().tuple(&[]), 0),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Closing<'gc> {
+    mixin: Mixin<'gc>,
+    strategy: Strategy<'gc>,
+    instance: Instance<'gc>,
+}
+
+impl<'gc> Closing<'gc> {
+    /// Builds the local constraint by replaying the operand's history from step `next`: the
+    /// strategy's constraint for each structure, ν for each sum, and at last μ. Doing that here
+    /// and not at each operator lets one open mixin be closed under several strategies.
+    fn constrain(self, m: &mut Machine<'gc>, stack: Tuple<'gc>, next: usize) -> Result<Step<'gc>> {
+        let (cx, planned) = (m.cx(), self.instance.planned());
+        let plan = planned.plan();
+        let ids = |range| constraint::identifiers(cx, plan, range);
+        for (index, stage) in plan.steps.iter().enumerate().skip(next) {
+            match stage {
+                Stage::Part(part) => {
+                    let (own, range) = own_constraint(cx, planned, *part);
+                    stack.push(cx, own);
+                    if let Some((hook, range)) = self.strategy.hook(Hook::Structure).zip(range) {
+                        return Ok(self.call(m, stack, index, hook, &[ids(range)]));
+                    }
+                }
+                Stage::Sum(left, right) => {
+                    let top = stack.len() - 2;
+                    let (first, second) = (stack.get(top), stack.get(top + 1));
+                    stack.resize(cx, top)?;
+                    let Some(nu) = self.strategy.hook(Hook::Sum) else {
+                        stack.push(cx, constraint::union(cx, &[first, second]));
+                        continue;
+                    };
+                    stack.push(cx, Value::Nil);
+                    let args = [ids(left.clone()), first, ids(right.clone()), second];
+                    return Ok(self.call(m, stack, index, nu, &args));
+                }
+            }
+        }
+        if let (Some(mu), 1) = (self.strategy.hook(Hook::Close), stack.len()) {
+            stack.push(cx, Value::Nil);
+            let args = [ids(0..plan.bindings.len()), stack.get(0)];
+            return Ok(self.call(m, stack, plan.steps.len(), mu, &args));
+        }
+        let relation = match Relation::new(cx, plan, stack.get(0), self.strategy.name())? {
+            Some(relation) => {
+                let bytes = relation.bytes();
+                Host::new(cx, Rc::new(relation)).weigh(cx, bytes).into()
+            }
+            None => Value::Nil,
+        };
+        let known = cx.tuple(&[self.strategy.into(), relation, stack.get(1)]);
+        self.mixin.0.set(cx, slot::CONSTRAINED, known.into());
+        self.finish(m, known)
+    }
+
+    /// Calls one of the strategy's functions, and adds its result to the top of the stack.
+    fn call(
+        self,
+        m: &mut Machine<'gc>,
+        stack: Tuple<'gc>,
+        index: usize,
+        hook: Value<'gc>,
+        args: &[Value<'gc>],
+    ) -> Step<'gc> {
+        fn add<'gc>(
+            m: &mut Machine<'gc>,
+            saved: &[Value<'gc>],
+            more: Value<'gc>,
+        ) -> Result<Step<'gc>> {
+            let [mixin, strategy, instance, Value::Tuple(stack), Value::Int(index)] = *saved else {
+                unreachable!("saved by `call`")
+            };
+            let (cx, strategy, top) = (m.cx(), Strategy::of(strategy), stack.len() - 1);
+            strategy.check_result(cx, more)?;
+            stack.set(cx, top, constraint::union(cx, &[stack.get(top), more]));
+            let closing =
+                Closing { mixin: Mixin::of(mixin), strategy, instance: Instance::of(instance) };
+            closing.constrain(m, stack, index as usize + 1)
+        }
+        let Self { mixin, strategy, instance } = self;
+        let index = Value::Int(index as i64);
+        m.then(add, &[mixin.into(), strategy.into(), instance.into(), stack.into(), index])
+            .apply(hook, args)
+    }
+
+    /// `known` holds the strategy, the compiled constraint, and what μ leaves.
+    fn finish(self, m: &mut Machine<'gc>, known: Tuple<'gc>) -> Result<Step<'gc>> {
+        let (cx, Self { mixin, strategy, instance }) = (m.cx(), self);
+        let progress = known.get(1).host().map(|own| Progress::new(own, instance.bindings()));
+        instance.state().progress.replace(progress);
+        let values = [mixin.term().into(), instance.into(), known.get(2)];
+        let closed =
+            Mixin::new(cx, m.here(), mixin.0.get(slot::INTERFACE), Operator::Close, &values);
+        super::projection::prepare(cx, closed, instance.planned().plan().key);
+        cx.trace("close", || format!("{} under `{}`", cx.brief(mixin.into()), strategy.name()));
+        match strategy.evaluation() {
+            Evaluation::Eager => evaluate_all(m, &[closed.into(), Value::Int(0)], Value::Nil),
+            _ => Ok(Step::value(closed)),
+        }
+    }
+}
+
+/// The constraint that a part comes with and, if it is a structure, its identifiers.
+fn own_constraint<'gc>(
+    cx: marquetry_core::Cx<'gc>,
+    planned: Planned<'gc>,
+    part: usize,
+) -> (Value<'gc>, Option<std::ops::Range<usize>>) {
+    let (term, base) = (planned.term(part), planned.plan().parts[part].base);
+    match &term.node().operator {
+        Operator::Structure(shape) => {
+            (constraint::declared(cx, &shape.declared, base), Some(base..base + term.node().size))
+        }
+        _ => (constraint::shifted(cx, term.get(2), base), None),
+    }
+}
+
+/// Rule (11): every location in turn. `saved` holds the closed mixin and the next identifier.
+fn evaluate_all<'gc>(
+    m: &mut Machine<'gc>,
+    saved: &[Value<'gc>],
+    _: Value<'gc>,
+) -> Result<Step<'gc>> {
+    let (term, next) = (Mixin::of(saved[0]).term(), saved[1].as_int().unwrap_or_default() as usize);
+    let (instance, span): (_, Span) = (Instance::of(term.get(1)), term.node().span);
+    let bindings = instance.bindings();
+    let Some(id) = (next..bindings.len()).find(|&id| !bindings[id].dropped) else {
+        return Ok(Step::value(saved[0]));
+    };
+    m.then(evaluate_all, &[saved[0], Value::Int(id as i64 + 1)]);
+    demand(m, Location::new(instance, Sort::Ordinary, id), Reason::Close(span))
+}

@@ -1,0 +1,83 @@
+//! (A): `doall` is an `mdo` over a mixin's computational components, in the order of their
+//! declaration, that yields the record of its defined components.
+
+use marquetry_core::{Cx, FromValue, Library, Machine, Result, Step, Value};
+
+use super::binding::{Binding, Frame, describe};
+use super::suspension::{Suspension, force};
+use super::{computation, function, record};
+use crate::mechanism::instance::{Discipline, Instance};
+use crate::mechanism::structure::Mixin;
+
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
+    lib.control("(%doall mixin)", "", doall);
+    lib.function("(%without-holes mixin)", "", without_holes);
+    lib.control(
+        "(%evaluate instance identifier)",
+        "",
+        |m: &mut Machine<'gc>, instance: Instance<'gc>, id| instance.evaluate(m, id),
+    );
+}
+
+/// Every identifier of the instance holds a suspension, or a variable of the `mdo`.
+fn instantiate<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>) -> Result<Instance<'gc>> {
+    let read =
+        Discipline::Custom(|m, instance, id| force(m, instance.value(id).unwrap_or_default()));
+    Instance::new(cx, mixin, "doall", read)
+}
+
+/// Fails where `doall` is written, and not where its computation is run.
+fn without_holes<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<Value<'gc>> {
+    let mixin =
+        Mixin::from_value(cx, value).ok_or_else(|| cx.wrong_type("doall", "a mixin", value))?;
+    if !mixin.holes().is_empty() {
+        instantiate(cx, mixin)?;
+    }
+    Ok(value)
+}
+
+fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
+    let cx = m.cx();
+    let (instance, evaluate) = (instantiate(cx, mixin)?, function(cx, "%evaluate"));
+    let (mut computational, mut bindings) = (Vec::new(), Vec::new());
+    for (id, binding) in instance.bindings().iter().enumerate() {
+        let component = &binding.component;
+        if component.computational && !binding.dropped {
+            computational.push(id);
+            bindings.push(Binding { name: component.name, span: component.span });
+        } else {
+            let call = [evaluate, instance.into(), Value::Int(id as i64)];
+            instance.set_value(cx, id, Suspension::new(cx, &call).value());
+        }
+    }
+    cx.trace("A", || format!("doall {}", cx.brief(mixin.into())));
+    let frame = Frame::new(cx, describe(cx, bindings));
+    for (index, &id) in computational.iter().enumerate() {
+        instance.set_value(cx, id, frame.variable(index));
+    }
+    let component = |(name, id)| (name, instance.value(id).unwrap_or_default());
+    let (names, components): (_, Vec<_>) = mixin.exports().into_iter().map(component).unzip();
+    let result =
+        Suspension::evaluated(cx, record::record(cx, record::layout(cx, names), components));
+    let ids = cx.list(computational.into_iter().map(|id| Value::Int(id as i64)));
+    compute(m, [ids, instance.into(), frame.value(), result.value()])
+}
+
+/// Runs the computations that are left.
+fn compute<'gc>(
+    m: &mut Machine<'gc>,
+    state @ [ids, instance, _, result]: [Value<'gc>; 4],
+) -> Result<Step<'gc>> {
+    fn bind<'gc>(
+        m: &mut Machine<'gc>,
+        state: &[Value<'gc>],
+        result: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        Frame::from_value(m.cx(), state[2]).inspect(|frame| frame.bind(m.cx(), result));
+        compute(m, [state[0].cdr(), state[1], state[2], state[3]])
+    }
+    let Some(id) = usize::from_value(m.cx(), ids.car()) else { return Ok(Step::value(result)) };
+    let instance = Instance::of(instance);
+    m.at(instance.bindings()[id].component.span).then(bind, &state);
+    instance.evaluate(m.then(|m, _, value| computation::run(m, value), &[]), id)
+}

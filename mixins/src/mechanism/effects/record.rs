@@ -1,0 +1,128 @@
+//! Records, whose components are suspensions, and selection (R).
+
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Host, Library, Machine, Piece, Rest, Result, Step, Symbol, Tuple,
+    TypeDef, Value,
+};
+use rustc_hash::FxHashMap;
+
+use super::suspension::{Suspension, force};
+use crate::mechanism::structure::Mixin;
+
+/// How many records inside each other are printed. A recursive type has values without end.
+pub(crate) const SHOWN_DEPTH: usize = 64;
+
+/// Its first slot is a [`Layout`], and the components follow.
+static RECORD: TypeDef = TypeDef::new("<record>").shown_by(show);
+
+#[derive(Clone, Copy)]
+struct Record<'gc>(Tuple<'gc>);
+
+struct Layout {
+    names: Vec<Symbol>,
+    slots: FxHashMap<Symbol, usize>,
+}
+
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
+    lib.type_def(&RECORD, "The type of the records that `doall` yields. A component that has not been evaluated prints as `…`.");
+    lib.function("(record? value)", "Whether the value is a record.", |cx, value| {
+        RECORD.instance(cx, value).is_some()
+    });
+    lib.function(
+        "(record-names record)",
+        "The names of a record's components, in order.",
+        |_, record: Record<'gc>| record.layout().names.clone(),
+    );
+    lib.control(
+        "(record-select record name)",
+        "The value of a record's component; `select` for a name that is computed.",
+        select,
+    );
+    lib.function(
+        "(%record layout component…)",
+        "",
+        |cx, layout, components: Rest<Value<'gc>>| record(cx, layout, components),
+    );
+    lib.function(
+        "(%components-to-show value enclosing)",
+        "",
+        |cx, value, enclosing: Vec<Value<'gc>>| {
+            let shown = RECORD
+                .instance(cx, value)
+                .filter(|_| enclosing.len() < SHOWN_DEPTH && !enclosing.contains(&value));
+            shown.map(|record| cx.list(record.iter().skip(1)))
+        },
+    );
+}
+
+/// The names of a record, as [`record`] takes them.
+pub(crate) fn layout(cx: Cx<'_>, names: Vec<Symbol>) -> Value<'_> {
+    let (slots, bytes) = (names.iter().copied().zip(1..).collect(), 40 * names.len());
+    Host::new(cx, Layout { names, slots }).weigh(cx, bytes).into()
+}
+
+pub(crate) fn record<'gc>(
+    cx: Cx<'gc>,
+    layout: Value<'gc>,
+    components: impl IntoIterator<Item = Value<'gc>>,
+) -> Value<'gc> {
+    let record = RECORD.make(cx, &[layout]);
+    components.into_iter().for_each(|component| record.push(cx, component));
+    record.into()
+}
+
+fn select<'gc>(m: &mut Machine<'gc>, value: Value<'gc>, name: Symbol) -> Result<Step<'gc>> {
+    let cx = m.cx();
+    let record =
+        Record::from_value(cx, value).ok_or_else(|| match Mixin::from_value(cx, value) {
+            Some(_) => Fault::new(
+                crate::mechanism::projection::OPEN_MIXIN,
+                format!("cannot select `{name}` from a mixin"),
+            )
+            .hint("`(run-computation (doall …))` makes a record of it"),
+            None => cx.wrong_type("select", &Record::expected(), value),
+        })?;
+    let Layout { names, slots } = record.layout();
+    let slot = slots.get(&name).ok_or_else(|| {
+        let present: Vec<_> = names.iter().map(|own| format!("`{own}`")).collect();
+        let note = if names.is_empty() {
+            "it has no components".to_owned()
+        } else {
+            format!("its components are {}", present.join(", "))
+        };
+        Fault::new(
+            Code::UNKNOWN_NAME,
+            format!("cannot select `{name}`: the record has no such component"),
+        )
+        .note(note)
+        .suggest(name, names)
+    })?;
+    cx.trace("R", || format!("select {name}"));
+    force(m, record.0.get(*slot))
+}
+
+fn show<'gc>(cx: Cx<'gc>, record: Tuple<'gc>) -> Vec<Piece<'gc>> {
+    let mut pieces = vec!["{".into()];
+    for (name, component) in Record(record).layout().names.iter().zip(record.iter().skip(1)) {
+        pieces.push(format!("{}{name} = ", if pieces.len() > 1 { ", " } else { "" }).into());
+        pieces.push(Suspension::known(cx, component).map_or("…".into(), Piece::from));
+    }
+    pieces.push("}".into());
+    pieces
+}
+
+impl<'gc> Record<'gc> {
+    fn layout(self) -> &'gc Layout {
+        self.0.get(0).host().expect("programs cannot change the slots of this type")
+    }
+}
+
+impl<'gc> FromValue<'gc> for Record<'gc> {
+    fn expected() -> String {
+        "a record".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        RECORD.instance(cx, value).map(Self)
+    }
+}

@@ -1,0 +1,373 @@
+//! Mixins in `.mq`: a form for each operator, and a function for names computed at run time.
+
+use std::rc::Rc;
+
+use marquetry_core::{
+    Code, Cx, Fault, Host, Library, Machine, Pair, Primitive, Rest, Result, Span, Step, Symbol,
+    Value, list,
+};
+
+use super::constraint::{Declared, Sort};
+use super::freeze::{self, Tying};
+use super::structure::{Component, MIXIN, Mixin, Role, Shape};
+use super::{frame, operators, projection};
+
+const MIXIN_FORM: &str = "(mixin (deferred name…) (export name value) (local name value) …)";
+const FREEZE: &str = "(freeze mixin name… (name value)…)";
+const RENAME: &str = "(rename mixin (deferred old new)… (export old new)…)";
+const HIDE: &str = "(hide mixin name…)";
+const DELETE: &str = "(delete mixin name…)";
+const PROJECT: &str = "(project mixin name)";
+
+/// The clauses that define a component: keyword, role, computational, sub-mixin.
+const DEFINITIONS: [(&str, Role, bool, bool); 5] = [
+    ("export", Role::Export, false, false),
+    ("local", Role::Local, false, false),
+    ("submixin", Role::Export, false, true),
+    ("export-do", Role::Export, true, false),
+    ("local-do", Role::Local, true, false),
+];
+
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
+    lib.type_def(&MIXIN, "The type of open and closed mixins.");
+    lib.syntax(
+        MIXIN_FORM,
+        "An open mixin, whose values see the components by bare name. The other clauses are `submixin`, `export-do`, `local-do`, `order` and `trigger`.",
+        |cx, clauses| {
+            let (components, declared) = parse(cx, clauses, Span::NONE)?;
+            structure(cx, Span::NONE, components, declared)
+        },
+    );
+    lib.control(
+        "(make-mixin clauses)",
+        "Like `mixin`, from a list of clauses that has a function `(lambda (self) …)` for each value.",
+        make_mixin,
+    );
+    lib.control(
+        "(sibling self name)",
+        "The component of this name, for a function given to `make-mixin` or `mixin-freeze`.",
+        frame::sibling,
+    );
+    lib.control(
+        "(sum mixin…)",
+        "The components of all the mixins. It ties nothing, and no name may be exported twice.",
+        sum,
+    );
+    lib.syntax(
+        FREEZE,
+        "Ties each deferred name to the export of that name, or to a value that sees the exports by name.",
+        freeze_form,
+    );
+    lib.control(
+        "(mixin-freeze mixin ties)",
+        "Like `freeze`. A tie is a name, a list of a name and an export's, or a list of a name and a `(lambda (self) …)`.",
+        freeze_function,
+    );
+    lib.control(
+        "(freeze* mixin)",
+        "Ties every deferred name that is also exported, and hides those exports.",
+        |m: &mut Machine<'gc>, mixin: Mixin<'gc>| {
+            freeze::freeze_all(m.cx(), m.here(), mixin).map(Step::value)
+        },
+    );
+    lib.syntax(RENAME, "Renames deferred components and exports, all at once.", rename_form);
+    lib.control(
+        "(mixin-rename mixin deferred exports)",
+        "Like `rename`, with two lists of `(old new)`.",
+        rename_function,
+    );
+    lib.syntax(
+        HIDE,
+        "Removes exports. Their bindings stay, with their effects.",
+        |cx, operands| with_names(cx, operands, HIDE, "mixin-hide"),
+    );
+    lib.control(
+        "(mixin-hide mixin names)",
+        "Like `hide`, with a list of names.",
+        |m: &mut Machine<'gc>, mixin: Mixin<'gc>, names: Vec<Symbol>| {
+            operators::hide(m.cx(), m.here(), mixin, &names).map(Step::value)
+        },
+    );
+    lib.syntax(
+        DELETE,
+        "Removes exports, and their definitions and effects too unless they have been frozen.",
+        |cx, operands| with_names(cx, operands, DELETE, "mixin-delete"),
+    );
+    lib.control(
+        "(mixin-delete mixin names)",
+        "Like `delete`, with a list of names.",
+        |m: &mut Machine<'gc>, mixin: Mixin<'gc>, names: Vec<Symbol>| {
+            operators::delete(m.cx(), m.here(), mixin, &names).map(Step::value)
+        },
+    );
+    lib.syntax(PROJECT, "The value of a closed mixin's export.", project_form);
+    lib.control(
+        "(mixin-project mixin name)",
+        "Like `project`, with a computed name.",
+        projection::project,
+    );
+}
+
+type Clauses<'gc> = (Vec<(Component, Value<'gc>)>, Vec<Declared<Symbol>>);
+
+/// Reads the clauses of a structure. Those without a place of their own are at `here`.
+fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'gc>> {
+    let (mut components, mut declared) = (Vec::new(), Vec::new());
+    for clause in clauses.cells() {
+        let span = clause.element_span().or(here);
+        let place = |cell: Pair<'gc>| cell.element_span().or(span);
+        let ([keyword], rest) =
+            cx.at_least(clause.car(), MIXIN_FORM).map_err(|own| own.at(span))?;
+        let keyword = cx.name_in(keyword)?;
+        if let Some(&(_, role, computational, submixin)) =
+            DEFINITIONS.iter().find(|own| keyword.is(own.0))
+        {
+            let usage = format!("({keyword} name value)");
+            let [name, value] = cx.exactly(rest, &usage).map_err(|own| own.at(span))?;
+            let component = Component::new(role, cx.name_in(name)?, place(name));
+            let value = if here.is_some() { value.car() } else { cx.expression_in(value) };
+            components.push((Component { computational, submixin, ..component }, value));
+        } else if keyword.is("deferred") {
+            for cell in rest.cells() {
+                let [identifier, name] = match cell.car() {
+                    pair @ Value::Pair(_) => cx.exactly(pair, "(deferred (variable name))"),
+                    _ => Ok([cell, cell]),
+                }
+                .map_err(|own| own.at(place(cell)))?;
+                let component = Component::new(Role::Deferred, cx.name_in(name)?, place(cell));
+                let identifier = Some(cx.name_in(identifier)?);
+                components.push((Component { identifier, ..component }, Value::Nil));
+            }
+        } else if keyword.is("order") || keyword.is("trigger") {
+            let member = |cell: Pair<'gc>| match cell.car() {
+                pair @ Value::Pair(_) if keyword.is("order") => {
+                    let malformed =
+                        || Fault::malformed("(order name (int name) (ext name) …)").at(span);
+                    let [sort, name] = cx.exactly(pair, "").map_err(|_| malformed())?;
+                    let sorts = [("int", Sort::Internal), ("ext", Sort::External)];
+                    let sort = sorts.iter().find(|own| sort.car().is_symbol(own.0));
+                    Ok((sort.ok_or_else(malformed)?.1, cx.name_in(name)?, place(cell)))
+                }
+                _ => Ok((Sort::Ordinary, cx.name_in(cell)?, place(cell))),
+            };
+            let members = rest.cells().map(member).collect::<Result<_>>()?;
+            declared.push(Declared { trigger: keyword.is("trigger"), members, span });
+        } else {
+            let known: Vec<_> = DEFINITIONS
+                .iter()
+                .map(|own| own.0)
+                .chain(["deferred", "order", "trigger"])
+                .collect();
+            return Err(Fault::syntax(format!("a mixin has no `{keyword}` clause"))
+                .at(span)
+                .note(format!("the clauses are {}", known.join(", ")))
+                .suggest(keyword, known));
+        }
+    }
+    Ok((components, declared))
+}
+
+/// The code of a structure expression. A deferred component's expression is ignored.
+pub(crate) fn structure<'gc>(
+    cx: Cx<'gc>,
+    span: Span,
+    components: Vec<(Component, Value<'gc>)>,
+    declared: Vec<Declared<Symbol>>,
+) -> Result<Value<'gc>> {
+    let (components, values): (Vec<_>, Vec<_>) = components.into_iter().unzip();
+    Ok(cx.at(span, structure_of(cx, Shape::new(components, declared)?, values)))
+}
+
+/// The code that makes a mixin of this shape from the expressions of its components.
+pub(crate) fn structure_of<'gc>(cx: Cx<'gc>, shape: Shape, values: Vec<Value<'gc>>) -> Value<'gc> {
+    let names = frame::sibling_names(cx, &shape);
+    let functions = shape.components.iter().zip(values).map(|(component, value)| {
+        if component.role == Role::Deferred {
+            return cx.quote(Value::Nil);
+        }
+        let Component { name, span, .. } = *component;
+        frame::function_of_frame(cx, name, span, names, named(cx, name, value))
+    });
+    let functions = cx.list(functions);
+    let bytes = shape.components.len() * 256;
+    let shape = Host::new(cx, Rc::new(shape)).weigh(cx, bytes);
+    let make = Primitive::control(
+        cx,
+        "mixin",
+        |m: &mut Machine<'gc>, shape: Value<'gc>, code: Rest<Value<'gc>>| {
+            let misused = || Fault::new(Code::TYPE, "only the `mixin` form can make this call");
+            let shape = shape.host::<Rc<Shape>>().ok_or_else(misused)?;
+            Ok(Step::value(Mixin::structure(m.cx(), m.here(), shape, &code)))
+        },
+    );
+    list![cx, make, cx.quote(shape); functions]
+}
+
+/// Gives a `lambda` the name of its component, for backtraces.
+fn named<'gc>(cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Value<'gc> {
+    match value.cdr() {
+        Value::Pair(formals) if value.car().is_symbol("lambda") => cx.at(
+            value.span(),
+            cx.lambda(Some(name), formals.element_span(), formals.car(), formals.cdr()),
+        ),
+        _ => value,
+    }
+}
+
+fn make_mixin<'gc>(m: &mut Machine<'gc>, clauses: Value<'gc>) -> Result<Step<'gc>> {
+    let (cx, here) = (m.cx(), m.here());
+    clauses.list_len().ok_or_else(|| cx.wrong_type("make-mixin", "a list of clauses", clauses))?;
+    let (components, declared) = parse(cx, clauses, here)?;
+    let (components, code): (Vec<_>, Vec<_>) = components.into_iter().unzip();
+    for (component, &function) in components.iter().zip(&code) {
+        if component.role != Role::Deferred && !is_function(function) {
+            let expected = format!("a function for `{}`", component.name);
+            return Err(cx
+                .wrong_type("make-mixin", &expected, function)
+                .hint("write the value as (lambda (self) value)"));
+        }
+    }
+    cx.charge(components.len() * 256);
+    let shape = Rc::new(Shape::new(components, declared)?);
+    Ok(Step::value(Mixin::structure(cx, here, &shape, &code)))
+}
+
+/// Whether a value could be applied. Instances of defined types can have applicators.
+fn is_function(value: Value<'_>) -> bool {
+    matches!(value, Value::Closure(_) | Value::Primitive(_) | Value::Tuple(_))
+}
+
+fn sum<'gc>(m: &mut Machine<'gc>, mixins: Rest<Mixin<'gc>>) -> Result<Step<'gc>> {
+    let (cx, here) = (m.cx(), m.here());
+    let Some((&first, others)) = mixins.split_first() else {
+        let empty = Rc::new(Shape::new(Vec::new(), Vec::new())?);
+        return Ok(Step::value(Mixin::structure(cx, here, &empty, &[])));
+    };
+    let add = |left, &right| cx.poll().and_then(|()| operators::sum(cx, here, left, right));
+    others.iter().try_fold(first, add).map(Step::value)
+}
+
+fn freeze_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([mixin], ties) = cx.at_least(operands, FREEZE)?;
+    let tie = |cell: Pair<'gc>| {
+        let (span, Value::Pair(_)) = (cell.element_span(), cell.car()) else {
+            return Ok((cx.name_in(cell)?, cell.element_span(), None, Vec::new()));
+        };
+        let [name, value] = cx.exactly(cell.car(), FREEZE).map_err(|own| own.at(span))?;
+        Ok((cx.name_in(name)?, span, Some(value.car()), Vec::new()))
+    };
+    Ok(freeze_code(cx, cx.expression_in(mixin), ties.cells().map(tie).collect::<Result<_>>()?))
+}
+
+/// A deferred name, its place, its expression if it has one, and the names in that which have
+/// to be exports because nothing else binds them.
+pub(crate) type WrittenTie<'gc> = (Symbol, Span, Option<Value<'gc>>, Vec<(Symbol, Span)>);
+
+/// The code of a freeze. Which names are exports is known only when it runs.
+pub(crate) fn freeze_code<'gc>(
+    cx: Cx<'gc>,
+    mixin: Value<'gc>,
+    ties: Vec<WrittenTie<'gc>>,
+) -> Value<'gc> {
+    let expressions =
+        cx.tuple(&ties.iter().map(|tie| tie.2.unwrap_or(Value::Unset)).collect::<Vec<_>>());
+    let ties: Vec<_> = ties.into_iter().map(|(name, span, _, free)| (name, span, free)).collect();
+    let freeze = move |m: &mut Machine<'gc>, mixin: Value<'gc>, expressions: Value<'gc>| {
+        let (cx, env, mixin) = (m.cx(), m.env(), operand(m.cx(), "freeze", mixin)?);
+        let exported = |name| mixin.interface().export(name).is_some();
+        let mut tyings = Vec::new();
+        let expressions = expressions.as_tuple().into_iter().flat_map(|own| own.iter());
+        for ((name, span, free), expression) in ties.iter().zip(expressions) {
+            let is_type = mixin.interface().types.contains_key(name)
+                && mixin.interface().hole(*name).is_empty();
+            if let Some((absent, span)) = free.iter().find(|own| !exported(own.0) && !is_type) {
+                return Err(mixin
+                    .interface()
+                    .no_export(&format!("tie `{name}` to"), *absent)
+                    .at(*span));
+            }
+            let unbound = |name| env.lookup(cx, name).is_none() && !env.names().contains(&name);
+            let tying = match expression {
+                Value::Unset => Tying::Export(*name),
+                Value::Symbol(other) if exported(other) || unbound(other) => Tying::Export(other),
+                _ => Tying::Expression(expression, env),
+            };
+            tyings.push((*name, *span, tying));
+        }
+        freeze::freeze(cx, m.here(), mixin, &tyings).map(Step::value)
+    };
+    list![cx, Primitive::control(cx, "freeze", freeze).sees_env(), mixin, cx.quote(expressions)]
+}
+
+/// The mixin that a form was given.
+pub(crate) fn operand<'gc>(cx: Cx<'gc>, form: &str, value: Value<'gc>) -> Result<Mixin<'gc>> {
+    MIXIN.instance(cx, value).map(Mixin).ok_or_else(|| cx.wrong_type(form, "a mixin", value))
+}
+
+fn freeze_function<'gc>(
+    m: &mut Machine<'gc>,
+    mixin: Mixin<'gc>,
+    ties: Vec<Value<'gc>>,
+) -> Result<Step<'gc>> {
+    let (cx, here) = (m.cx(), m.here());
+    let tying = |tie: Value<'gc>| match (tie, tie.car(), tie.cdr().car(), tie.list_len()) {
+        (Value::Symbol(name), ..) => Ok((name, here, Tying::Export(name))),
+        (_, Value::Symbol(name), Value::Symbol(to), Some(2)) => Ok((name, here, Tying::Export(to))),
+        (_, Value::Symbol(name), to, Some(2)) if is_function(to) => {
+            Ok((name, here, Tying::Function(to)))
+        }
+        _ => Err(cx.wrong_type("mixin-freeze", "a name, (name export) or (name function)", tie)),
+    };
+    let tyings: Vec<_> = ties.into_iter().map(tying).collect::<Result<_>>()?;
+    freeze::freeze(cx, here, mixin, &tyings).map(Step::value)
+}
+
+fn rename_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let ([mixin], clauses) = cx.at_least(operands, RENAME)?;
+    let mut lists = [Vec::new(), Vec::new()];
+    for clause in clauses.cells() {
+        let malformed = || Fault::malformed(RENAME).at(clause.element_span());
+        let [side, old, new] = cx.exactly(clause.car(), RENAME).map_err(|_| malformed())?;
+        let side = ["deferred", "export"].iter().position(|own| side.car().is_symbol(own));
+        lists[side.ok_or_else(malformed)?].push(list![cx, cx.name_in(old)?, cx.name_in(new)?]);
+    }
+    let [deferred, exports] = lists.map(|pairs| cx.quote(cx.list(pairs)));
+    Ok(cx.form("mixin-rename", [cx.expression_in(mixin), deferred, exports]))
+}
+
+fn rename_function<'gc>(
+    m: &mut Machine<'gc>,
+    mixin: Mixin<'gc>,
+    deferred: Vec<Value<'gc>>,
+    exports: Vec<Value<'gc>>,
+) -> Result<Step<'gc>> {
+    let cx = m.cx();
+    let pair = |pair: Value<'gc>| {
+        let names = pair.car().as_symbol().zip(pair.cdr().car().as_symbol());
+        let names = names.filter(|_| pair.list_len() == Some(2));
+        names.ok_or_else(|| cx.wrong_type("mixin-rename", "lists of (old new)", pair))
+    };
+    let pairs = |list: Vec<_>| list.into_iter().map(pair).collect::<Result<Vec<_>>>();
+    operators::rename(cx, m.here(), mixin, &pairs(deferred)?, &pairs(exports)?).map(Step::value)
+}
+
+fn with_names<'gc>(
+    cx: Cx<'gc>,
+    operands: Value<'gc>,
+    usage: &str,
+    function: &str,
+) -> Result<Value<'gc>> {
+    let ([mixin], names) = cx.at_least(operands, usage)?;
+    names.cells().try_for_each(|cell| cx.name_in(cell).map(drop))?;
+    Ok(cx.form(function, [cx.expression_in(mixin), cx.quote(names)]))
+}
+
+fn project_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let [mixin, name] = cx.exactly(operands, PROJECT)?;
+    let fallback = |m: &mut Machine<'gc>, name: Symbol, subject: Value<'gc>| {
+        projection::project(m, operand(m.cx(), "project", subject)?, name)
+    };
+    let fallback = Primitive::control(cx, "project", fallback).into();
+    let site = projection::site(cx, cx.name_in(name)?, projection::route, fallback);
+    Ok(list![cx, site, cx.expression_in(mixin)])
+}

@@ -1,0 +1,118 @@
+//! How the code of a component reads its siblings.
+
+use marquetry_core::{
+    Code, Computed, Cx, Fault, FromValue, Intrinsic, Machine, Primitive, Result, Span, Step,
+    Symbol, Tuple, TypeDef, Value, list,
+};
+
+use super::constraint::Sort;
+use super::cycle::Reason;
+use super::freeze::Target;
+use super::instance::{Instance, read, read_into};
+use super::interface::listed;
+use super::location::Location;
+use super::structure::{Operator, Shape};
+
+pub(crate) static FRAME: TypeDef = TypeDef::new("<siblings>");
+
+/// What the code of one part sees of its instance. Its slots are the instance, the part, and
+/// each value that has become accessible, so that reading it again is one instruction.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'gc>(Tuple<'gc>);
+
+const READ: usize = 2;
+
+impl<'gc> FromValue<'gc> for Frame<'gc> {
+    fn expected() -> String {
+        "the argument of a component's function".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        FRAME.instance(cx, value).map(Self)
+    }
+}
+
+impl<'gc> Frame<'gc> {
+    /// The instance, the part's first identifier, and its operator or tie.
+    fn part(self) -> (Instance<'gc>, usize, &'gc Operator, Option<&'gc Target>) {
+        let instance = Instance::of(self.0.get(0));
+        let part = self.0.get(1).as_int().unwrap_or_default() as usize;
+        let place = instance.planned().plan().parts[part];
+        let operator = &instance.planned().term(part).node().operator;
+        let Operator::Freeze(ties) = operator else {
+            return (instance, place.base, operator, None);
+        };
+        (instance, place.base, operator, Some(&ties[place.tie].target))
+    }
+
+    fn read(self, m: &mut Machine<'gc>, index: usize) -> Result<Step<'gc>> {
+        let (instance, base, _, target) = self.part();
+        let id = target.map_or(Some(index), |target| target.uses().get(index).copied());
+        match (self.0.get(READ + index), id.filter(|_| READ + index < self.0.len())) {
+            (_, None) => Err(Fault::new(Code::TYPE, "this is the frame of another mixin")),
+            (Value::Unset, Some(id)) => {
+                let location = Location::new(instance, Sort::Internal, base + id);
+                read_into(m, location, Reason::Reference(m.here()), (self.0, READ + index))
+            }
+            (value, _) => Ok(Step::value(value)),
+        }
+    }
+}
+
+/// The getter of the sibling at an index of a frame.
+pub(crate) fn reader<'gc>(cx: Cx<'gc>, index: usize) -> Value<'gc> {
+    Primitive::control(cx, "sibling", move |m: &mut Machine<'gc>, frame: Frame<'gc>| {
+        frame.read(m, index)
+    })
+    .intrinsic(Intrinsic::Field(FRAME.get(cx), (READ + index) as u32))
+    .into()
+}
+
+/// The code of a function from a frame to the value of an expression that sees `names`.
+pub(crate) fn function_of_frame<'gc>(
+    cx: Cx<'gc>,
+    name: Symbol,
+    span: Span,
+    names: Computed<'gc>,
+    expression: Value<'gc>,
+) -> Value<'gc> {
+    let frame = Value::symbol("%siblings");
+    let body = cx.form("let-computed", [cx.quote(names), frame, expression]);
+    cx.lambda(Some(name), span, list![cx, frame], list![cx, body])
+}
+
+/// The bare names of a structure's components.
+pub(crate) fn sibling_names<'gc>(cx: Cx<'gc>, shape: &Shape) -> Computed<'gc> {
+    let names = Computed::new(cx);
+    for (id, component) in shape.components.iter().enumerate() {
+        if let Some(name) = component.identifier.filter(|name| shape.scope[name] == id) {
+            names.add(cx, name, reader(cx, id), Value::Nil, &[]);
+        }
+    }
+    names
+}
+
+/// Reads a sibling by a name that was computed.
+pub(crate) fn sibling<'gc>(
+    m: &mut Machine<'gc>,
+    frame: Frame<'gc>,
+    name: Symbol,
+) -> Result<Step<'gc>> {
+    let present: Vec<_> = match frame.part() {
+        (_, _, Operator::Structure(shape), _) => match shape.scope.get(&name) {
+            Some(&index) => return frame.read(m, index),
+            None => shape.components.iter().filter_map(|own| own.identifier).collect(),
+        },
+        (instance, base, _, Some(Target::Function(exports))) => match exports.export(name) {
+            Some(member) => {
+                let location = Location::new(instance, Sort::Internal, base + member.id);
+                return read(m, location, Reason::Reference(m.here()));
+            }
+            None => exports.export_names(),
+        },
+        _ => Vec::new(),
+    };
+    Err(Fault::new(Code::UNKNOWN_NAME, format!("no sibling is called `{name}`"))
+        .note(format!("this component can read {}", listed(&present)))
+        .suggest(name, present))
+}

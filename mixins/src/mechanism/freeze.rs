@@ -1,0 +1,134 @@
+//! Freeze: deferred components become local bindings.
+
+use marquetry_core::{Code, Computed, Cx, Env, Fault, Result, Span, Symbol, Value};
+use rustc_hash::FxHashSet;
+
+use super::frame::{function_of_frame, reader};
+use super::interface::{Interface, listed};
+use super::operators;
+use super::structure::{Mixin, Operator};
+
+/// One entry of a tying ψ.
+#[derive(Clone, Copy)]
+pub(crate) enum Tying<'gc> {
+    /// The export of this name.
+    Export(Symbol),
+    /// An expression, in which the names of exports hide those of its environment.
+    Expression(Value<'gc>, Env<'gc>),
+    /// A function of a frame, through which it reads the exports.
+    Function(Value<'gc>),
+}
+
+/// An entry of `o ∘ ψ ∘ ι`.
+pub(crate) struct Tie {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    /// The identifiers that were deferred under the name. Each is bound to the target.
+    pub(crate) ids: Vec<usize>,
+    pub(crate) target: Target,
+}
+
+pub(crate) enum Target {
+    Export(Symbol, usize),
+    /// With the identifiers that it mentions. Its code is `(lambda-expression . environment)`.
+    Expression(Vec<usize>),
+    /// With the exports that it can read.
+    Function(Interface),
+}
+
+impl Target {
+    /// The identifiers that it is known to depend on.
+    pub(crate) fn uses(&self) -> &[usize] {
+        match self {
+            Self::Export(_, id) => std::slice::from_ref(id),
+            Self::Expression(ids) => ids,
+            Self::Function(_) => &[],
+        }
+    }
+}
+
+/// Rule (5), freeze. No defining expression is copied, so no effect is.
+pub(crate) fn freeze<'gc>(
+    cx: Cx<'gc>,
+    span: Span,
+    mixin: Mixin<'gc>,
+    tyings: &[(Symbol, Span, Tying<'gc>)],
+) -> Result<Mixin<'gc>> {
+    let before = mixin.interface();
+    let (mut after, mut ties) = (before.clone(), Vec::new());
+    let mut values = vec![mixin.term().into()];
+    for &(name, place, tying) in tyings {
+        let ids: Vec<_> = after.hole(name).iter().map(|member| member.id).collect();
+        if ids.is_empty() {
+            if !before.hole(name).is_empty() {
+                let message = format!("this freeze ties `{name}` twice");
+                return Err(Fault::new(Code::NAME_CLASH, message).at(place));
+            } else if before.types.contains_key(&name) {
+                continue;
+            }
+            return Err(before.no_hole("freeze", name).at(place));
+        }
+        after.remove_hole(name);
+        let (target, code) = match tying {
+            Tying::Export(export) => {
+                let absent = || before.no_export(&format!("tie `{name}` to"), export).at(place);
+                (Target::Export(export, before.export(export).ok_or_else(absent)?.id), Value::Nil)
+            }
+            Tying::Function(function) => (Target::Function(before.clone()), function),
+            Tying::Expression(expression, env) => {
+                let (names, used) = exports_in(cx, before, expression);
+                let function = function_of_frame(cx, name, place, names, expression);
+                (Target::Expression(used), cx.cons(function, env.into()))
+            }
+        };
+        ties.push(Tie { name, span: place.or(span), ids, target });
+        values.push(code);
+    }
+    cx.trace("freeze", || listed(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
+    Ok(Mixin::derived(cx, span, after, Operator::Freeze(ties), &values))
+}
+
+/// Ties each name to the export of that name.
+pub(crate) fn freeze_names<'gc>(
+    cx: Cx<'gc>,
+    span: Span,
+    mixin: Mixin<'gc>,
+    names: &[Symbol],
+) -> Result<Mixin<'gc>> {
+    let tyings: Vec<_> = names.iter().map(|&name| (name, span, Tying::Export(name))).collect();
+    freeze(cx, span, mixin, &tyings)
+}
+
+/// `freeze*` (section 2.3): ties every hole that has an export of its name, and hides those.
+pub(crate) fn freeze_all<'gc>(cx: Cx<'gc>, span: Span, mixin: Mixin<'gc>) -> Result<Mixin<'gc>> {
+    let mut names = mixin.holes();
+    names.retain(|&name| mixin.interface().export(name).is_some());
+    operators::hide(cx, span, operators::freeze_names(cx, span, mixin, &names)?, &names)
+}
+
+/// The exports that an expression mentions. Binding only these keeps a freeze independent of
+/// the size of its operand.
+fn exports_in<'gc>(
+    cx: Cx<'gc>,
+    interface: &Interface,
+    expression: Value<'gc>,
+) -> (Computed<'gc>, Vec<usize>) {
+    let (names, mut used) = (Computed::new(cx), Vec::new());
+    let (mut symbols, mut cells) = (FxHashSet::default(), FxHashSet::default());
+    let mut pending = vec![expression];
+    while let Some(code) = pending.pop() {
+        match code {
+            Value::Pair(cell) if cells.insert(code.address()) => {
+                pending.extend([cell.cdr(), cell.car()]);
+            }
+            Value::Symbol(name) if symbols.insert(name) => {
+                if let Some(member) = interface.export(name) {
+                    names.add(cx, name, reader(cx, used.len()), Value::Nil, &[]);
+                    used.push(member.id);
+                }
+            }
+            _ => {}
+        }
+    }
+    (names, used)
+}

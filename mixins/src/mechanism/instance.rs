@@ -1,0 +1,232 @@
+//! The heap locations of one instantiation of a mixin.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, list,
+};
+
+use super::constraint::{Progress, Sort};
+use super::cycle::Reason;
+use super::frame::FRAME;
+use super::interface::{MOST_NAMES, listed};
+use super::location::{Demands, Location, demand};
+use super::plan::{Binding, Definition, Planned};
+use super::structure::{Mixin, Operator};
+
+/// Reads the component with this identifier.
+pub(crate) type Read = for<'gc> fn(&mut Machine<'gc>, Instance<'gc>, usize) -> Result<Step<'gc>>;
+
+/// What reading a component does.
+#[derive(Clone, Copy)]
+pub(crate) enum Discipline {
+    /// Rules (8) and (9): evaluate once, and remember.
+    ByNeed,
+    /// Rule (10): evaluate every time.
+    ByName,
+    /// Another calculus decides.
+    Custom(Read),
+}
+
+pub(crate) struct State {
+    pub(crate) discipline: Discipline,
+    /// For each location, zero unless the heap maps it to `error`.
+    pub(crate) marks: RefCell<Vec<u32>>,
+    /// This instance's part of the global constraint Π.
+    pub(crate) progress: RefCell<Option<Progress>>,
+    pub(crate) demands: Rc<Demands>,
+}
+
+static INSTANCE: TypeDef = TypeDef::new("<instance>");
+
+/// Its slots are the state, the plan, the values and the frame of each part.
+#[derive(Clone, Copy)]
+pub(crate) struct Instance<'gc>(Tuple<'gc>);
+
+const VALUES: usize = 2;
+
+impl<'gc> Instance<'gc> {
+    /// Fresh locations for a mixin without holes. `verb` is the operator, for the error.
+    pub(crate) fn new(
+        cx: Cx<'gc>,
+        mixin: Mixin<'gc>,
+        verb: &str,
+        discipline: Discipline,
+    ) -> Result<Self> {
+        let planned = Planned::of(cx, mixin)?;
+        let plan = planned.plan();
+        if mixin.interface().has_holes() {
+            return Err(unresolved(mixin, &plan.bindings, verb));
+        }
+        let size = plan.bindings.len();
+        let state = State {
+            discipline,
+            marks: RefCell::new(vec![0; Sort::ALL.len() * size]),
+            progress: RefCell::new(None),
+            demands: cx.extension(),
+        };
+        let state = Host::new(cx, state).weigh(cx, size_of::<State>() + 24 * size);
+        let slots = [state.into(), planned.0.into()];
+        Ok(Self(unset(cx, INSTANCE.get(cx), &slots, size + plan.parts.len())))
+    }
+
+    pub(crate) fn of(value: Value<'gc>) -> Self {
+        Self(value.as_tuple().expect("an instance is a tuple"))
+    }
+
+    pub(crate) fn state(self) -> &'gc State {
+        self.0.get(0).host().expect("an instance starts with its state")
+    }
+
+    pub(crate) fn planned(self) -> Planned<'gc> {
+        Planned(self.0.get(1).as_tuple().expect("an instance has a plan"))
+    }
+
+    /// One for each identifier, in textual order.
+    pub(crate) fn bindings(self) -> &'gc [Binding] {
+        &self.planned().plan().bindings
+    }
+
+    pub(crate) fn value(self, id: usize) -> Option<Value<'gc>> {
+        Some(self.0.get(VALUES + id)).filter(|value| !matches!(value, Value::Unset))
+    }
+
+    pub(crate) fn set_value(self, cx: Cx<'gc>, id: usize, value: Value<'gc>) {
+        self.0.set(cx, VALUES + id, value);
+    }
+
+    /// The location that a binding only forwards to, if it does.
+    pub(crate) fn forward(self, id: usize) -> Option<(Location<'gc>, Reason)> {
+        match self.bindings()[id].definition {
+            Definition::Alias(target, span) => {
+                Some((Location::new(self, Sort::Internal, target), Reason::Tie(span)))
+            }
+            Definition::Location(part) => {
+                let inner = Self::of(self.planned().term(part).get(1));
+                let id = id - self.planned().plan().parts[part].base;
+                Some((Location::new(inner, Sort::External, id), Reason::Forward))
+            }
+            _ => None,
+        }
+    }
+
+    /// Runs the defining expression of an identifier.
+    pub(crate) fn evaluate(self, m: &mut Machine<'gc>, id: usize) -> Result<Step<'gc>> {
+        if let Some((location, reason)) = self.forward(id) {
+            return read(m, location, reason);
+        }
+        let (Definition::Expression(part) | Definition::Tied(part)) =
+            self.bindings()[id].definition
+        else {
+            unreachable!("an instance has no holes")
+        };
+        let (cx, term) = (m.cx(), self.planned().term(part));
+        let (place, frame) = (self.planned().plan().parts[part], self.frame(cx, part));
+        let code = match term.node().operator {
+            Operator::Freeze(_) => term.get(place.tie + 1),
+            _ => term.get(id - place.base),
+        };
+        Ok(match code.cdr() {
+            Value::Env(env) => m.eval(list![cx, code.car(), cx.quote(frame)], env),
+            _ => m.apply(code, &[frame]),
+        })
+    }
+
+    fn frame(self, cx: Cx<'gc>, part: usize) -> Value<'gc> {
+        let slot = VALUES + self.bindings().len() + part;
+        if matches!(self.0.get(slot), Value::Unset) {
+            let node = self.planned().term(part).node();
+            let size = match &node.operator {
+                Operator::Freeze(ties) => {
+                    ties[self.planned().plan().parts[part].tie].target.uses().len()
+                }
+                _ => node.size,
+            };
+            let frame = unset(cx, FRAME.get(cx), &[self.into(), Value::Int(part as i64)], size);
+            self.0.set(cx, slot, frame.into());
+        }
+        self.0.get(slot)
+    }
+}
+
+fn unset<'gc>(cx: Cx<'gc>, ty: Type, head: &[Value<'gc>], count: usize) -> Tuple<'gc> {
+    let tuple = Tuple::with_capacity(cx, ty, head.len() + count);
+    let values = head.iter().copied().chain(std::iter::repeat_n(Value::Unset, count));
+    values.for_each(|value| tuple.push(cx, value));
+    tuple
+}
+
+fn unresolved(mixin: Mixin<'_>, bindings: &[Binding], verb: &str) -> Fault {
+    let (interface, holes) = (mixin.interface(), mixin.holes());
+    let message = format!("cannot `{verb}` a mixin that still defers {}", listed(&holes));
+    let members =
+        holes.iter().flat_map(|&name| interface.hole(name).into_iter().zip([name; MOST_NAMES]));
+    let fault = members.take(MOST_NAMES).fold(
+        Fault::new(Code::UNRESOLVED, message),
+        |fault, (hole, name)| {
+            let declared = bindings[hole.id].component.name;
+            let alias = if declared == name { String::new() } else { format!(", as `{declared}`") };
+            fault.related(hole.span, format!("`{name}` is declared here{alias}"))
+        },
+    );
+    let (defined, missing): (Vec<_>, Vec<_>) =
+        holes.iter().partition(|&&name| interface.export(name).is_some());
+    let hints = [
+        (defined, "it defines", "too, but a sum ties nothing: `freeze` does"),
+        (missing, "sum it with a mixin that defines", "and then `freeze`"),
+    ];
+    hints
+        .iter()
+        .filter(|(names, ..)| !names.is_empty())
+        .fold(fault, |fault, (names, start, end)| {
+            fault.hint(format!("{start} {} {end}", listed(names)))
+        })
+}
+
+impl<'gc> From<Instance<'gc>> for Value<'gc> {
+    fn from(instance: Instance<'gc>) -> Self {
+        instance.0.into()
+    }
+}
+
+impl<'gc> FromValue<'gc> for Instance<'gc> {
+    fn expected() -> String {
+        "an instance of a mixin".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        INSTANCE.instance(cx, value).map(Self)
+    }
+}
+
+/// Reads a location as its instance's discipline says.
+pub(crate) fn read<'gc>(
+    m: &mut Machine<'gc>,
+    location: Location<'gc>,
+    reason: Reason,
+) -> Result<Step<'gc>> {
+    match location.instance.state().discipline {
+        Discipline::Custom(read) => read(m, location.instance, location.id),
+        _ => demand(m, location, reason),
+    }
+}
+
+/// Reads a location, and stores its value in a slot if every later read would give the same.
+pub(crate) fn read_into<'gc>(
+    m: &mut Machine<'gc>,
+    location: Location<'gc>,
+    reason: Reason,
+    (cache, slot): (Tuple<'gc>, usize),
+) -> Result<Step<'gc>> {
+    fn store<'gc>(m: &mut Machine<'gc>, at: &[Value<'gc>], value: Value<'gc>) -> Result<Step<'gc>> {
+        if let [Value::Tuple(cache), Value::Int(slot)] = *at {
+            cache.set(m.cx(), slot as usize, value);
+        }
+        Ok(Step::value(value))
+    }
+    if let Discipline::ByNeed = location.instance.state().discipline {
+        m.then(store, &[cache.into(), Value::Int(slot as i64)]);
+    }
+    read(m, location, reason)
+}

@@ -1,0 +1,29 @@
+//! The mixin structure with its operators, lazy instances, and [`effects`].
+
+pub(crate) mod close;
+pub(crate) mod constraint;
+pub(crate) mod cycle;
+pub(crate) mod effects;
+pub(crate) mod explore;
+pub(crate) mod forms;
+mod frame;
+pub(crate) mod freeze;
+mod inspect;
+pub(crate) mod instance;
+pub(crate) mod interface;
+pub(crate) mod location;
+pub(crate) mod operators;
+pub(crate) mod plan;
+pub(crate) mod projection;
+pub(crate) mod strategy;
+pub(crate) mod structure;
+
+pub(crate) fn install(cx: marquetry_core::Cx<'_>) {
+    cx.add_code(projection::OPEN_MIXIN);
+    let lib = cx.library("Mixins");
+    forms::install(lib);
+    inspect::install(lib);
+    let lib = lib.section("Mixin strategies");
+    strategy::install(lib);
+    constraint::install(lib);
+}

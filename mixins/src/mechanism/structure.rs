@@ -1,0 +1,329 @@
+//! The mixin structure `[ι; o; ρ; π]`.
+//!
+//! A [`Mixin`] holds ι and o as an [`Interface`]. It holds ρ and π as the [`Term`] of operators
+//! that built it, so an operator copies no binding; [`Plan`](super::plan::Plan) spells them out.
+
+use std::rc::Rc;
+
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Host, Piece, Result, Span, Symbol, Tuple, TypeDef, Value,
+};
+use rustc_hash::FxHashMap;
+
+use super::constraint::Declared;
+use super::freeze::Tie;
+use super::interface::{Interface, Member};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub(crate) enum Role {
+    Deferred,
+    Export,
+    Local,
+}
+
+/// The declaration of one identifier.
+#[derive(Clone)]
+pub(crate) struct Component {
+    pub(crate) role: Role,
+    pub(crate) name: Symbol,
+    /// The bare name by which its siblings refer to it.
+    pub(crate) identifier: Option<Symbol>,
+    pub(crate) span: Span,
+    /// Whether `doall` runs it, once and in order.
+    pub(crate) computational: bool,
+    /// Whether it is bound to a mixin expression: not in the paper's *IdsC*.
+    pub(crate) submixin: bool,
+    /// Its type as it was written.
+    pub(crate) annotation: Option<Rc<str>>,
+}
+
+impl Component {
+    /// A plain component that its siblings know by its name, unless that is `_`.
+    pub(crate) fn new(role: Role, name: Symbol, span: Span) -> Self {
+        let anonymous = name.is("_");
+        Self {
+            role: if anonymous && role == Role::Export { Role::Local } else { role },
+            name,
+            identifier: (!anonymous).then_some(name),
+            span,
+            computational: false,
+            submixin: false,
+            annotation: None,
+        }
+    }
+}
+
+/// What one structure expression declares, whenever it is evaluated.
+pub(crate) struct Shape {
+    pub(crate) components: Vec<Component>,
+    /// What each bare name means. A name that is both deferred and defined means the deferred
+    /// component, so that a freeze decides what it is bound to.
+    pub(crate) scope: FxHashMap<Symbol, usize>,
+    pub(crate) declared: Vec<Declared<usize>>,
+    pub(crate) interface: Interface,
+}
+
+impl Shape {
+    pub(crate) fn new(components: Vec<Component>, declared: Vec<Declared<Symbol>>) -> Result<Self> {
+        let mut interface = Interface::default();
+        interface.size = components.len();
+        let (mut deferred, mut defined) = (FxHashMap::default(), FxHashMap::default());
+        for (id, component) in components.iter().enumerate() {
+            let (member, name) = (Member { id, span: component.span }, component.name);
+            let names = if component.role == Role::Deferred { &mut deferred } else { &mut defined };
+            if let Some(identifier) = component.identifier
+                && let Some(first) = names.insert(identifier, id)
+            {
+                return Err(twice(identifier, components[first].span, component.span));
+            }
+            match component.role {
+                Role::Deferred => interface.add_hole(name, member),
+                Role::Export => {
+                    if let Some(first) = interface.add_export(name, member) {
+                        return Err(twice(name, first.span, component.span));
+                    }
+                }
+                Role::Local => {}
+            }
+        }
+        // A constraint is about when a definition runs, so there the defined component wins.
+        let find = |name: Symbol| {
+            defined.get(&name).or(deferred.get(&name)).copied().ok_or_else(|| {
+                let names: Vec<_> = components.iter().filter_map(|own| own.identifier).collect();
+                Fault::new(Code::UNKNOWN_NAME, format!("this structure has no component `{name}`"))
+                    .note(format!("it has {}", super::interface::listed(&names)))
+                    .suggest(name, names)
+            })
+        };
+        let declared = declared.into_iter().map(|own| own.resolve(find)).collect::<Result<_>>()?;
+        defined.extend(deferred);
+        Ok(Self { components, scope: defined, declared, interface })
+    }
+}
+
+fn twice(name: Symbol, first: Span, second: Span) -> Fault {
+    Fault::new(Code::NAME_CLASH, format!("`{name}` is declared twice here"))
+        .at(second)
+        .labelled("the second declaration")
+        .related(first, "the first declaration")
+        .hint("components see each other in any order, so one cannot shadow another; rename one")
+}
+
+/// What an operator did to the name of one identifier.
+#[derive(Clone, Copy)]
+pub(crate) struct Change {
+    pub(crate) id: usize,
+    pub(crate) old: Symbol,
+    pub(crate) new: Symbol,
+}
+
+/// The root of a [`Term`]. The comments say what the term's values are.
+pub(crate) enum Operator {
+    /// For each component, a function from a frame to its value.
+    Structure(Rc<Shape>),
+    /// The two operands.
+    Sum,
+    /// The operand.
+    Rename { deferred: Vec<Change>, exports: Vec<Change> },
+    /// The operand.
+    Hide(Vec<(Symbol, usize)>),
+    /// The operand.
+    Delete(Vec<(Symbol, usize)>),
+    /// The operand, then the code of each tie.
+    Freeze(Vec<Tie>),
+    /// The operand, the instance, and the constraint that μ left.
+    Close,
+}
+
+impl Operator {
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Structure(_) => "mixin",
+            Self::Sum => "sum",
+            Self::Rename { .. } => "rename",
+            Self::Hide(_) => "hide",
+            Self::Delete(_) => "delete",
+            Self::Freeze(_) => "freeze",
+            Self::Close => "close",
+        }
+    }
+
+    fn operands(&self) -> usize {
+        match self {
+            Self::Structure(_) => 0,
+            Self::Sum => 2,
+            _ => 1,
+        }
+    }
+}
+
+pub(crate) struct Node {
+    pub(crate) operator: Operator,
+    pub(crate) span: Span,
+    /// The number of identifiers.
+    pub(crate) size: usize,
+    /// The number of operators down to the structures and closed mixins, with repeats.
+    pub(crate) operators: usize,
+    /// Whether every binding is a location.
+    pub(crate) closed: bool,
+}
+
+/// A tree of operators. It lives on the collected heap, so no depth makes dropping it recurse.
+#[derive(Clone, Copy)]
+pub(crate) struct Term<'gc>(Tuple<'gc>);
+
+impl<'gc> Term<'gc> {
+    pub(crate) fn of(value: Value<'gc>) -> Self {
+        Self(value.as_tuple().expect("a term is a tuple"))
+    }
+
+    pub(crate) fn node(self) -> &'gc Node {
+        self.0.get(0).host().expect("a term starts with its node")
+    }
+
+    /// One of the values that [`Operator`] lists.
+    pub(crate) fn get(self, index: usize) -> Value<'gc> {
+        self.0.get(index + 1)
+    }
+
+    pub(crate) fn operand(self, index: usize) -> Self {
+        Self::of(self.get(index))
+    }
+
+    pub(crate) fn operands(self) -> impl DoubleEndedIterator<Item = Self> {
+        (0..self.node().operator.operands()).map(move |index| self.operand(index))
+    }
+}
+
+impl<'gc> From<Term<'gc>> for Value<'gc> {
+    fn from(term: Term<'gc>) -> Self {
+        term.0.into()
+    }
+}
+
+pub(crate) static MIXIN: TypeDef = TypeDef::new("<mixin>").shown_by(show);
+
+/// An open or closed mixin.
+#[derive(Clone, Copy)]
+pub(crate) struct Mixin<'gc>(pub(crate) Tuple<'gc>);
+
+/// The slots of a mixin. Those from `PLAN` on are caches.
+pub(crate) mod slot {
+    pub(crate) const INTERFACE: usize = 0;
+    pub(crate) const TERM: usize = 1;
+    pub(crate) const PLAN: usize = 2;
+    /// What the latest strategy to close it made of it.
+    pub(crate) const CONSTRAINED: usize = 3;
+    /// From here on, the value of each identifier that has been projected.
+    pub(crate) const PROJECTED: usize = 4;
+}
+
+/// Roughly what a persistent map copies for one change.
+const UPDATE_BYTES: usize = 1024;
+
+impl<'gc> Mixin<'gc> {
+    /// Rule (1), mixin structure. `code` has a function for each component.
+    pub(crate) fn structure(
+        cx: Cx<'gc>,
+        span: Span,
+        shape: &Rc<Shape>,
+        code: &[Value<'gc>],
+    ) -> Self {
+        let interface = Host::new(cx, shape.interface.clone()).into();
+        let mixin = Self::new(cx, span, interface, Operator::Structure(Rc::clone(shape)), code);
+        cx.trace("mixin structure", || cx.brief(mixin.into()));
+        mixin
+    }
+
+    /// The result of an operator that changed the interface.
+    pub(crate) fn derived(
+        cx: Cx<'gc>,
+        span: Span,
+        interface: Interface,
+        operator: Operator,
+        values: &[Value<'gc>],
+    ) -> Self {
+        let weight = UPDATE_BYTES.min(interface.size * 256);
+        Self::new(cx, span, Host::new(cx, interface).weigh(cx, weight).into(), operator, values)
+    }
+
+    pub(crate) fn new(
+        cx: Cx<'gc>,
+        span: Span,
+        interface: Value<'gc>,
+        operator: Operator,
+        values: &[Value<'gc>],
+    ) -> Self {
+        let operands = values[..operator.operands()].iter().map(|&own| Term::of(own).node());
+        let (closed, operators) = match operator {
+            Operator::Structure(_) => (false, 1),
+            Operator::Close => (true, 1),
+            _ => operands.fold((true, 1), |(closed, count): (_, usize), operand| {
+                (closed && operand.closed, count.saturating_add(operand.operators))
+            }),
+        };
+        let size = interface.host::<Interface>().map_or(0, |own| own.size);
+        let term =
+            cx.tuple(&[Host::new(cx, Node { operator, span, size, operators, closed }).into()]);
+        values.iter().for_each(|&value| term.push(cx, value));
+        let mixin = MIXIN.make(cx, &[interface, term.into(), Value::Nil, Value::Nil]);
+        cx.built(span, mixin.into());
+        Self(mixin)
+    }
+
+    pub(crate) fn of(value: Value<'gc>) -> Self {
+        Self(value.as_tuple().expect("a mixin is a tuple"))
+    }
+
+    pub(crate) fn interface(self) -> &'gc Interface {
+        self.0.get(slot::INTERFACE).host().expect("a mixin has an interface")
+    }
+
+    pub(crate) fn term(self) -> Term<'gc> {
+        Term::of(self.0.get(slot::TERM))
+    }
+
+    pub(crate) fn is_closed(self) -> bool {
+        self.term().node().closed
+    }
+
+    /// Each exported name and its identifier, in textual order.
+    pub(crate) fn exports(self) -> Vec<(Symbol, usize)> {
+        self.interface().exports()
+    }
+
+    /// The deferred names, in textual order.
+    pub(crate) fn holes(self) -> Vec<Symbol> {
+        self.interface().holes()
+    }
+}
+
+impl<'gc> From<Mixin<'gc>> for Value<'gc> {
+    fn from(mixin: Mixin<'gc>) -> Self {
+        mixin.0.into()
+    }
+}
+
+impl<'gc> FromValue<'gc> for Mixin<'gc> {
+    fn expected() -> String {
+        "a mixin".to_owned()
+    }
+
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        MIXIN.instance(cx, value).map(Self)
+    }
+}
+
+fn show<'gc>(_: Cx<'gc>, tuple: Tuple<'gc>) -> Vec<Piece<'gc>> {
+    let mixin = Mixin(tuple);
+    let mut text = if mixin.is_closed() { "<closed mixin" } else { "<mixin" }.to_owned();
+    for (keyword, names) in
+        [("deferred", mixin.holes()), ("export", mixin.interface().export_names())]
+    {
+        if !names.is_empty() {
+            let names: Vec<_> = names.iter().map(|name| name.name()).collect();
+            text += &format!(" ({keyword} {})", names.join(" "));
+        }
+    }
+    vec![(text + ">").into()]
+}

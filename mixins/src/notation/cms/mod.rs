@@ -1,0 +1,221 @@
+//! The `.cms` notation: read, check the types, translate. [`calculus`] and [`types`] are the
+//! paper's tables.
+
+mod calculus;
+mod lexer;
+mod natives;
+mod parser;
+mod resolve;
+mod steps;
+mod translate;
+mod types;
+// These look inside the steps, so they are compiled with the crate.
+#[cfg(test)]
+#[path = "../../../tests/theorems/mod.rs"]
+mod theorems;
+
+use std::cell::RefCell;
+
+use marquetry_core::{
+    Checked, Code, Cx, Fault, Host, Library, Notation, Program, Result, Root, Source, Symbol, Value,
+};
+
+use self::calculus::recursion::warnings;
+use self::calculus::simplify::Known;
+use self::calculus::term::{Primitive, Term, Var};
+use self::resolve::Scope;
+use self::steps::Rewriting;
+use self::translate::{Globals, Translator};
+use self::types::Inference;
+use crate::mechanism::effects::call;
+
+static ENVIRONMENT: Root = Root::new();
+/// The value of the last interactive expression, paired with its [`Answer`].
+static ANSWERED: Root = Root::new();
+
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
+    natives::install(lib);
+    lib.function("(%rewrite main)", "", steps::rewrite);
+    lib.function("(%answer text value)", "", |cx: Cx<'gc>, text: &'gc str, value: Value<'gc>| {
+        ANSWERED.set(cx, cx.cons(value, Answer::value(cx, text.to_owned())));
+        value
+    });
+    lib.cx().add_notation(Cms);
+}
+
+struct Cms;
+
+/// What a kernel knows of the definitions that it has read. Later entries can use them.
+#[derive(Clone, Default)]
+pub(crate) struct Definitions {
+    scope: Scope,
+    globals: Globals,
+    pub types: Inference,
+    pub known: Known,
+}
+
+/// The text to show for an interactive entry.
+struct Answer(String);
+
+impl Answer {
+    fn value(cx: Cx<'_>, text: String) -> Value<'_> {
+        let bytes = text.len();
+        Host::new(cx, Self(text)).weigh(cx, bytes).into()
+    }
+}
+
+/// The well-typed definitions of one source.
+pub(crate) struct Unit {
+    pub vars: Vec<Var>,
+    pub terms: Vec<Term>,
+}
+
+impl Definitions {
+    /// Reads and checks a source, and adds its definitions. Only an `entry` sees earlier ones.
+    pub(crate) fn add(&mut self, cx: Cx<'_>, source: &Source, entry: bool) -> Result<Unit> {
+        let (vars, terms): (Vec<_>, Vec<_>) = parser::parse(cx, source, entry)?.into_iter().unzip();
+        let mut scope = if entry { self.scope.clone() } else { Scope::new() };
+        let terms = resolve::resolve(cx, &mut scope, &vars, &terms)?;
+        self.types.define(cx, &vars, &terms)?;
+        self.known.define(&vars, &terms);
+        self.scope.extend(
+            vars.iter().filter(|var| !var.is_wildcard()).map(|var| (var.name.symbol, *var)),
+        );
+        self.globals.extend(vars.iter().map(|var| (*var, Symbol::fresh(&var.name.symbol.name()))));
+        Ok(Unit { vars, terms })
+    }
+
+    /// A line for each definition, with its type.
+    fn signatures(&self, cx: Cx<'_>, unit: &Unit) -> Result<String> {
+        unit.vars.iter().try_fold(String::new(), |text, var| {
+            cx.poll()?;
+            cx.reserve(text.len())?;
+            Ok(text + &format!("{} : {}\n", var.name.symbol, self.types.show(*var)))
+        })
+    }
+
+    /// Code that does what `main` says, hands the text of the result to `report`, and returns the
+    /// result itself unless it was only rewritten.
+    fn main<'gc>(
+        &self,
+        cx: Cx<'gc>,
+        var: Var,
+        term: &Term,
+        report: impl Fn(Value<'gc>) -> Value<'gc>,
+    ) -> Result<[Value<'gc>; 2]> {
+        let (is_computation, shows_steps) =
+            (self.types.is_computation(var), cx.setting("steps").is_some());
+        let (mut translator, main) = (Translator::new(cx, &self.globals), var.at(term.span));
+        if shows_steps || !(is_computation || self.types.is_data(var)) {
+            let rewriting = Rewriting {
+                known: self.known.clone(),
+                main: term.clone(),
+                is_computation,
+                shows_steps,
+            };
+            let text = call(cx, "%rewrite", [cx.quote(Host::new(cx, rewriting))]);
+            let value =
+                if is_computation { cx.quote(Value::Nil) } else { translator.value(&main)? };
+            return Ok([cx.at(term.span, report(text)), value]);
+        }
+        let value = if is_computation {
+            call(cx, "%force", [call(cx, "%done", [translator.run(&main)?])])
+        } else {
+            translator.value(&main)?
+        };
+        let result = Value::from(Symbol::fresh("main"));
+        let shown = call(cx, "%reveal", [cx.form("define", [result, value]), cx.quote(Value::Nil)]);
+        Ok([cx.at(term.span, report(call(cx, "%show", [shown]))), result])
+    }
+}
+
+impl Unit {
+    pub(crate) fn find(&self, name: &str) -> Option<(Var, &Term)> {
+        self.vars.iter().copied().zip(&self.terms).find(|(var, _)| var.name.symbol.is(name))
+    }
+
+    /// A file may be empty, but one that defines anything has a `main`.
+    fn main(&self) -> Result<Option<(Var, &Term)>> {
+        match (self.find("main"), self.vars.last()) {
+            (None, Some(last)) => Err(Fault::new(Code::UNBOUND, "the file does not define `main`")
+                .at(last.name.span)
+                .labelled("this is its last definition")
+                .hint("add `main = …`: a computation to run, or any other term to simplify")),
+            (main, _) => Ok(main),
+        }
+    }
+}
+
+/// Translates a source. Its definitions are kept only if nothing is wrong with it.
+fn read<'gc>(cx: Cx<'gc>, source: &Source, entry: bool) -> Result<Program<'gc>> {
+    let kept = cx.extension::<RefCell<Definitions>>();
+    let mut definitions = kept.borrow().clone();
+    let unit = definitions.add(cx, source, entry)?;
+    let mut translator = Translator::new(cx, &definitions.globals);
+    let each =
+        unit.vars.iter().zip(&unit.terms).map(|(var, term)| translator.definition(*var, term));
+    let mut forms = each.collect::<Result<Vec<_>>>()?;
+    if !entry {
+        let print = |text| cx.form("println", [cx.quote(cx.string("main = ")), text]);
+        forms.extend(
+            unit.main()?
+                .map(|(var, term)| definitions.main(cx, var, term, print))
+                .transpose()?
+                .into_iter()
+                .flatten(),
+        );
+    } else if let Some((var, term)) = unit.find("_").or_else(|| unit.find("main")) {
+        forms.push(call(cx, "%answer", definitions.main(cx, var, term, |text| text)?));
+    } else if !unit.vars.is_empty() {
+        forms.push(
+            cx.quote(Answer::value(cx, definitions.signatures(cx, &unit)?.trim_end().to_owned())),
+        );
+    }
+    kept.replace(definitions);
+    let env = ENVIRONMENT.get_or(cx, || cx.dialect("cms").env().into());
+    Ok(Program { forms: cx.list(forms), env: env.as_env().expect("it was stored as one") })
+}
+
+impl Notation for Cms {
+    fn name(&self) -> &'static str {
+        "cms"
+    }
+
+    fn extension(&self) -> &'static str {
+        "cms"
+    }
+
+    fn read<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
+        read(cx, source, false)
+    }
+
+    fn read_entry<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
+        read(cx, source, true)
+    }
+
+    fn check(&self, cx: Cx<'_>, source: &Source) -> Result<Checked> {
+        let (mut definitions, mut checked) = (Definitions::default(), Checked::default());
+        let unit = definitions.add(cx, source, false)?;
+        checked.report = definitions.signatures(cx, &unit)?;
+        checked.warnings = warnings(cx, &definitions.known, &unit.terms)?;
+        checked.warnings.extend(unit.main().err().map(Fault::warning));
+        Ok(checked)
+    }
+
+    fn show<'gc>(&self, cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
+        let last = ANSWERED.get(cx).as_pair().filter(|last| last.car() == value);
+        let value = last.map_or(value, |last| last.cdr());
+        value.host().map_or_else(|| natives::show(cx, value), |Answer(text)| Ok(text.clone()))
+    }
+
+    fn names(&self, cx: Cx<'_>) -> Vec<String> {
+        let built_in =
+            lexer::KEYWORDS.iter().copied().chain(Primitive::ALL.iter().map(|own| own.text()));
+        let mut names: Vec<_> = built_in.map(str::to_owned).collect();
+        names.extend(
+            cx.extension::<RefCell<Definitions>>().borrow().scope.keys().map(Symbol::to_string),
+        );
+        names.sort();
+        names
+    }
+}

@@ -1,0 +1,331 @@
+//! The grammar of `.cms`. Every variable that it makes is fresh; `resolve` connects them.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use chumsky::error::{RichPattern, RichReason};
+use chumsky::pratt::{infix, left};
+use chumsky::prelude::*;
+use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span, Symbol};
+
+use super::calculus::term::{Constant, Defines, Definition, Form, Name, Operator, Term, Var};
+use super::lexer::{Token, tokens, too_large};
+
+type Tokens<'s> = &'s [Token<'s>];
+type Extra<'s> = extra::Err<Rich<'s, Token<'s>>>;
+type Rule<'s, T> = Boxed<'s, 's, Tokens<'s>, T, Extra<'s>>;
+
+/// The definitions of a file. In an interactive `entry`, a lone expression defines `_`.
+pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Vec<(Var, Term)>> {
+    let (tokens, ranges) = tokens(cx, source)?;
+    let grammar = Grammar { source, ranges: &ranges, depth: Cell::new(0), fatal: Cell::new(None) };
+    let poll = || cx.poll();
+    let is_expression = entry && !matches!(tokens[..], [] | [Token::Name(_), Token::Mark("="), ..]);
+    let parser = if is_expression { grammar.lone_expression(&poll) } else { grammar.file(&poll) };
+    let (definitions, errors) = parser.parse(&tokens).into_output_errors();
+    grammar.fatal.take().map_or(Ok(()), Err)?;
+    Fault::all(errors.iter().map(|error| grammar.fault(error)))?;
+    Ok(definitions.unwrap_or_default())
+}
+
+struct Grammar<'a> {
+    source: &'a Source,
+    ranges: &'a [Range<usize>],
+    /// How many expressions enclose the one being read.
+    depth: Cell<usize>,
+    /// An error that ends the reading.
+    fatal: Cell<Option<Fault>>,
+}
+
+type Poll<'s> = &'s dyn Fn() -> Result<()>;
+
+#[derive(Clone)]
+enum Component {
+    Deferred(Name, Var),
+    Defined(Definition, Term),
+}
+
+#[derive(Clone)]
+enum Suffix {
+    Named(Form, Span),
+    Arguments(Vec<Term>, Span),
+}
+
+fn mark<'s>(text: &'static str) -> Rule<'s, ()> {
+    just(Token::Mark(text)).ignored().boxed()
+}
+
+fn arrow<'s>() -> Rule<'s, ()> {
+    mark("<=").or(mark("⇐")).labelled("`<=`").boxed()
+}
+
+fn commas<'s, T: 's>(
+    item: impl Parser<'s, Tokens<'s>, T, Extra<'s>> + 's,
+    least: usize,
+) -> Rule<'s, Vec<T>> {
+    item.separated_by(mark(",")).at_least(least).collect().boxed()
+}
+
+impl<'s> Grammar<'s> {
+    fn span(&self, tokens: SimpleSpan) -> Span {
+        let end = self.ranges.last().map_or(0, |last| last.end);
+        let start = self.ranges.get(tokens.start).map_or(end, |first| first.start);
+        let last = self.ranges.get(tokens.end.saturating_sub(1).max(tokens.start));
+        self.source.span(start..last.map_or(end, |last| last.end))
+    }
+
+    fn fault(&self, error: &Rich<'_, Token<'_>>) -> Fault {
+        let fault = match error.reason() {
+            RichReason::Custom(_) => too_large(),
+            RichReason::ExpectedFound { expected, found } => {
+                let words = expected.iter().filter_map(|pattern| match pattern {
+                    RichPattern::Token(token) => Some(token.to_string()),
+                    RichPattern::Label(label) => Some(label.to_string()),
+                    _ => None,
+                });
+                let mut words: Vec<_> = words.collect();
+                words.sort();
+                words.dedup();
+                Fault::expected(&words, found.as_deref().map(Token::to_string).as_deref())
+            }
+        };
+        fault.at(self.span(*error.span()))
+    }
+
+    fn name(&'s self) -> Rule<'s, Name> {
+        let symbol = select! { Token::Name(name) => Symbol::new(name) }.labelled("a name");
+        symbol.map_with(|symbol, extra| Name { symbol, span: self.span(extra.span()) }).boxed()
+    }
+
+    fn var(&'s self) -> Rule<'s, Var> {
+        self.name().map(Var::fresh).boxed()
+    }
+
+    fn file(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<(Var, Term)>> {
+        let start = self.var().then_ignore(mark("=")).labelled("a definition");
+        // After an error, reading goes on at the next definition that starts a line.
+        let starts_line =
+            |_, extra: &mut chumsky::input::MapExtra<'s, '_, Tokens<'s>, Extra<'s>>| {
+                self.source.text()[..self.ranges[extra.span().start].start].ends_with('\n')
+            };
+        let resumption = start.clone().map_with(starts_line).filter(|starts| *starts);
+        let skip = any().then(any().and_is(resumption.not()).repeated()).to(None);
+        let next = start.clone().ignored().or(end()).rewind();
+        let head = start.try_map(|var, _| {
+            self.depth.set(0);
+            Ok(var)
+        });
+        let definition = head.then(self.expression(poll)).then_ignore(next).map(Some);
+        let all = definition.recover_with(via_parser(skip)).repeated().collect::<Vec<_>>();
+        all.map(|all| all.into_iter().flatten().collect()).boxed()
+    }
+
+    fn lone_expression(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<(Var, Term)>> {
+        let main =
+            |term: Term| vec![(Var::fresh(Name { symbol: "_".into(), span: term.span }), term)];
+        self.expression(poll).map(main).boxed()
+    }
+
+    /// Counts the nesting of a rule. Where such a rule fails its whole definition does, so only
+    /// success needs to count down again.
+    fn nested(&'s self, rule: Rule<'s, Term>) -> Rule<'s, Term> {
+        let count = |change| {
+            empty().try_map(move |(), _| {
+                self.depth.update(|depth| depth.saturating_add_signed(change));
+                Ok(())
+            })
+        };
+        count(1).ignore_then(rule).then_ignore(count(-1)).boxed()
+    }
+
+    /// Fails from the moment that a limit is passed.
+    fn within_limits(&'s self, poll: Poll<'s>) -> Rule<'s, ()> {
+        let check = move |(), span| {
+            let too_nested = || (self.depth.get() > MAX_NESTING).then(Fault::too_nested);
+            let Some(fault) = self.fatal.take().or_else(too_nested).or_else(|| poll().err()) else {
+                return Ok(());
+            };
+            self.fatal.set(Some(fault.at(self.span(span))));
+            Err(Rich::custom(span, ""))
+        };
+        empty().try_map(check).boxed()
+    }
+
+    fn expression(&'s self, poll: Poll<'s>) -> Rule<'s, Term> {
+        let rule = recursive(|whole| {
+            let inner = self.nested(whole.boxed());
+            let operand = self
+                .negation(self.suffixed(self.atom(inner.clone()), inner.clone()), self.open(inner));
+            let operand = self.within_limits(poll).ignore_then(operand);
+            let level = |precedence: u16| {
+                let operator = any().filter_map(move |token| {
+                    let spelled = |own: &&Operator| token == Token::Mark(own.text());
+                    Operator::ALL
+                        .iter()
+                        .find(spelled)
+                        .copied()
+                        .filter(|own| own.precedence() == precedence)
+                });
+                infix(
+                    left(precedence),
+                    operator.labelled("an operator"),
+                    |left: Term, operator, right: Term, _: &mut _| {
+                        let span = left.span.to(right.span);
+                        Term::new(Form::Operator(operator), [left, right], span)
+                    },
+                )
+            };
+            operand.pratt((level(1), level(2), level(3), level(4), level(5))).boxed()
+        });
+        rule.boxed()
+    }
+
+    /// `-e` is `0 - e`, except that `-1` is a constant.
+    fn negation(&'s self, closed: Rule<'s, Term>, open: Rule<'s, Term>) -> Rule<'s, Term> {
+        let operand = closed.or(open).labelled("an expression").boxed();
+        let negated = mark("-").ignore_then(operand.clone()).map_with(|term, extra| {
+            let span = self.span(extra.span());
+            Term::new(
+                Form::Operator(Operator::Minus),
+                [Term::constant(Constant::Int(0), span), term],
+                span,
+            )
+        });
+        operand.or(negated).labelled("an expression").boxed()
+    }
+
+    fn spanned(
+        &'s self,
+        rule: impl Parser<'s, Tokens<'s>, (Form, Vec<Term>), Extra<'s>> + 's,
+    ) -> Rule<'s, Term> {
+        rule.map_with(|(form, parts), extra| Term::new(form, parts, self.span(extra.span())))
+            .boxed()
+    }
+
+    /// The forms that reach as far right as they can.
+    fn open(&'s self, inner: Rule<'s, Term>) -> Rule<'s, Term> {
+        let block = |keyword, sign: Rule<'s, ()>, least, form: fn(Vec<Var>) -> Form| {
+            let bindings = commas(self.var().then_ignore(sign).then(inner.clone()), least);
+            let whole =
+                mark(keyword).ignore_then(bindings).then_ignore(mark("in")).then(inner.clone());
+            self.spanned(whole.map(move |(bindings, body)| {
+                let (vars, mut parts): (Vec<_>, Vec<_>) = bindings.into_iter().unzip();
+                parts.push(body);
+                (form(vars), parts)
+            }))
+        };
+        let parameters = self.var().repeated().at_least(1).collect::<Vec<_>>();
+        let function =
+            mark("fun").ignore_then(parameters).then_ignore(mark("->")).then(inner.clone());
+        let function = function.map_with(|(vars, body), extra| {
+            let span = self.span(extra.span());
+            vars.into_iter().rfold(body, |body, var| Term::new(Form::Fun(var), [body], span))
+        });
+        let branches =
+            group(["if", "then", "else"].map(|word| mark(word).ignore_then(inner.clone())));
+        let conditional = self.spanned(branches.map(|parts| (Form::If, parts.to_vec())));
+        let (local, monadic) =
+            (block("let", mark("="), 1, Form::Let), block("mdo", arrow(), 0, Form::Mdo));
+        choice((local, monadic, function, conditional)).boxed()
+    }
+
+    fn atom(&'s self, inner: Rule<'s, Term>) -> Rule<'s, Term> {
+        let constant = select! {
+            Token::Str(text) => Constant::Str(text),
+            Token::Mark("true") => Constant::Bool(true),
+            Token::Mark("false") => Constant::Bool(false),
+        };
+        let digits = select! { Token::Int(number) => i128::from(number) };
+        let number = mark("-").or_not().then(digits).validate(|(minus, digits), extra, errors| {
+            let number = i64::try_from(if minus.is_some() { -digits } else { digits });
+            Constant::Int(number.unwrap_or_else(|_| {
+                errors.emit(Rich::custom(extra.span(), ""));
+                0
+            }))
+        });
+        let leaf = constant
+            .or(number)
+            .map(Form::Constant)
+            .or(self.var().map(Form::Var))
+            .map(|form| (form, Vec::new()));
+        let fields = commas(self.name().then_ignore(mark("=")).then(inner.clone()), 0);
+        let record = fields.delimited_by(mark("{"), mark("}")).map(|fields| {
+            let (names, parts) = fields.into_iter().unzip();
+            (Form::Record(names), parts)
+        });
+        let parenthesised = inner
+            .clone()
+            .delimited_by(mark("("), mark(")"))
+            .map(|term| (term.form.clone(), term.parts.clone()));
+        self.spanned(choice((leaf, record, parenthesised, self.mixin(inner))))
+    }
+
+    fn mixin(&'s self, inner: Rule<'s, Term>) -> Rule<'s, (Form, Vec<Term>)> {
+        let deferred = self.name().then_ignore(mark("as")).then(self.var());
+        let deferred = deferred.map(|(name, var)| Component::Deferred(name, var));
+        let defined = |defines: Rule<'s, Defines>| {
+            let sign = mark("=").to(false).or(arrow().to(true));
+            group((defines, sign, inner.clone())).map(|(defines, computational, term)| {
+                Component::Defined(Definition { defines, computational }, term)
+            })
+        };
+        let export = |name: Name| {
+            if name.symbol.is("_") {
+                Defines::Local(Var::fresh(name))
+            } else {
+                Defines::Export(name)
+            }
+        };
+        let section = choice((
+            mark("import").ignore_then(commas(deferred, 1)),
+            mark("export").ignore_then(commas(defined(self.name().map(export).boxed()), 1)),
+            mark("local").ignore_then(commas(defined(self.var().map(Defines::Local).boxed()), 1)),
+        ));
+        // The paper's Examples 3 and 4 leave out the `end` before a parenthesis.
+        let close = mark("end").or(mark(")").rewind()).labelled("`end`");
+        let sections = section.repeated().collect::<Vec<_>>().delimited_by(mark("mix"), close);
+        let assemble = |sections: Vec<Vec<Component>>| {
+            let (mut deferred, mut defined) = (Vec::new(), (Vec::new(), Vec::new()));
+            for component in sections.into_iter().flatten() {
+                match component {
+                    Component::Deferred(name, var) => deferred.push((name, var)),
+                    Component::Defined(definition, term) => defined.extend([(definition, term)]),
+                }
+            }
+            (Form::Mixin(deferred, defined.0), defined.1)
+        };
+        sections.map(assemble).boxed()
+    }
+
+    /// Selection, freeze, delete and calls. `f(a, b)` is `f(a)(b)`.
+    fn suffixed(&'s self, atom: Rule<'s, Term>, inner: Rule<'s, Term>) -> Rule<'s, Term> {
+        let sign = |text| mark(text).labelled("an operator");
+        let named = |text, form: fn(Name) -> Form| {
+            sign(text)
+                .ignore_then(self.name())
+                .map(move |name| Suffix::Named(form(name), name.span))
+        };
+        let arguments = commas(inner, 1).delimited_by(sign("("), mark(")"));
+        let call = arguments
+            .map_with(|arguments, extra| Suffix::Arguments(arguments, self.span(extra.span())));
+        let suffix = choice((
+            named(".", Form::Select),
+            named("!", Form::Freeze),
+            named("\\", Form::Delete),
+            call,
+        ));
+        let attach = |term: Term, suffix| match suffix {
+            Suffix::Named(form, end) => {
+                let span = term.span.to(end);
+                Term::new(form, [term], span)
+            }
+            Suffix::Arguments(arguments, end) => {
+                let span = term.span.to(end);
+                arguments.into_iter().fold(term, |function, argument| {
+                    Term::new(Form::Call, [function, argument], span)
+                })
+            }
+        };
+        atom.foldl(suffix.repeated(), attach).boxed()
+    }
+}

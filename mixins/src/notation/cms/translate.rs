@@ -1,0 +1,238 @@
+//! From terms to kernel code, which builds the crate's one kind of mixin.
+//!
+//! A term is translated for one of three uses: its value, a suspension of it, or, if it is a
+//! computation, its run. Variables hold suspensions, except that a mixin's own read as values.
+
+use marquetry_core::{Cx, Result, Symbol, Value, list};
+use rustc_hash::FxHashSet;
+
+use super::calculus::term::{
+    Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var, deeper,
+};
+use crate::mechanism::effects::forms::{sequence, thunk};
+use crate::mechanism::effects::suspension::Suspension;
+use crate::mechanism::effects::{call, record};
+use crate::mechanism::structure::{Component, Role};
+
+/// The kernel's names for top-level definitions. Each is unique, so that a later definition of
+/// the same name does not change what earlier ones mean.
+pub(crate) type Globals = im::OrdMap<Var, Symbol>;
+
+pub(crate) struct Translator<'a, 'gc> {
+    cx: Cx<'gc>,
+    globals: &'a Globals,
+    siblings: FxHashSet<Var>,
+}
+
+type Translated<'gc> = Result<Value<'gc>>;
+type Use<'a, 'gc> = fn(&mut Translator<'a, 'gc>, &Term) -> Translated<'gc>;
+
+impl<'a, 'gc> Translator<'a, 'gc> {
+    pub(crate) fn new(cx: Cx<'gc>, globals: &'a Globals) -> Self {
+        Self { cx, globals, siblings: FxHashSet::default() }
+    }
+
+    pub(crate) fn definition(&mut self, var: Var, term: &Term) -> Translated<'gc> {
+        Ok(self.cx.form("define", [self.name(var), self.delayed(var, term)?]))
+    }
+
+    fn name(&self, var: Var) -> Value<'gc> {
+        self.globals.get(&var).copied().unwrap_or(var.name.symbol).into()
+    }
+
+    fn constant(&self, constant: &Constant) -> Value<'gc> {
+        match constant {
+            Constant::Int(number) => Value::Int(*number),
+            Constant::Bool(holds) => Value::boolean(*holds),
+            Constant::Str(text) => self.cx.string(text),
+            Constant::Location(_) => unreachable!("no source text has a location"),
+        }
+    }
+
+    /// A new suspension for the definition of a variable. A function gets its name from it.
+    fn delayed(&mut self, var: Var, term: &Term) -> Translated<'gc> {
+        let value = self.named(var.name, term)?;
+        Ok(call(self.cx, "%delay", [thunk(self.cx, [value])]))
+    }
+
+    fn named(&mut self, name: Name, term: &Term) -> Translated<'gc> {
+        let Form::Fun(var) = term.form else { return self.value(term) };
+        let body = deeper(|| self.named(name, term.body()))?;
+        Ok(self.cx.lambda(
+            Some(name.symbol),
+            term.span,
+            list![self.cx, self.name(var)],
+            list![self.cx, body],
+        ))
+    }
+
+    fn suspension(&mut self, term: &Term) -> Translated<'gc> {
+        let cx = self.cx;
+        Ok(match &term.form {
+            Form::Var(var) if !self.siblings.contains(var) => self.name(*var),
+            Form::Constant(constant) => {
+                cx.quote(Suspension::evaluated(cx, self.constant(constant)).value())
+            }
+            _ => call(cx, "%delay", [thunk(cx, [self.value(term)?])]),
+        })
+    }
+
+    pub(crate) fn value(&mut self, term: &Term) -> Translated<'gc> {
+        term.poll(self.cx)?;
+        deeper(|| self.value_of(term)).map(|code| self.cx.at(term.span, code))
+    }
+
+    fn value_of(&mut self, term: &Term) -> Translated<'gc> {
+        let (cx, parts) = (self.cx, &term.parts[..]);
+        let computation = |run| call(cx, "%computation", [thunk(cx, [run])]);
+        Ok(match &term.form {
+            Form::Var(var) if self.siblings.contains(var) => self.name(*var),
+            Form::Var(var) => call(cx, "%force", [self.name(*var)]),
+            Form::Constant(constant) => cx.quote(self.constant(constant)),
+            Form::Record(names) => {
+                let layout =
+                    cx.quote(record::layout(cx, names.iter().map(|own| own.symbol).collect()));
+                let components =
+                    parts.iter().map(|part| self.suspension(part)).collect::<Result<Vec<_>>>()?;
+                call(cx, "%record", [layout].into_iter().chain(components))
+            }
+            Form::Select(name) => {
+                call(cx, "record-select", [self.value(&parts[0])?, cx.quote(name.symbol)])
+            }
+            Form::Freeze(name) => {
+                call(cx, "%freeze", [self.value(&parts[0])?, cx.quote(name.symbol)])
+            }
+            Form::Delete(name) => {
+                call(cx, "%delete", [self.value(&parts[0])?, cx.quote(name.symbol)])
+            }
+            Form::Mixin(deferred, definitions) => self.mixin(deferred, definitions, term)?,
+            Form::Let(vars) => self.local(vars, term, Self::value)?,
+            Form::If => self.conditional(parts, Self::value)?,
+            Form::Fun(var) => cx.lambda(
+                None,
+                term.span,
+                list![cx, self.name(*var)],
+                list![cx, self.value(term.body())?],
+            ),
+            Form::Call => list![cx, self.value(&parts[0])?, self.suspension(&parts[1])?],
+            Form::Operator(operator) => {
+                let operands = [self.value(&parts[0])?, self.value(&parts[1])?];
+                match operator {
+                    Operator::And => cx.form("and", operands),
+                    Operator::Or => cx.form("or", operands),
+                    Operator::Join => cx.form("string-append", operands),
+                    Operator::Minus
+                    | Operator::Times
+                    | Operator::Quotient
+                    | Operator::Remainder => cx.form(operator.text(), operands),
+                    _ => call(cx, &format!("%{}", operator.text()), operands),
+                }
+            }
+            Form::Primitive(Primitive::Not) => call(cx, "%not", [self.value(&parts[0])?]),
+            // These are bad terms, and not yet computations, until their operand is a value.
+            Form::Primitive(primitive @ (Primitive::Get | Primitive::Set | Primitive::Doall)) => {
+                let operand = Value::symbol("the operand");
+                let run = cx.at(term.span, self.strict(*primitive, operand, parts)?);
+                cx.form(
+                    "let",
+                    [list![cx, list![cx, operand, self.value(&parts[0])?]], computation(run)],
+                )
+            }
+            Form::Mdo(_) | Form::Primitive(_) => computation(self.run(term)?),
+        })
+    }
+
+    /// Code that runs a computation, for the suspension of its result.
+    pub(crate) fn run(&mut self, term: &Term) -> Translated<'gc> {
+        term.poll(self.cx)?;
+        deeper(|| self.run_of(term)).map(|code| self.cx.at(term.span, code))
+    }
+
+    fn run_of(&mut self, term: &Term) -> Translated<'gc> {
+        let (cx, parts) = (self.cx, &term.parts[..]);
+        Ok(match &term.form {
+            Form::Primitive(Primitive::Ret) => self.suspension(&parts[0])?,
+            Form::Primitive(Primitive::New) => call(cx, "%new", [self.suspension(&parts[0])?]),
+            Form::Primitive(Primitive::Print) => call(cx, "%print", [self.suspension(&parts[0])?]),
+            Form::Primitive(primitive @ (Primitive::Get | Primitive::Set | Primitive::Doall)) => {
+                let operand = self.value(&parts[0])?;
+                self.strict(*primitive, operand, parts)?
+            }
+            Form::Mdo(vars) => {
+                let binding =
+                    |(var, part): (&Var, &Term)| Ok((var.bound_to(part), self.run(part)?));
+                let bindings = vars.iter().zip(parts).map(binding).collect::<Result<_>>()?;
+                sequence(cx, bindings, self.run(term.body())?, |frame, body| {
+                    let named = vars.iter().zip(0_i64..).filter(|(var, _)| !var.is_wildcard());
+                    let variables = named.map(|(var, index)| {
+                        list![cx, self.name(*var), call(cx, "%variable", [frame, index.into()])]
+                    });
+                    list![cx, cx.builtin("let"), cx.list(variables); body]
+                })
+            }
+            Form::Let(vars) => self.local(vars, term, Self::run)?,
+            Form::If => self.conditional(parts, Self::run)?,
+            _ => call(cx, "%run", [self.value(term)?]),
+        })
+    }
+
+    /// The run of `get`, `set` or `doall`, given the code of the first operand.
+    fn strict(
+        &mut self,
+        primitive: Primitive,
+        first: Value<'gc>,
+        parts: &[Term],
+    ) -> Translated<'gc> {
+        let content = parts.get(1).map(|part| self.suspension(part)).transpose()?;
+        Ok(call(self.cx, &format!("%{}", primitive.text()), [first].into_iter().chain(content)))
+    }
+
+    fn conditional(&mut self, parts: &[Term], usage: Use<'a, 'gc>) -> Translated<'gc> {
+        Ok(self
+            .cx
+            .form("if", [self.value(&parts[0])?, usage(self, &parts[1])?, usage(self, &parts[2])?]))
+    }
+
+    fn local(&mut self, vars: &[Var], term: &Term, usage: Use<'a, 'gc>) -> Translated<'gc> {
+        let (cx, mut bindings) = (self.cx, Vec::new());
+        for (var, part) in vars.iter().zip(&term.parts).filter(|(var, _)| !var.is_wildcard()) {
+            bindings.push(list![cx, self.name(*var), self.delayed(*var, part)?]);
+        }
+        let event = cx.is_tracing().then(|| {
+            let names: Vec<_> = vars.iter().map(|var| var.name.symbol.to_string()).collect();
+            call(cx, "%trace-let", [cx.quote(cx.string(&names.join(", ")))])
+        });
+        Ok(cx.form(
+            "letrec",
+            [cx.list(bindings)].into_iter().chain(event).chain([usage(self, term.body())?]),
+        ))
+    }
+
+    fn mixin(
+        &mut self,
+        deferred: &[(Name, Var)],
+        definitions: &[Definition],
+        term: &Term,
+    ) -> Translated<'gc> {
+        self.siblings.extend(term.form.binders());
+        let component = |role, name: Name, var: Option<Var>| {
+            let mut component = Component::new(role, name.symbol, name.span);
+            component.identifier = var.filter(|var| !var.is_wildcard()).map(|var| var.name.symbol);
+            component
+        };
+        let hole =
+            |(name, var): &(Name, Var)| (component(Role::Deferred, *name, Some(*var)), Value::Nil);
+        let mut components: Vec<_> = deferred.iter().map(hole).collect();
+        for (definition, part) in definitions.iter().zip(&term.parts) {
+            let mut own = match definition.defines {
+                Defines::Export(name) => component(Role::Export, name, None),
+                Defines::Local(var) => component(Role::Local, var.name, Some(var)),
+            };
+            if definition.computational {
+                (own.computational, own.span) = (true, own.span.to(part.span));
+            }
+            components.push((own, self.named(definition.name(), part)?));
+        }
+        crate::mechanism::forms::structure(self.cx, term.span, components, Vec::new())
+    }
+}

@@ -1,0 +1,236 @@
+//! Type errors in words, with the places on both sides.
+
+use marquetry_core::{Code, Fault, Span, Symbol};
+
+use super::graph::{Constructor, Field, Fields, Graph, Lack, Shape, Sort, Ty, in_order};
+use super::show::Writer;
+use super::unify::Mismatch;
+
+/// How much of a type a message quotes, and how many names it lists.
+const BRIEF: usize = 120;
+const MOST_NAMES: usize = 12;
+
+/// A fault whose places are added one by one. A place that is already marked is not marked again.
+struct Report(Fault, Vec<Span>);
+
+impl Report {
+    fn new(code: Code, message: String) -> Self {
+        Self(Fault::new(code, message), Vec::new())
+    }
+
+    fn place(mut self, span: Span, text: impl Into<String>) -> Self {
+        if !span.is_some() || self.1.contains(&span) {
+            return self;
+        }
+        self.1.push(span);
+        let fault = if self.1.len() == 1 {
+            self.0.at(span).labelled(text)
+        } else {
+            self.0.related(span, text)
+        };
+        Self(fault, self.1)
+    }
+
+    /// Adds the expression whose typing met the fault, unless a marked place already shows it.
+    fn reached(self, site: Span) -> Self {
+        let shown = self.1.iter().any(|place| are_nested(*place, site));
+        if shown { self } else { self.place(site, REACHED) }
+    }
+}
+
+pub(crate) const REACHED: &str = "in this use";
+
+/// Whether one of two places is inside the other.
+pub(crate) fn are_nested(one: Span, other: Span) -> bool {
+    let (first, second) = (one.min(other), one.max(other));
+    first.to(second) == first || first.to(second) == second
+}
+
+fn listed(fields: &Fields) -> String {
+    let names = in_order(fields).into_iter().map(|(name, _)| format!("`{name}`"));
+    let more = if fields.len() > MOST_NAMES { ", …" } else { "" };
+    names.take(MOST_NAMES).collect::<Vec<_>>().join(", ") + more
+}
+
+impl Graph {
+    /// The error for a mismatch that showed while typing the expression at `site`.
+    pub(crate) fn explain(&self, mismatch: Mismatch, site: Span) -> Fault {
+        let mut writer = Writer::new(self, BRIEF);
+        let (report, hint) = match mismatch {
+            Mismatch::Constructors(found, expected) => self.constructors(found, expected, site),
+            Mismatch::Missing { extra, present, end } => {
+                return self.missing(&extra, &present, end, site);
+            }
+            Mismatch::Forbidden(name, field, lack) => forbidden(name, field, lack),
+            Mismatch::Operand(operator, takes, ty) => {
+                let (ty, origin) = (writer.show(ty), self[self.find(ty)].origin);
+                let report =
+                    Report::new(Code::TYPE, format!("`{operator}` takes {takes}, not `{ty}`"));
+                let hint =
+                    (operator == "+" && ty == "string").then(|| "`^` joins strings".to_owned());
+                (report.place(site, "").place(origin, format!("`{ty}` comes from here")), hint)
+            }
+            Mismatch::Incompatible(name, one, other, why) => {
+                let (this, that) = (writer.show(one.ty), writer.show(other.ty));
+                let message = format!(
+                    "this sum shares `{name}`, which is deferred as `{this}` and as `{that}`"
+                );
+                let report = Report::new(Code::TYPE, message).place(site, "summed here");
+                let report = report.place(one.span, format!("deferred as `{this}`"));
+                (self.causes(report.place(other.span, format!("deferred as `{that}`")), &why), None)
+            }
+        };
+        hint.into_iter().fold(report.reached(site).0, Fault::hint)
+    }
+
+    /// The error for `Π(X) ≠ Π′(X)` in (freeze).
+    pub(crate) fn explain_freeze(
+        &self,
+        name: Symbol,
+        [deferred, defined]: [Field; 2],
+        why: &Mismatch,
+        site: Span,
+    ) -> Fault {
+        let mut writer = Writer::new(self, BRIEF);
+        let (wanted, given) = (writer.show(deferred.ty), writer.show(defined.ty));
+        let message = format!(
+            "cannot freeze `{name}`: it is deferred as `{wanted}`, but defined as `{given}`"
+        );
+        let report = Report::new(Code::TYPE, message).place(site, "frozen here");
+        let report = report.place(deferred.span, format!("deferred as `{wanted}`"));
+        self.causes(report.place(defined.span, format!("defined as `{given}`")), why).0
+    }
+
+    fn causes(&self, report: Report, why: &Mismatch) -> Report {
+        let Mismatch::Constructors(one, other) = *why else { return report };
+        let mut writer = Writer::new(self, BRIEF);
+        [one, other].into_iter().fold(report, |report, ty| {
+            report.place(self[ty].origin, format!("`{}` comes from here", writer.show(ty)))
+        })
+    }
+
+    fn constructors(&self, found: Ty, expected: Ty, site: Span) -> (Report, Option<String>) {
+        use Constructor::{Computation, Mixin, Record};
+        let head = |ty| self.constructor(ty).map(|(own, _)| own);
+        for (mixin, record) in [(found, expected), (expected, found)] {
+            if let (Some(Mixin), Some((Record, &[row]))) = (head(mixin), self.constructor(record))
+                && let Some((name, field)) = in_order(&self.flatten(row).0).first()
+                && field.wanted.is_some()
+            {
+                let report = Report::new(
+                    crate::mechanism::projection::OPEN_MIXIN,
+                    format!("cannot select `{name}` from a mixin"),
+                )
+                .place(field.span, "selected here")
+                .place(self[mixin].origin, "this is a mixin, not a record");
+                let hint =
+                    format!("`doall` makes a record of it: mdo r <= doall(…) in ret(r.{name})");
+                return (report, Some(hint));
+            }
+        }
+        let mut writer = Writer::new(self, BRIEF);
+        let (is, should) = (writer.show(found), writer.show(expected));
+        let mut report = Report::new(Code::TYPE, format!("expected `{should}`, found `{is}`"));
+        let sides = [(self[found].origin, is), (self[expected].origin, should)];
+        if sides.iter().all(|(origin, _)| *origin != site) {
+            report = report.place(site, "");
+        }
+        let mut labels = sides.map(|(origin, ty)| (origin, format!("`{ty}` comes from here")));
+        labels.sort_by_key(|(origin, _)| *origin != site);
+        let hint = match (head(found), head(expected)) {
+            (Some(Mixin), Some(Computation)) => Some("`doall(…)` makes a computation of a mixin"),
+            (_, Some(Computation)) => Some("`ret(…)` makes a computation of a value"),
+            (Some(Computation), _) => {
+                Some("`mdo x <= … in …` gives a name to a computation's result")
+            }
+            _ => None,
+        };
+        let report =
+            labels.into_iter().fold(report, |report, (span, text)| report.place(span, text));
+        (report, hint.map(str::to_owned))
+    }
+
+    fn missing(&self, extra: &Fields, present: &Fields, end: Ty, site: Span) -> Fault {
+        let (fields, origin) = (in_order(extra), self[end].origin);
+        let (name, field) = fields[0];
+        let (owner, kind) = match self[end].shape {
+            Shape::End(Sort::Doall) => {
+                let verb = if extra.len() == 1 { "is" } else { "are" };
+                let message = format!(
+                    "`doall` needs a mixin without holes, but {} {verb} deferred",
+                    listed(extra)
+                );
+                let report = Report::new(Code::UNRESOLVED, message).place(origin, "");
+                let report =
+                    fields.iter().take(MOST_NAMES).fold(report, |report, (name, field)| {
+                        report.place(field.span, format!("`{name}` is deferred here"))
+                    });
+                let hint = format!(
+                    "once the mixin also defines `{name}`, connect the two with `! {name}`"
+                );
+                return report.reached(site).0.hint(hint);
+            }
+            Shape::End(Sort::Summed) => {
+                let lack = Lack::Summed { other: field.span, sum: origin };
+                return self.explain(Mismatch::Forbidden(name, field, lack), site);
+            }
+            Shape::End(Sort::Record) => ("record", "component"),
+            Shape::End(Sort::Deferred) => ("mixin", "deferred component"),
+            Shape::End(Sort::Defined) => ("mixin", "defined component"),
+            // Both rows end in the same unknown, so neither can grow to fit the other.
+            _ => return unequal("component", name, field, site).0,
+        };
+        let report = match field.wanted {
+            Some(verb) => {
+                let message = format!("cannot {verb} `{name}`: the {owner} has no such {kind}");
+                Report::new(Code::UNKNOWN_NAME, message).place(field.span, "")
+            }
+            None => unequal(kind, name, field, site),
+        };
+        let note = match present.len() {
+            0 => format!("it has no {kind}s"),
+            _ => format!("its {kind}s are {}", listed(present)),
+        };
+        let report = report.place(origin, format!("this {owner} lacks it"));
+        report.reached(site).0.note(note).suggest(name, present.keys())
+    }
+}
+
+fn unequal(kind: &str, name: Symbol, field: Field, site: Span) -> Report {
+    let message = format!("two types must be equal, but only one has the {kind} `{name}`");
+    Report::new(Code::TYPE, message).place(site, "").place(field.span, format!("this has `{name}`"))
+}
+
+fn forbidden(name: Symbol, field: Field, lack: Lack) -> (Report, Option<String>) {
+    match lack {
+        Lack::Summed { other, sum } => {
+            let first = if other == field.span {
+                "this definition is on both sides"
+            } else {
+                "one definition"
+            };
+            let report = Report::new(Code::NAME_CLASH, format!("this sum defines `{name}` twice"))
+                .place(sum, "summed here")
+                .place(other, first)
+                .place(field.span, "the other");
+            (report, Some(format!("to override one of them, delete it first with `\\ {name}`")))
+        }
+        Lack::Taken(taken) => {
+            let (code, message) = match field.wanted {
+                Some(verb) => {
+                    (Code::UNKNOWN_NAME, format!("cannot {verb} `{name}`, which is gone by then"))
+                }
+                None => (
+                    Code::TYPE,
+                    format!("two types must be equal, but only one still has `{name}`"),
+                ),
+            };
+            (
+                Report::new(code, message)
+                    .place(field.span, "")
+                    .place(taken, "it is taken away here"),
+                None,
+            )
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The `.mix` notation: Lyre's surface syntax over a call-by-value ML core.
+//!
+//! The top level of a file is itself a structure, closed without constraints. That makes its
+//! bindings lazy and mutually recursive under every strategy, and the closed mixin is the file's
+//! value.
+
+mod data;
+mod lexer;
+mod natives;
+mod parser;
+mod pattern;
+mod reader;
+mod syntax;
+mod translate;
+
+use marquetry_core::{
+    Checked, Computed, Cx, Env, Machine, Map, Notation, Primitive, Program, Result, Root, Source,
+    Span, Step, Symbol, Value, list,
+};
+
+use self::reader::{Entry, Reader};
+use self::syntax::File;
+use self::translate::Translator;
+use crate::mechanism::constraint::Sort;
+use crate::mechanism::cycle::Reason;
+use crate::mechanism::instance::Instance;
+use crate::mechanism::location::{Location, demand};
+use crate::mechanism::projection::project;
+use crate::mechanism::strategy::{self, Strategy};
+use crate::mechanism::structure::{Mixin, Role};
+
+static LIBRARY: Root = Root::new();
+/// A map from each name that an earlier file or entry defined to the top level that has it.
+static EARLIER: Root = Root::new();
+/// The strategy that an entry of an interactive session asked for.
+static SESSION_STRATEGY: Root = Root::new();
+
+pub(crate) fn install(cx: Cx<'_>) {
+    let lib = cx.dialect("mix");
+    LIBRARY.set(cx, lib.env().into());
+    natives::install(lib);
+    cx.add_notation(Mix);
+}
+
+struct Mix;
+
+impl Notation for Mix {
+    fn name(&self) -> &'static str {
+        "mix"
+    }
+
+    fn extension(&self) -> &'static str {
+        "mix"
+    }
+
+    fn read<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
+        let file = Reader::new(cx, source)?.file()?;
+        definitions(cx, &file, None)
+    }
+
+    /// A strategy may come from a `.mq` file that has not run, so an unknown one is a warning.
+    fn check(&self, cx: Cx<'_>, source: &Source) -> Result<Checked> {
+        let (file, mut checked) = (Reader::new(cx, source)?.file()?, Checked::default());
+        definitions(cx, &file, None)?;
+        let unknown =
+            |(name, span)| strategy::require(cx, name).err().map(|own| own.at(span).warning());
+        checked.warnings.extend(file.strategy.and_then(unknown));
+        Ok(checked)
+    }
+
+    fn read_entry<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
+        let session = SESSION_STRATEGY.get(cx).as_symbol();
+        let entry = Reader::new(cx, source)?.entry()?;
+        match entry {
+            Entry::Definitions(file) => {
+                if let Some((name, span)) = file.strategy {
+                    strategy::require(cx, name).map_err(|fault| fault.at(span))?;
+                    SESSION_STRATEGY.set(cx, name.into());
+                }
+                // Definitions are lazy, so there is no value to show yet.
+                let Program { forms, env } = definitions(cx, &file, session)?;
+                Ok(Program { forms: cx.list(forms.items().chain([cx.quote(Value::Unset)])), env })
+            }
+            Entry::Expression(expr) => {
+                translate(cx, strategy::chosen(cx, session), |own| Ok(list![cx, own.expr(&expr)?]))
+            }
+        }
+    }
+
+    fn show<'gc>(&self, cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
+        cx.show(value, data::style)
+    }
+
+    fn names(&self, cx: Cx<'_>) -> Vec<String> {
+        globals(cx).iter().map(ToString::to_string).collect()
+    }
+}
+
+fn earlier(cx: Cx<'_>) -> Map<'_> {
+    EARLIER.get_or(cx, || Map::new(cx).into()).as_map().expect("set just now")
+}
+
+/// The names that a program starts with.
+fn globals(cx: Cx<'_>) -> Vec<Symbol> {
+    let library = cx.help().into_iter().filter(|help| help.notation == "mix");
+    let earlier = earlier(cx).entries().into_iter().filter_map(|(name, _)| name.as_symbol());
+    library.map(|help| Symbol::new(help.name)).chain(earlier).collect()
+}
+
+/// The library's globals. It borrows from the kernel only now, to keep start-up short.
+fn library(cx: Cx<'_>) -> Env<'_> {
+    let env = LIBRARY.get(cx).as_env().expect("set at installation");
+    if env.lookup(cx, natives::BORROWED[0].into()).is_none() {
+        natives::BORROWED.iter().for_each(|&name| env.define(cx, name.into(), cx.builtin(name)));
+    }
+    env
+}
+
+fn translate<'gc>(
+    cx: Cx<'gc>,
+    strategy: Symbol,
+    forms: impl FnOnce(&mut Translator<'gc>) -> Result<Value<'gc>>,
+) -> Result<Program<'gc>> {
+    let mut translator = Translator::new(cx, library(cx), strategy, globals(cx));
+    let forms = forms(&mut translator)?;
+    translator.finish()?;
+    let getter =
+        |m: &mut Machine<'gc>, _: Value<'gc>, top: Mixin<'gc>, name: Symbol| project(m, top, name);
+    let (names, getter) = (Computed::new(cx), Primitive::control(cx, "project", getter).into());
+    for (name, top) in earlier(cx).entries() {
+        name.as_symbol().inspect(|&own| names.add(cx, own, getter, Value::Nil, &[top, name]));
+    }
+    Ok(Program { forms, env: library(cx).with_computed(cx, names, Value::Nil) })
+}
+
+fn definitions<'gc>(cx: Cx<'gc>, file: &File, otherwise: Option<Symbol>) -> Result<Program<'gc>> {
+    let name = strategy::chosen(cx, file.strategy.map(|own| own.0).or(otherwise));
+    let span = file.strategy.filter(|own| own.0 == name).map_or(Span::NONE, |own| own.1);
+    let start = move |m: &mut Machine<'gc>, top: Mixin<'gc>| {
+        strategy::require(m.cx(), name).map_err(|fault| fault.at(span))?;
+        m.then(|m, _, top| run(m, top), &[]);
+        crate::mechanism::close::close(m, top, Strategy::lazy(m.cx()))
+    };
+    let start = Primitive::control(cx, "run", start);
+    translate(cx, name, |own| Ok(list![cx, list![cx, start, own.structure(&file.items)?]]))
+}
+
+fn run<'gc>(m: &mut Machine<'gc>, top: Value<'gc>) -> Result<Step<'gc>> {
+    for (name, _) in Mixin::of(top).exports() {
+        earlier(m.cx()).set(m.cx(), name.into(), top);
+    }
+    effects(m, &[top, Value::Int(0)], Value::Nil)
+}
+
+/// Runs each `let _`, and then `main`. `saved` holds the top level and the next identifier.
+fn effects<'gc>(m: &mut Machine<'gc>, saved: &[Value<'gc>], _: Value<'gc>) -> Result<Step<'gc>> {
+    let (top, next) = (Mixin::of(saved[0]), saved[1].as_int().unwrap_or_default() as usize);
+    let instance = Instance::of(top.term().get(1));
+    let components = instance.bindings().iter().map(|binding| &binding.component);
+    let mut rest = components.enumerate().skip(next);
+    if let Some((id, own)) =
+        rest.find(|(_, own)| own.role == Role::Local && own.identifier.is_none())
+    {
+        m.then(effects, &[saved[0], Value::Int(id as i64 + 1)]).at(own.span);
+        return demand(m, Location::new(instance, Sort::Ordinary, id), Reason::Forward);
+    }
+    let Some(main) = top.interface().export("main".into()) else { return Ok(Step::value(top)) };
+    m.then(report, &[saved[0]]).at(main.span);
+    demand(m, Location::new(instance, Sort::Ordinary, main.id), Reason::Forward)
+}
+
+fn report<'gc>(m: &mut Machine<'gc>, top: &[Value<'gc>], main: Value<'gc>) -> Result<Step<'gc>> {
+    if main != data::unit(m.cx()) {
+        m.cx().print(format!("main = {}\n", m.cx().show(main, data::style)?))?;
+    }
+    Ok(Step::value(top[0]))
+}

@@ -1,0 +1,115 @@
+//! Structures and tyings: the forms in which names mean components.
+
+use std::rc::Rc;
+
+use marquetry_core::{Result, Symbol, Value};
+
+use super::{Translation, Translator};
+use crate::mechanism::forms;
+use crate::mechanism::structure::{Component, Role, Shape};
+use crate::notation::mix::lexer::is_capitalised;
+use crate::notation::mix::pattern::variables;
+use crate::notation::mix::syntax::{Binding, Expr, Form, Item, Kind, Literal, Name};
+
+impl<'gc> Translator<'gc> {
+    pub(super) fn freeze(
+        &mut self,
+        ties: &[(Name, Option<Expr>)],
+        mixin: &Expr,
+    ) -> Translation<'gc> {
+        let mut written = Vec::new();
+        for ((name, span), expr) in ties {
+            self.tyings.push(Vec::new());
+            let code = expr.as_ref().map(|expr| match *expr.kind {
+                Kind::Name(target) => Ok(self.variable(target, expr.span)),
+                _ => self.expr(expr),
+            });
+            let (free, end) = (
+                self.tyings.pop().unwrap_or_default(),
+                expr.as_ref().map_or(*span, |own| own.span),
+            );
+            written.push((*name, span.to(end), code.transpose()?, free));
+        }
+        Ok(forms::freeze_code(self.cx, self.expr(mixin)?, written))
+    }
+
+    pub(in crate::notation::mix) fn structure(&mut self, items: &[Item]) -> Translation<'gc> {
+        let mut names = Vec::new();
+        for item in items {
+            match item {
+                Item::Let(bindings) => {
+                    for binding in bindings {
+                        names.extend(variables(&binding.pattern)?);
+                    }
+                }
+                Item::Mixin(name, _) | Item::Val(name, _) => names.push(*name),
+                Item::Types(_) | Item::Constraints(_) => {}
+            }
+        }
+        self.enter(&names);
+        let (mut components, mut declared, mut types) =
+            (Vec::new(), Vec::new(), Vec::<(_, Rc<str>)>::new());
+        for item in items {
+            match item {
+                Item::Let(bindings) => {
+                    bindings
+                        .iter()
+                        .try_for_each(|binding| self.define(binding, &mut components))?;
+                }
+                Item::Mixin((name, span), value) => {
+                    let component =
+                        Component { submixin: true, ..Component::new(Role::Export, *name, *span) };
+                    components.push((component, self.expr(value)?));
+                }
+                Item::Val((name, span), annotation) => {
+                    let submixin = is_capitalised(*name);
+                    let component = Component::new(Role::Deferred, *name, *span);
+                    components.push((
+                        Component { submixin, annotation: annotation.clone(), ..component },
+                        Value::Nil,
+                    ));
+                }
+                Item::Types(own) => types.extend_from_slice(own),
+                Item::Constraints(own) => declared.extend_from_slice(own),
+            }
+        }
+        self.leave(&names);
+        let (components, values) = components.into_iter().unzip();
+        let mut shape = Shape::new(components, declared)?;
+        shape.interface.types.extend(types);
+        Ok(forms::structure_of(self.cx, shape, values))
+    }
+
+    /// The components of a `let`. A pattern's variables select from one anonymous component.
+    fn define(
+        &mut self,
+        binding: &Binding,
+        components: &mut Vec<(Component, Value<'gc>)>,
+    ) -> Result<()> {
+        let (cx, pattern, value) = (self.cx, &binding.pattern, self.value(binding)?);
+        let component = |name: Symbol, span| Component::new(Role::Export, name, span);
+        let anonymous = component("_".into(), pattern.span);
+        match *pattern.form {
+            Form::Name(name) => {
+                let annotation = binding.annotation.clone();
+                components.push((Component { annotation, ..component(name, pattern.span) }, value));
+            }
+            Form::Any | Form::Literal(Literal::Unit) => components.push((anonymous, value)),
+            _ => {
+                let (names, whole) =
+                    (variables(pattern)?, Symbol::new(&format!("%pattern{}", components.len())));
+                components.push((
+                    Component { identifier: Some(whole), ..anonymous },
+                    self.matched(pattern, &names, value),
+                ));
+                components.extend(names.iter().zip(0..).map(|(&(name, span), index)| {
+                    (
+                        component(name, span),
+                        cx.at(span, cx.form("tuple-at", [whole.into(), Value::Int(index)])),
+                    )
+                }));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,4 @@
+//! The notations of the two papers.
+
+pub(crate) mod cms;
+pub(crate) mod mix;
