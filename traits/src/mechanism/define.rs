@@ -1,0 +1,258 @@
+//! Rule `[object]`: an object starts with only a parent, and each step of its body adds members.
+//!
+//! A step is a [`Site`] in the code. It remembers the shape that it led to, so building an object
+//! for the second time only stores values.
+
+use std::any::Any;
+use std::rc::Rc;
+
+use marquetry_core::{
+    Code, Cx, Fault, Function, Host, Library, Map, Primitive, Result, Span, Symbol, Tuple, Value,
+};
+
+use super::object::Object;
+use super::shape::{Arity, Body, Kind, Member, Shape};
+use super::wording::{Wording, listed};
+
+pub(crate) fn install(lib: Library<'_>) {
+    let cx = lib.cx();
+    lib.value("%object", "", Primitive::function(cx, "object", Start));
+    lib.value("%define", "", Primitive::function(cx, "define", Define));
+}
+
+/// A field or method as it is written.
+#[derive(Clone)]
+pub(crate) struct Definition {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    pub(crate) role: Role,
+    pub(crate) self_sends: Rc<[Symbol]>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Field,
+    /// Its function is called as `(f holder self arg…)`.
+    Method(Arity),
+    /// Its function is called as `(f self arg…)`.
+    Function(Arity),
+    /// A [`Role::Method`] that import leaves out.
+    Required(Arity),
+}
+
+impl Definition {
+    pub(crate) fn new(name: Symbol, span: Span, role: Role) -> Self {
+        Self { name, span, role, self_sends: [].into() }
+    }
+
+    fn member(&self, slot: usize) -> Member {
+        let body = |arity, takes_holder| Body { slot, arity, takes_holder };
+        let kind = match self.role {
+            Role::Field => Kind::Field(slot),
+            Role::Method(arity) => Kind::Method(body(arity, true)),
+            Role::Function(arity) => Kind::Method(body(arity, false)),
+            Role::Required(arity) => Kind::Required(body(arity, true)),
+        };
+        let (name, span, self_sends) = (self.name, self.span, self.self_sends.clone());
+        Member { name, kind, span, via: None, self_sends }
+    }
+}
+
+/// Definitions that are made in one step.
+pub(crate) struct Batch {
+    pub(crate) definitions: Vec<Definition>,
+    /// Whether they replace members of the same names, as in an interactive session.
+    pub(crate) replaces: bool,
+    pub(crate) wording: Wording,
+}
+
+/// One step of an object's body, with what it did to the shapes that it has seen. Its key is that
+/// of the latest.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'gc>(Tuple<'gc>);
+
+/// How many shapes a site remembers before it starts again.
+pub(crate) const MOST_SHAPES: usize = 64;
+
+impl<'gc> Site<'gc> {
+    const STEP: usize = 0;
+    const LATEST: usize = 1;
+    const KNOWN: usize = 2;
+    /// The first site of the same body.
+    const START: usize = 3;
+    /// In the first site: the most slots that the body has needed, and the shape that it starts from.
+    const CAPACITY: usize = 4;
+    const EMPTY: usize = 5;
+
+    pub(crate) fn new(cx: Cx<'gc>, step: impl Any, start: Option<Self>) -> Self {
+        let start = start.map_or(Value::Nil, Value::from);
+        Self(cx.tuple(&[Host::new(cx, step).into(), Value::Nil, Value::Nil, start]))
+    }
+
+    /// The site of `(%object site parent value…)`.
+    pub(crate) fn start(cx: Cx<'gc>, batch: Batch, shares_parent: bool) -> Self {
+        let site = Self::new(cx, batch, None);
+        site.0.set(cx, Self::CAPACITY, Value::Int(0));
+        site.0.set(cx, Self::EMPTY, Shape::empty(cx, shares_parent).into());
+        site
+    }
+
+    #[inline]
+    pub(crate) fn stored(value: Value<'gc>) -> Self {
+        Self(value.as_tuple().expect("only the module's own code passes sites"))
+    }
+
+    pub(crate) fn step<T: Any>(self) -> &'gc T {
+        self.0.get(Self::STEP).host().expect("a site is used for the step that it was made for")
+    }
+
+    /// What was last [remembered](Self::remember), if that was for an object of this shape.
+    #[inline]
+    pub(crate) fn latest(self, object: Object<'gc>) -> Option<Value<'gc>> {
+        (self.0.key() == object.0.key()).then(|| self.0.get(Self::LATEST))
+    }
+
+    pub(crate) fn remember(self, cx: Cx<'gc>, object: Object<'gc>, outcome: Value<'gc>) {
+        self.0.set_key(object.0.key());
+        self.0.set(cx, Self::LATEST, outcome);
+    }
+
+    /// A map from shapes to what this step makes of them.
+    pub(crate) fn known(self, cx: Cx<'gc>) -> Map<'gc> {
+        let known = self.0.get(Self::KNOWN).as_map().filter(|known| known.len() < MOST_SHAPES);
+        let known = known.unwrap_or_else(|| Map::new(cx));
+        self.0.set(cx, Self::KNOWN, known.into());
+        known
+    }
+
+    /// Has later objects of this body start with room for this shape.
+    pub(crate) fn make_room(self, cx: Cx<'gc>, shape: Shape<'gc>) {
+        let start = self.0.get(Self::START).as_tuple().unwrap_or(self.0);
+        if let Value::Int(capacity) = start.get(Self::CAPACITY) {
+            start.set(cx, Self::CAPACITY, capacity.max(shape.layout().len as i64).into());
+        }
+    }
+
+    /// Adds the site's definitions, with these values and functions.
+    #[inline]
+    pub(crate) fn define(
+        self,
+        cx: Cx<'gc>,
+        object: Object<'gc>,
+        values: &[Value<'gc>],
+    ) -> Result<()> {
+        let shape = match self.latest(object) {
+            Some(shape) => Shape::stored(shape),
+            None => self.transition(cx, object)?,
+        };
+        values.iter().for_each(|&value| object.0.push(cx, value));
+        object.set_shape(cx, shape);
+        Ok(())
+    }
+
+    #[cold]
+    fn transition(self, cx: Cx<'gc>, object: Object<'gc>) -> Result<Shape<'gc>> {
+        let (known, from) = (self.known(cx), object.shape());
+        let shape = match known.get(from.into()) {
+            Some(shape) => Shape::stored(shape),
+            None => self.step::<Batch>().added_to(cx, from)?,
+        };
+        known.set(cx, from.into(), shape.into());
+        self.remember(cx, object, shape.into());
+        self.make_room(cx, shape);
+        Ok(shape)
+    }
+}
+
+impl<'gc> From<Site<'gc>> for Value<'gc> {
+    fn from(site: Site<'gc>) -> Self {
+        site.0.into()
+    }
+}
+
+impl Batch {
+    pub(crate) fn new(definitions: Vec<Definition>, wording: Wording) -> Self {
+        Self { definitions, replaces: false, wording }
+    }
+
+    fn added_to<'gc>(&self, cx: Cx<'gc>, shape: Shape<'gc>) -> Result<Shape<'gc>> {
+        if self.definitions.is_empty() {
+            return Ok(shape);
+        }
+        let mut layout = shape.layout().clone();
+        for definition in &self.definitions {
+            match layout.member(definition.name) {
+                Some(first) if !self.replaces || first.name.is("super") => {
+                    return Err(self.clash(first, definition));
+                }
+                _ => {
+                    let slot = layout.next_slot();
+                    layout.insert(definition.member(slot));
+                }
+            }
+        }
+        Ok(Shape::new(cx, layout, self.definitions.len()))
+    }
+
+    fn clash(&self, first: &Member, second: &Definition) -> Fault {
+        let fault = defined_twice(second.name, first.span, second.span);
+        let Some(via) = first.via else { return fault };
+        let (exclude, alias) = (self.wording.exclude(&[via.name]), self.wording.alias(&[via.name]));
+        let fault = fault.related(via.span, "this import brought it in");
+        if via.name != first.name {
+            return fault.hint(format!("give `{}` another alias", via.name));
+        }
+        fault.hint(format!(
+            "a definition does not override an imported one: add `{exclude}` to the import, or `{alias}` to keep both"
+        ))
+    }
+}
+
+pub(crate) fn defined_twice(name: Symbol, first: Span, second: Span) -> Fault {
+    Fault::new(Code::NAME_CLASH, format!("`{name}` is defined twice"))
+        .at(second)
+        .labelled("defined again here")
+        .related(first, "first defined here")
+}
+
+/// `(%object site parent value…)` makes an object with the site's definitions.
+struct Start;
+
+impl<'gc> Function<'gc, ()> for Start {
+    const ARITY: Arity = (2, usize::MAX);
+
+    #[inline]
+    fn invoke(&self, cx: Cx<'gc>, _: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
+        let site = Site::stored(args[0]);
+        let capacity = site.0.get(Site::CAPACITY).as_int().unwrap_or_default() as usize;
+        let object = Object::new(cx, Shape::stored(site.0.get(Site::EMPTY)), args[1], capacity);
+        site.define(cx, object, &args[2..])?;
+        cx.built(Span::NONE, object.into());
+        cx.trace("object", || {
+            let batch = site.step::<Batch>();
+            let mut detail = "a new object".to_owned();
+            if !batch.definitions.is_empty() {
+                detail +=
+                    &format!(" with {}", listed(batch.definitions.iter().map(|own| own.name)));
+            }
+            if !args[1].is_nil() {
+                detail += &format!(", extending {}", batch.wording.brief(cx, args[1]));
+            }
+            detail
+        });
+        Ok(object.into())
+    }
+}
+
+/// `(%define object site value…)` adds the site's definitions, and returns the object.
+struct Define;
+
+impl<'gc> Function<'gc, ()> for Define {
+    const ARITY: Arity = (2, usize::MAX);
+
+    #[inline]
+    fn invoke(&self, cx: Cx<'gc>, _: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
+        let object = Object(args[0].as_tuple().expect("only the module's own code defines"));
+        Site::stored(args[1]).define(cx, object, &args[2..]).map(|()| args[0])
+    }
+}

@@ -1,0 +1,152 @@
+//! What values other than objects understand, and the functions of the lexical root.
+//!
+//! The method `inc` of numbers is the library's global `%number.inc`, called as
+//! `(f name self arg…)`. `%object.…` is what everything understands, and `%kind.*` takes all other
+//! messages to a kind. Methods that call a block are written in the kernel language.
+
+pub(crate) mod equality;
+mod exceptions;
+mod messages;
+mod mirrors;
+pub(super) mod modules;
+mod numbers;
+mod pattern;
+pub(super) mod root;
+mod tables;
+pub(super) mod tags;
+mod text;
+
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Function, IntoValue, Library, Primitive, Result, Symbol, Tuple,
+    Type, Value,
+};
+
+use super::print;
+use crate::mechanism::shape::Arity;
+
+pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
+    equality::install(lib);
+    exceptions::install(lib);
+    messages::install(lib);
+    mirrors::install(lib);
+    modules::install(lib);
+    numbers::install(lib);
+    root::install(lib, dialect);
+    tables::install(lib);
+    tags::install(lib);
+    text::install(lib);
+}
+
+fn kind<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> &'static str {
+    match value.type_of() {
+        Type::NUMBER => "number",
+        Type::STRING => "text",
+        Type::TUPLE => "table",
+        Type::BOOLEAN => "boolean",
+        Type::SYMBOL => "symbol",
+        Type::EXPR | Type::SUBR => "closure",
+        Type::NIL => "object",
+        ty if ty == tags::TYPE_TAG.get(cx) => "tag",
+        ty if ty == root::SYSTEM.get(cx) => "system",
+        ty if ty == mirrors::MIRROR.get(cx) => "mirror",
+        ty if ty == modules::NAMESPACE.get(cx) => "namespace",
+        _ => "object",
+    }
+}
+
+/// The method that a value which is no object has for a message.
+pub(crate) fn method<'gc>(cx: Cx<'gc>, value: Value<'gc>, name: Symbol) -> Option<Value<'gc>> {
+    let find = |kind: &str, name: &str| {
+        crate::mechanism::find(cx, format!("%{kind}.{name}").as_str().into())
+    };
+    let (kind, name) = (kind(cx, value), name.name());
+    let takes_all = matches!(kind, "mirror" | "namespace");
+    find(kind, &name)
+        .or_else(|| find("object", &name))
+        .or_else(|| find(kind, "*").filter(|_| takes_all))
+}
+
+/// The messages that are special to a value's kind.
+pub(crate) fn names<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Symbol> {
+    let prefix = format!("%{}.", kind(cx, value));
+    let all = crate::mechanism::LIBRARY.get(cx).as_env().map(|env| env.names()).unwrap_or_default();
+    all.iter().filter_map(|name| name.name().strip_prefix(&prefix).map(Symbol::new)).collect()
+}
+
+/// The error for giving a function or method something else than it expects.
+pub(super) fn mismatch<'gc>(cx: Cx<'gc>, name: &str, expected: &str, got: Value<'gc>) -> Fault {
+    let got = cx.brief_in(got, print::style);
+    Fault::new(Code::TYPE, format!("`{name}` expects {expected}, but got {got}"))
+}
+
+fn unsupported(feature: &str) -> Fault {
+    Fault::new(Code::UNSUPPORTED, format!("this is outside the AmbientTalk subset: {feature}"))
+        .note("the subset is the sequential core, without actors, futures, Java symbiosis, mirages or quotation of code")
+}
+
+/// A table is a plain tuple.
+#[derive(Clone, Copy)]
+struct Table<'gc>(Tuple<'gc>);
+
+impl<'gc> FromValue<'gc> for Table<'gc> {
+    fn expected() -> String {
+        "a table".to_owned()
+    }
+
+    #[inline]
+    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        value.instance_of(Type::TUPLE).map(Self)
+    }
+}
+
+/// Defines a method from a Rust function of the receiver and the arguments.
+fn define<'gc, A: 'gc, F: 'static>(lib: Library<'gc>, name: &'static str, function: F)
+where
+    Method<F>: Function<'gc, A>,
+{
+    lib.value(name, "", Primitive::function(lib.cx(), name, Method(function)));
+}
+
+/// Counts and converts arguments so that errors speak of the message, not of its function.
+struct Method<F>(F);
+
+#[inline(always)]
+fn argument<'gc, T: FromValue<'gc>>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize) -> Result<T> {
+    #[cold]
+    fn wrong<'gc>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize, expected: String) -> Fault {
+        let (name, got) = (cx.brief(args[0]), args[at]);
+        if let (1, Value::Float(_)) = (at, got) {
+            let got = cx.brief_in(got, print::style);
+            return Fault::new(
+                Code::NO_METHOD,
+                format!("the fraction {got} does not understand `{name}`"),
+            )
+            .hint("`round`, `floor` and `/-` give whole numbers, and `/` never does");
+        }
+        mismatch(cx, &name, &expected.replace("a string", "a text"), got)
+    }
+    T::from_value(cx, args[at]).ok_or_else(|| wrong(cx, args, at, T::expected()))
+}
+
+macro_rules! methods {
+    ($($count:literal ($($parameter:ident $at:literal)*))*) => {$(
+        impl<'gc, F, R, $($parameter),*> Function<'gc, ($($parameter,)*)> for Method<F>
+        where
+            F: Fn(Cx<'gc>, $($parameter),*) -> R,
+            R: IntoValue<'gc>,
+            $($parameter: FromValue<'gc>,)*
+        {
+            const ARITY: Arity = (2, usize::MAX);
+
+            #[inline]
+            fn invoke(&self, cx: Cx<'gc>, _: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
+                if args.len() != 2 + $count {
+                    return Err(Fault::arity(&format!("`{}`", cx.brief(args[0])), ($count, $count), args.len() - 2));
+                }
+                self.0(cx, $(argument(cx, args, $at)?),*).into_value(cx)
+            }
+        }
+    )*};
+}
+
+methods! { 0 (S 1) 1 (S 1 A 2) 2 (S 1 A 2 B 3) }

@@ -1,0 +1,526 @@
+//! The grammar of `.at`. No alternative is tried twice on the same tokens, so parsing is linear.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use chumsky::error::{RichPattern, RichReason};
+use chumsky::input::MappedInput;
+use chumsky::prelude::*;
+use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span, Symbol};
+use rustc_hash::FxHashSet;
+
+use super::lexer::{self, Level, Spanned, Token};
+use super::syntax::{
+    Block, Defined, Expr, Kind, Link, Message, Mode, Name, Operation, Parameter, Statement, Unit,
+    Vocabulary,
+};
+use crate::mechanism::send::{field_of, setter_of};
+use crate::mechanism::shape::Selection;
+
+type Tokens<'a> = MappedInput<'a, Token, SimpleSpan, &'a [Spanned]>;
+type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, extra::Err<Rich<'a, Token>>>;
+
+const ASYNCHRONOUS: &str = "asynchronous messages";
+const QUOTATION: &str = "quotation of code";
+const OPERATOR: &str = "an operator";
+
+pub(super) fn parse(cx: Cx<'_>, source: &Source) -> Result<Unit> {
+    let tokens = lexer::tokens(cx, source)?;
+    let grammar = Grammar {
+        source,
+        poll: &|| cx.poll(),
+        vocabulary: RefCell::default(),
+        faults: RefCell::default(),
+        depth: Cell::new(0),
+        limit: RefCell::default(),
+    };
+    let end = tokens.last().map_or(0, |(_, span)| span.end);
+    let input = tokens[..].split_token_span((end..end).into());
+    let (statements, errors) = grammar.program().parse(input).into_output_errors();
+    if let Some(limit) = grammar.limit.take() {
+        return Err(limit);
+    }
+    let mut faults: Vec<_> =
+        errors.iter().map(|error| fault(source, error)).chain(grammar.faults.take()).collect();
+    faults.sort_by_cached_key(|fault| cx.locate(fault.span()).map(|place| place.range().start));
+    Fault::all(faults)?;
+    Ok(Unit { statements: statements.unwrap_or_default(), vocabulary: grammar.vocabulary.take() })
+}
+
+fn fault(source: &Source, error: &Rich<'_, Token>) -> Fault {
+    let span = source.span(error.span().into_range());
+    if let RichReason::Custom(message) = error.reason() {
+        return Fault::syntax(message).at(span);
+    }
+    let words = |pattern: &RichPattern<'_, Token>| match pattern {
+        RichPattern::Token(token) => Some(token.to_string()),
+        RichPattern::Label(label) => Some(label.to_string()),
+        _ => None,
+    };
+    let mut expected: Vec<_> = error.expected().filter_map(words).collect();
+    // After an expression a dozen things could go on with it; what would end it says more.
+    if expected.iter().any(|own| own == OPERATOR) {
+        expected.retain(|own| {
+            ["`;`", "`,`", "`)`", "`]`", "`}`", "`{`", "`|`", OPERATOR].contains(&&**own)
+        });
+    }
+    expected.sort();
+    expected.dedup();
+    let fault = Fault::expected(&expected, error.found().map(Token::to_string).as_deref()).at(span);
+    match error.found() {
+        Some(Token::Mark("|" | "&")) if expected.iter().any(|own| own == OPERATOR) => {
+            fault.hint("conditions are joined as `(a).and: { b }` and `(a).or: { b }`")
+        }
+        Some(Token::Operator(name, _)) if name.is("=") => {
+            fault.hint("definitions and assignments use `:=`")
+        }
+        Some(Token::Mark("#")) => {
+            fault.hint("`#` has a meaning only inside quoted code; comments start with `//`")
+        }
+        _ => fault,
+    }
+}
+
+struct Grammar<'a> {
+    source: &'a Source,
+    poll: &'a dyn Fn() -> Result<()>,
+    vocabulary: RefCell<Vocabulary>,
+    /// Errors in text that does follow the grammar.
+    faults: RefCell<Vec<Fault>>,
+    depth: Cell<usize>,
+    /// The limit that ended parsing.
+    limit: RefCell<Option<Fault>>,
+}
+
+fn mark<'a>(mark: &'static str) -> Rule<'a, ()> {
+    just(Token::Mark(mark)).ignored().boxed()
+}
+
+fn list<'a, T: 'a>(open: &'static str, item: Rule<'a, T>, close: &'static str) -> Rule<'a, Vec<T>> {
+    let more = mark(",").ignore_then(item.clone());
+    let items = item.map(|first| vec![first]).foldl(more.repeated(), |mut items, item| {
+        items.push(item);
+        items
+    });
+    mark(open)
+        .ignore_then(mark(close).map(|()| Vec::new()).or(items.then_ignore(mark(close))))
+        .boxed()
+}
+
+impl<'a> Grammar<'a> {
+    fn spanned<T: 'a>(&'a self, rule: Rule<'a, T>) -> Rule<'a, (T, Span)> {
+        rule.map_with(|value, extra| {
+            (value, self.source.span(SimpleSpan::into_range(extra.span())))
+        })
+        .boxed()
+    }
+
+    fn named(&'a self, rule: Rule<'a, Symbol>) -> Rule<'a, Name> {
+        self.spanned(rule).map(|(symbol, span)| Name { symbol, span }).boxed()
+    }
+
+    fn located(&'a self, rule: Rule<'a, Kind>) -> Rule<'a, Expr> {
+        self.spanned(rule).map(|(kind, span)| Expr::new(span, kind)).boxed()
+    }
+
+    fn name(&'a self) -> Rule<'a, Name> {
+        let name = select! { Token::Name(name) => name, Token::Operator(name, _) => name };
+        self.named(name.labelled("a name").boxed())
+    }
+
+    fn keyword(&'a self) -> Rule<'a, Name> {
+        self.named(select! { Token::Keyword(word) => word }.labelled("a keyword").boxed())
+    }
+
+    fn selector(&'a self) -> Rule<'a, Name> {
+        self.name().or(self.keyword()).labelled("a name").boxed()
+    }
+
+    /// `key: a word: b`, as the name `key:word:` and the parts after the keywords.
+    fn keywords<T: 'a>(&'a self, part: Rule<'a, T>) -> Rule<'a, (Name, Vec<T>)> {
+        let pairs = self.keyword().then(part).repeated().at_least(1).collect::<Vec<_>>();
+        let joined = pairs.map(|pairs| {
+            let (words, parts): (Vec<Name>, Vec<T>) = pairs.into_iter().unzip();
+            let name: String = words.iter().map(|word| word.symbol.to_string()).collect();
+            (Name { symbol: name.as_str().into(), span: words[0].span }, parts)
+        });
+        joined.boxed()
+    }
+
+    /// One level of nesting.
+    fn nested<T: 'a>(&'a self, rule: Rule<'a, T>) -> Rule<'a, T> {
+        let enter = custom(move |input| {
+            let here: SimpleSpan = input.span_since(&input.cursor());
+            let passed = match self.depth.get() > MAX_NESTING {
+                true => Some(Fault::too_nested().at(self.source.span(here.end..here.end))),
+                false => (self.poll)().err(),
+            };
+            self.limit.replace_with(|earlier| earlier.take().or(passed));
+            if self.limit.borrow().is_some() {
+                return Err(Rich::custom(here, ""));
+            }
+            self.depth.update(|depth| depth + 1);
+            Ok(())
+        });
+        let leave = custom(move |_| {
+            self.depth.update(|depth| depth - 1);
+            Ok(())
+        });
+        // Running the rule inside `custom` would lose how far it got, and with that the best error.
+        let failed = leave.then(empty().not()).map(|_| None);
+        enter.ignore_then(rule.map(Some).then_ignore(leave).or(failed)).unwrapped().boxed()
+    }
+
+    fn program(&'a self) -> Rule<'a, Vec<Statement>> {
+        let statements = recursive(|statements| {
+            let statements: Rule<'a, Vec<Statement>> = statements.boxed();
+            let body = statements.clone().delimited_by(mark("{"), mark("}")).boxed();
+            self.sequence(self.statement(self.expression(statements), body))
+        });
+        statements.then_ignore(end()).boxed()
+    }
+
+    /// Statements up to a closing brace. After an error it goes on at the next semicolon.
+    fn sequence(&'a self, statement: Rule<'a, Statement>) -> Rule<'a, Vec<Statement>> {
+        let over = mark("}").rewind().or(end());
+        let skip = custom(|input| {
+            let mut depth = 0;
+            while let Some(token) =
+                input.peek().filter(|own: &Token| depth > 0 || !own.is(&[";", "}"]))
+            {
+                depth +=
+                    i32::from(token.is(&["(", "[", "{"])) - i32::from(token.is(&[")", "]", "}"]));
+                input.skip();
+            }
+            Ok(None)
+        });
+        let whole = statement.then_ignore(mark(";").rewind().or(over.clone())).map(Some);
+        let separators = mark(";").repeated();
+        let one = over
+            .not()
+            .ignore_then(whole.recover_with(via_parser(skip)))
+            .then_ignore(separators.clone());
+        let all = separators.ignore_then(one.repeated().collect::<Vec<_>>());
+        all.map(|all| all.into_iter().flatten().collect()).boxed()
+    }
+
+    fn parameter(&'a self, expression: Rule<'a, Expr>) -> Rule<'a, Parameter> {
+        let rest =
+            mark("@").ignore_then(self.name()).map(|name| Parameter { name, mode: Mode::Rest });
+        let single =
+            self.name().then(mark(":=").ignore_then(expression).or_not()).map(|(name, default)| {
+                Parameter { name, mode: default.map_or(Mode::Required, Mode::Optional) }
+            });
+        rest.or(single).labelled("a parameter").boxed()
+    }
+
+    fn checked(&self, parameters: Vec<Parameter>) -> Vec<Parameter> {
+        let (mut seen, mut faults) = (FxHashSet::default(), self.faults.borrow_mut());
+        for Parameter { name, .. } in parameters.iter().filter(|own| !seen.insert(own.name.symbol))
+        {
+            faults.push(
+                Fault::syntax(format!("`{}` occurs twice in this list", name.symbol)).at(name.span),
+            );
+        }
+        for pair in parameters.windows(2) {
+            let message = match (&pair[0].mode, &pair[1].mode) {
+                (Mode::Rest, _) => "nothing can follow a rest parameter",
+                (Mode::Optional(_), Mode::Required) => {
+                    "a parameter after an optional one needs a default too"
+                }
+                _ => continue,
+            };
+            faults.push(Fault::syntax(message).at(pair[1].name.span));
+        }
+        parameters
+    }
+
+    fn statement(
+        &'a self,
+        expression: Rule<'a, Expr>,
+        body: Rule<'a, Vec<Statement>>,
+    ) -> Rule<'a, Statement> {
+        let some =
+            |item: Rule<'a, Expr>| item.separated_by(mark(",")).at_least(1).collect::<Vec<_>>();
+        let parents = mark("<:").ignore_then(some(expression.clone())).or_not();
+        let type_tag = mark("deftype").ignore_then(self.name()).then(parents);
+        let value = mark(":=").ignore_then(expression.clone()).or_not();
+        let plain = expression.clone().then(value).map(|(target, value)| match value {
+            Some(value) => self.assignment(target, value),
+            None => Statement::Expression(target),
+        });
+        let all = choice((
+            mark("def").ignore_then(self.definition(expression.clone(), body)),
+            type_tag.map(|(name, parents)| {
+                Statement::Define(name, Defined::TypeTag(parents.unwrap_or_default()))
+            }),
+            self.import(expression),
+            plain,
+        ));
+        all.labelled("a statement").boxed()
+    }
+
+    fn definition(
+        &'a self,
+        expression: Rule<'a, Expr>,
+        body: Rule<'a, Vec<Statement>>,
+    ) -> Rule<'a, Statement> {
+        let parameter = self.parameter(expression.clone());
+        let value = mark(":=").ignore_then(expression.clone()).or_not().boxed();
+        let body = body.or_not().map(Option::unwrap_or_default).boxed();
+        let signature = choice((
+            self.keywords(parameter.clone()),
+            self.name().then_ignore(mark("(").rewind()).then(list("(", parameter.clone(), ")")),
+        ));
+        let annotation = mark("@").ignore_then(expression.clone()).or_not();
+        let function = self.spanned(signature.boxed()).then(annotation).then(body.clone()).map(
+            |((((name, parameters), span), annotation), body)| {
+                let block = Rc::new(Block { parameters: self.checked(parameters), body, span });
+                (Name { span, ..name }, Defined::Function { block, annotation })
+            },
+        );
+        let size = expression.delimited_by(mark("["), mark("]"));
+        let table = self.name().then(size).then(body).map(|((name, size), body)| {
+            let element = Rc::new(Block { parameters: Vec::new(), body, span: name.span });
+            (name, Defined::Table { size, element })
+        });
+        let variable = self.name().then(value.clone().map(Defined::Value));
+        let owner = choice((
+            mark("self").map(|()| Kind::Receiver),
+            self.name().map(|name| Kind::Variable(name.symbol)),
+        ));
+        let owner = self.located(owner.boxed()).then_ignore(mark(".")).or_not();
+        let single =
+            owner.then(choice((function, table, variable))).map(|(owner, (name, defined))| {
+                let mut vocabulary = self.vocabulary.borrow_mut();
+                vocabulary.defined.insert(name.symbol);
+                vocabulary.external.extend(owner.as_ref().map(|_| name.symbol));
+                if matches!(defined, Defined::Function { .. }) {
+                    vocabulary.functions.insert(name.symbol);
+                }
+                match owner {
+                    Some(owner) => Statement::External(owner, name, defined),
+                    None => Statement::Define(name, defined),
+                }
+            });
+        let several = list("[", parameter, "]").then(value);
+        single
+            .or(several.map(|(names, value)| Statement::DefineAll(self.checked(names), value)))
+            .boxed()
+    }
+
+    fn import(&'a self, expression: Rule<'a, Expr>) -> Rule<'a, Statement> {
+        let name = self.selector().map(|name| name.symbol);
+        let aliases = name.clone().then_ignore(mark(":=")).then(name.clone());
+        let aliases = mark("alias")
+            .ignore_then(aliases.separated_by(mark(",")).at_least(1).collect::<Vec<_>>());
+        let excluded = mark("exclude")
+            .ignore_then(name.separated_by(mark(",")).at_least(1).collect::<Vec<_>>());
+        let all =
+            mark("import").ignore_then(expression).then(aliases.or_not()).then(excluded.or_not());
+        let statement = self.spanned(all.boxed()).map(|(((source, aliases), excluded), span)| {
+            let selection = Selection {
+                aliases: aliases.unwrap_or_default(),
+                excluded: excluded.unwrap_or_default(),
+            };
+            let mut vocabulary = self.vocabulary.borrow_mut();
+            for &(_, new) in &selection.aliases {
+                vocabulary.defined.insert(new);
+                vocabulary.functions.insert(new);
+            }
+            Statement::Import(source, Rc::new(selection), span)
+        });
+        statement.boxed()
+    }
+
+    /// What is left of `:=` has been read as an expression.
+    fn assignment(&self, mut target: Expr, value: Expr) -> Statement {
+        let (span, end) = (target.span, value.span);
+        let unassignable = |span| {
+            let fault = Fault::syntax("this cannot be assigned").at(span);
+            let hint = "assign a variable, a field `o.x`, an element `t[i]`, or variables `[a, b]`";
+            self.faults.borrow_mut().push(fault.hint(hint));
+        };
+        match &mut *target.kind {
+            &mut Kind::Variable(symbol) => {
+                self.vocabulary.borrow_mut().assigned.insert(symbol);
+                return Statement::Assign(Name { symbol, span }, value);
+            }
+            Kind::Table(elements) => {
+                let each = elements.drain(..).filter_map(|element| {
+                    let span = element.span;
+                    parameter_in(element).or_else(|| {
+                        unassignable(span);
+                        None
+                    })
+                });
+                let names = self.checked(each.collect());
+                self.vocabulary
+                    .borrow_mut()
+                    .assigned
+                    .extend(names.iter().map(|own| own.name.symbol));
+                return Statement::AssignAll(names, value);
+            }
+            Kind::Chain(_, links) => match links.last_mut() {
+                Some(Link {
+                    span,
+                    operation: Operation::Send(Message { name, args, delegates: false }),
+                }) if args.as_ref().is_none_or(|args| {
+                    args.len() == 1 && name.symbol.is("at") && !name.span.is_some()
+                }) =>
+                {
+                    name.symbol =
+                        if args.is_some() { "atPut".into() } else { setter_of(name.symbol) };
+                    args.get_or_insert_default().push(value);
+                    *span = span.to(end);
+                }
+                _ => unassignable(span),
+            },
+            _ => unassignable(span),
+        }
+        Statement::Expression(target)
+    }
+
+    fn expression(&'a self, statements: Rule<'a, Vec<Statement>>) -> Rule<'a, Expr> {
+        let expression = recursive(|expression| {
+            let expression: Rule<'a, Expr> = expression.boxed();
+            let splice =
+                self.located(mark("@").ignore_then(expression.clone()).map(Kind::Splice).boxed());
+            let argument = splice.or(expression.clone()).labelled("an expression").boxed();
+            let call = self.keywords(argument.clone()).map(|(name, args)| Kind::Call(name, args));
+            let mut operand = self.invocation(expression, argument, statements);
+            for level in [Level::Power, Level::Product, Level::Sum, Level::Comparison] {
+                let operator = select! { Token::Operator(name, own) if own == level => name };
+                let right = self.named(operator.labelled(OPERATOR).boxed()).then(operand.clone());
+                let folded =
+                    operand.foldl(right.repeated(), |left, (name, right): (Name, Expr)| {
+                        let end = right.span;
+                        left.then(
+                            Operation::Send(Message {
+                                name,
+                                args: Some(vec![right]),
+                                delegates: false,
+                            }),
+                            end,
+                        )
+                    });
+                operand = folded.boxed();
+            }
+            self.nested(self.located(call.boxed()).or(operand).labelled("an expression").boxed())
+        });
+        expression.boxed()
+    }
+
+    /// An operand and its postfix operations.
+    fn invocation(
+        &'a self,
+        expression: Rule<'a, Expr>,
+        argument: Rule<'a, Expr>,
+        statements: Rule<'a, Vec<Statement>>,
+    ) -> Rule<'a, Expr> {
+        let arguments = list("(", argument.clone(), ")");
+        // Annotations on a message matter only to actors and mirrors.
+        let annotation = mark("@").then(expression.clone()).or_not();
+        let content = choice((
+            self.keywords(argument.clone()).map(|(name, args)| (name, Some(args))),
+            self.name().then(arguments.clone().then_ignore(annotation).or_not()),
+        ));
+        let content = content.labelled("a message").boxed();
+        let message = choice((mark(".").to(false), mark("^").to(true)))
+            .then(content.clone())
+            .map(|(delegates, (name, args))| Message { name, args, delegates })
+            .boxed();
+        let index = expression.clone().delimited_by(mark("["), mark("]")).map(|index| {
+            let name = Name { symbol: "at".into(), span: Span::NONE };
+            Message { name, args: Some(vec![index]), delegates: false }
+        });
+        let operation = choice((
+            message.clone().map(Operation::Send),
+            arguments.map(Operation::Apply),
+            index.map(Operation::Send),
+            mark(".&").ignore_then(self.selector()).map(|name| Operation::Select(name.symbol)),
+            mark("<-").then(content.clone()).map(|_| Operation::Unsupported(ASYNCHRONOUS)),
+            mark("<+").ignore_then(expression.clone()).map(Operation::SendValue),
+        ));
+        let operations = self.spanned(operation.boxed());
+
+        let default = self.name().then_ignore(mark(":=")).then(expression.clone());
+        let element = self
+            .located(default.map(|(name, value)| Kind::Default(name, value)).boxed())
+            .or(argument);
+        let literal = select! {
+            Token::Integer(number) => Kind::Integer(number),
+            Token::Fraction(number) => Kind::Fraction(number),
+            Token::Text(text) => Kind::Text(text),
+            Token::Name(name) => Kind::Variable(name),
+            Token::Mark("self") => Kind::Receiver,
+            Token::Quotation => Kind::Unsupported(QUOTATION),
+        };
+        let quoted = choice((
+            self.selector().map(|name| Kind::Symbol(name.symbol)),
+            mark("self").map(|()| Kind::Symbol("self".into())),
+            literal.map(|_| Kind::Unsupported(QUOTATION)),
+            mark("#").then(self.name()).map(|_| Kind::Unsupported(QUOTATION)),
+        ));
+        let simple = choice((
+            literal,
+            self.block(expression.clone(), statements).map(Kind::Block),
+            list("[", element.boxed(), "]").map(Kind::Table),
+            mark("`").ignore_then(quoted),
+            mark("&").ignore_then(self.selector()).map(|name| {
+                self.vocabulary.borrow_mut().assigned.extend(field_of(name.symbol));
+                Kind::Lookup(name.symbol)
+            }),
+            message.map(Kind::Message),
+            mark("<-").then(content).map(|_| Kind::Unsupported(ASYNCHRONOUS)),
+        ))
+        .boxed();
+        let grouped = self.spanned(expression.delimited_by(mark("("), mark(")")).boxed());
+        let grouped = grouped.map(|(inner, span): (Expr, Span)| Expr::new(span, inner.into_kind()));
+
+        let invocation = recursive(|invocation| {
+            // Before a postfix operation an operator is a plain name, as in `/.at` and `-(x)`.
+            let postfix = choice(["(", "[", ".", "<-", "<+"].map(mark));
+            let applied = postfix.not().ignore_then(self.nested(invocation.boxed()));
+            let operator = self.named(select! { Token::Operator(name, _) => name }.boxed());
+            let unary = operator.then(applied.or_not()).map(|(name, operand)| match operand {
+                Some(operand) => Kind::Call(name, vec![operand]),
+                None => Kind::Variable(name.symbol),
+            });
+            let operand =
+                self.located(simple.or(unary).boxed()).or(grouped).labelled("an expression");
+            operand
+                .foldl(operations.repeated(), |left: Expr, (operation, end)| {
+                    left.then(operation, end)
+                })
+                .boxed()
+        });
+        invocation.boxed()
+    }
+
+    fn block(
+        &'a self,
+        expression: Rule<'a, Expr>,
+        statements: Rule<'a, Vec<Statement>>,
+    ) -> Rule<'a, Rc<Block>> {
+        let head = mark("{").ignore_then(list("|", self.parameter(expression), "|").or_not());
+        let block = self.spanned(head.boxed()).then(statements).then_ignore(mark("}"));
+        let block = block.map(|((parameters, span), body)| {
+            Rc::new(Block { parameters: self.checked(parameters.unwrap_or_default()), body, span })
+        });
+        block.boxed()
+    }
+}
+
+/// An element of a table that is assigned to.
+fn parameter_in(element: Expr) -> Option<Parameter> {
+    let span = element.span;
+    match element.into_kind() {
+        Kind::Variable(symbol) => {
+            Some(Parameter { name: Name { symbol, span }, mode: Mode::Required })
+        }
+        Kind::Default(name, value) => Some(Parameter { name, mode: Mode::Optional(value) }),
+        Kind::Splice(inner) => parameter_in(inner).map(|own| Parameter { mode: Mode::Rest, ..own }),
+        _ => None,
+    }
+}

@@ -1,0 +1,190 @@
+//! Blocks as closures, as methods, and in line.
+
+use std::rc::Rc;
+
+use marquetry_core::{Cx, Fault, Host, Library, Primitive, Result, Symbol, Value, list};
+
+use super::scope::{Place, ScopeKind};
+use super::{Bindings, Translator};
+use crate::mechanism::define::{Batch, Site};
+use crate::mechanism::library;
+use crate::mechanism::wording::Wording;
+use crate::notation::at::syntax::{Block, Mode, Name, Parameter, arity};
+
+/// The variable for the values that optional and rest parameters have yet to take.
+const OTHERS: &str = "the other values";
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    let translate = |cx: Cx<'gc>, written: Value<'gc>| {
+        let Written { block, place } = written.host().expect("passed by `closure_later`");
+        let mut translator = Translator::new(cx, place.clone());
+        let code = translator.closure(None, block);
+        translator.finish(code)
+    };
+    lib.value(
+        "%closure-later",
+        "",
+        lib.cx().macro_of(Primitive::function(lib.cx(), "block", translate)),
+    );
+    lib.function("(%check-count what least most taken others)", "", check_count);
+}
+
+/// A block and where it stands, for translating it while the program runs.
+pub(super) struct Written {
+    pub(super) block: Rc<Block>,
+    pub(super) place: Place,
+}
+
+fn check_count(
+    _: Cx<'_>,
+    what: &str,
+    least: usize,
+    most: i64,
+    taken: usize,
+    others: Value<'_>,
+) -> Result<()> {
+    let (arity, count) = ((least, most as usize), taken + others.cells().count());
+    if (arity.0..=arity.1).contains(&count) {
+        Ok(())
+    } else {
+        Err(Fault::arity(what, arity, count))
+    }
+}
+
+impl<'gc> Translator<'gc> {
+    fn written(&self, block: &Rc<Block>) -> Value<'gc> {
+        // A later translation may need any holder that is in scope.
+        self.place
+            .views()
+            .for_each(|view| view.scope.holder_is_used.update(|used| used || !view.from_method));
+        Host::new(self.cx, Written { block: block.clone(), place: self.place.clone() }).into()
+    }
+
+    /// A closure for a block that is also compiled in line. It is translated only if it is ever
+    /// made; translating both at once would double the code at every level of nesting.
+    pub(super) fn closure_later(&self, block: &Rc<Block>) -> Value<'gc> {
+        list![self.cx, library(self.cx, "%closure-later"), self.written(block)]
+    }
+
+    pub(super) fn closure(&mut self, name: Option<Symbol>, block: &Rc<Block>) -> Value<'gc> {
+        let code = self.function(ScopeKind::Closure, name, block);
+        // `object: closure` needs the block, to run it as the body of an object.
+        let body = code.cdr().cdr().as_pair().expect("a body has at least one expression");
+        body.remember(self.cx, [Value::Nil; 2], self.cx.tuple(&[self.written(block)]).into());
+        code
+    }
+
+    /// The function of a method of the current scope, and what it sends to `self`.
+    pub(super) fn method(&mut self, name: Symbol, block: &Rc<Block>) -> (Value<'gc>, Rc<[Symbol]>) {
+        let outer = std::mem::take(&mut self.self_sends);
+        let code = self.function(ScopeKind::Method, Some(name), block);
+        (code, std::mem::replace(&mut self.self_sends, outer).into())
+    }
+
+    fn function(&mut self, kind: ScopeKind, name: Option<Symbol>, block: &Block) -> Value<'gc> {
+        let (cx, holder) = (self.cx, self.place.scope.holder());
+        let (least, most) = arity(&block.parameters);
+        self.within(self.place.inner(kind).declaring(&block.parameters, &block.body), |this| {
+            let scope = this.place.scope.clone();
+            let hidden = (kind == ScopeKind::Method).then(|| [holder, scope.variable("self")]);
+            let required =
+                block.parameters[..least].iter().map(|own| scope.variable(own.name.symbol));
+            let formals = hidden.into_iter().flatten().chain(required).map(Value::from);
+            let formals = cx
+                .list_onto(formals, if most > least { Value::symbol(OTHERS) } else { Value::Nil });
+            // A send has checked the number of a method's arguments.
+            let check = (kind == ScopeKind::Closure && (least + 1..usize::MAX).contains(&most))
+                .then(|| {
+                    let what = name.map_or("the block".to_owned(), |name| format!("`{name}`"));
+                    cx.at(block.span, this.check_count(&what, &block.parameters, least))
+                });
+            let body = this.frame(block, least, Vec::new());
+            cx.lambda(name, block.span, formals, cx.list(check.into_iter().chain([body])))
+        })
+    }
+
+    /// A block that runs here, on these arguments.
+    pub(super) fn in_line(&mut self, block: &Block, args: &[Value<'gc>]) -> Value<'gc> {
+        self.within(
+            self.place.inner(ScopeKind::Inline).declaring(&block.parameters, &block.body),
+            |this| {
+                let variables = block
+                    .parameters
+                    .iter()
+                    .map(|own| this.place.scope.variable(own.name.symbol).into());
+                let bindings = variables.zip(args.iter().copied()).collect();
+                this.frame(block, args.len(), bindings)
+            },
+        )
+    }
+
+    /// The body of the current scope, whose first `bound` parameters have their values.
+    fn frame(&mut self, block: &Block, bound: usize, mut bindings: Bindings<'gc>) -> Value<'gc> {
+        let (cx, scope) = (self.cx, self.place.scope.clone());
+        bindings.extend(
+            scope.names.iter().skip(bound).map(|&name| (scope.variable(name).into(), Value::Unset)),
+        );
+        let mut body = Vec::new();
+        if scope.first_import.is_some() {
+            let site = Site::start(cx, Batch::new(Vec::new(), Wording::At), true);
+            bindings.push((scope.holder().into(), self.call("%object", [site.into(), Value::Nil])));
+            body.extend(block.parameters[..bound].iter().map(|own| self.reserve(own.name)));
+        }
+        self.place.position = bound;
+        body.extend(self.take_values(&block.parameters[bound..], Self::define_next));
+        body.extend(self.statements(&block.body));
+        self.bind(
+            bindings,
+            if block.body.is_empty() { [body, vec![Value::Nil]].concat() } else { body },
+        )
+    }
+
+    fn check_count(&self, what: &str, parameters: &[Parameter], taken: usize) -> Value<'gc> {
+        let (least, most) = arity(parameters);
+        let numbers = [least, most, taken].map(|number| Value::Int(number as i64));
+        self.call(
+            "%check-count",
+            [&[self.cx.string(what)][..], &numbers, &[Value::symbol(OTHERS)]].concat(),
+        )
+    }
+
+    /// Code that gives the parameters the remaining values, by the code that `give` makes.
+    fn take_values(
+        &mut self,
+        parameters: &[Parameter],
+        give: fn(&mut Self, Name, Value<'gc>) -> Value<'gc>,
+    ) -> Vec<Value<'gc>> {
+        let (cx, others) = (self.cx, Value::symbol(OTHERS));
+        let mut steps = Vec::new();
+        for Parameter { name, mode } in parameters {
+            let value = match mode {
+                Mode::Required => cx.form("car", [others]),
+                Mode::Optional(default) => {
+                    cx.form("if", [others, cx.form("car", [others]), self.expression(default)])
+                }
+                Mode::Rest => cx.form("list->tuple", [others]),
+            };
+            steps.extend([
+                give(self, *name, value),
+                cx.form("set", [others, cx.form("cdr", [others])]),
+            ]);
+        }
+        steps
+    }
+
+    /// Code that gives the elements of a table to a list of variables, and returns the table.
+    pub(super) fn destructure(
+        &mut self,
+        parameters: &[Parameter],
+        table: Value<'gc>,
+        give: fn(&mut Self, Name, Value<'gc>) -> Value<'gc>,
+    ) -> Value<'gc> {
+        let (whole, others) = (Value::symbol("the table"), Value::symbol(OTHERS));
+        let mut body = vec![
+            self.cx.form("set", [others, self.call("%splice", [whole])]),
+            self.check_count("this list of variables", parameters, 0),
+        ];
+        body.extend(self.take_values(parameters, give));
+        self.bind(vec![(whole, table), (others, Value::Nil)], body.into_iter().chain([whole]))
+    }
+}

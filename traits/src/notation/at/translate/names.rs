@@ -1,0 +1,357 @@
+//! Bare names: Figure 7's `C_L[f] = l.f` and `C_L[m(e…)] = l.m(e…)`, where `l = L(n)`.
+//!
+//! Imports and the order of definitions can leave `l` open until the code runs. The code then tries
+//! each scope that may have the name, and stops at the first that is sure to.
+
+use marquetry_core::{Code, Cx, Fault, Host, Intrinsic, Library, Result, Symbol, Value, list};
+
+use super::expression::Arguments;
+use super::scope::{Place, Presence, ScopeKind, View};
+use super::{Translator, routers};
+use crate::mechanism::send::{Reach, field_of, not_yet_defined, responds_to, setter_of};
+use crate::notation::at::natives::{modules, root};
+use crate::notation::at::top_level;
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    let defined = |_, value: Value<'gc>, name: Symbol| match value {
+        Value::Unset => Err(not_yet_defined(name)),
+        _ => Ok(value),
+    };
+    lib.function("(%defined value name)", "", defined).intrinsic(Intrinsic::Filled);
+    lib.function("(%holder-elsewhere name place self)", "", holder_elsewhere);
+}
+
+/// What is done with a name.
+pub(super) enum Use<'gc> {
+    Read,
+    Call(Arguments<'gc>),
+    Assign(Value<'gc>),
+    /// `&name`
+    Lookup,
+}
+
+/// Something that a name may stand for. Each value in it is code.
+#[derive(Clone, Copy)]
+enum Meaning<'gc> {
+    Variable {
+        variable: Value<'gc>,
+        is_function: bool,
+        may_be_unset: bool,
+    },
+    Member {
+        holder: Value<'gc>,
+    },
+    /// What an import brought into a call frame, whose `self` its methods keep.
+    Imported {
+        holder: Value<'gc>,
+        receiver: Value<'gc>,
+    },
+    /// A function of the lexical root.
+    Function(Value<'gc>),
+    Constant(Value<'gc>),
+    Unsupported(&'static str),
+}
+
+impl<'gc> Translator<'gc> {
+    /// Code for the object that holds a scope's members.
+    pub(super) fn holder(&self, view: &View<'_>) -> Value<'gc> {
+        match view.scope.kind {
+            _ if view.from_method => {}
+            ScopeKind::TopLevel => return view.scope.file.top.object(self.cx),
+            _ => view.scope.holder_is_used.set(true),
+        }
+        view.scope.holder().into()
+    }
+
+    pub(super) fn own_holder(&self) -> Value<'gc> {
+        self.place.views().next().map_or(Value::Nil, |view| self.holder(&view))
+    }
+
+    /// Code for `self`.
+    pub(super) fn receiver(&self, place: &Place) -> Value<'gc> {
+        let binder = place.views().find_map(|view| match view.scope.kind {
+            ScopeKind::Method => Some(view.scope.variable("self").into()),
+            ScopeKind::Object | ScopeKind::TopLevel => Some(self.holder(&view)),
+            _ => None,
+        });
+        binder.expect("the outermost scope is a top level")
+    }
+
+    /// Whether a name of the lexical root surely means that here. An import is taken to hide it
+    /// only if this text defines the name somewhere; control structures could otherwise never be
+    /// compiled in line.
+    pub(super) fn is_built_in(&self, name: Symbol) -> bool {
+        let is_defined = self.place.scope.file.vocabulary.defined.contains(&name);
+        let hides = |view: View<'_>| {
+            view.scope
+                .declared
+                .get(&name)
+                .is_some_and(|own| view.presence(own.position) != Presence::Absent)
+                || is_defined && view.may_have_imported()
+        };
+        !self.place.views().any(hides) && top_level::holder_of(self.cx, name).is_none()
+    }
+
+    pub(super) fn name(&self, name: Symbol, usage: Use<'gc>) -> Value<'gc> {
+        let field = if let Use::Lookup = usage { field_of(name) } else { None };
+        let selector = if let Use::Assign(_) = usage { setter_of(name) } else { name };
+        let (possible, last) = self.meanings(field.unwrap_or(name), selector);
+        if possible.is_empty() {
+            return self.access(last, name, &usage);
+        }
+        let is_undeclared = matches!(last, Meaning::Member { holder: Value::Pair(_) });
+        let (bindings, usage) = match usage {
+            Use::Call(args) => {
+                let (bindings, codes) = self.temporaries(args.codes);
+                (bindings, Use::Call(Arguments { codes, ..args }))
+            }
+            Use::Assign(value) => {
+                let (bindings, codes) = self.temporaries(vec![value]);
+                (bindings, Use::Assign(codes[0]))
+            }
+            other => (Vec::new(), other),
+        };
+        let code =
+            possible.into_iter().rfold(self.access(last, name, &usage), |otherwise, meaning| {
+                let code = self.access(meaning, name, &usage);
+                match meaning {
+                    Meaning::Variable { variable, .. } => {
+                        self.cx.form("if", [self.is(variable, Value::Unset), otherwise, code])
+                    }
+                    Meaning::Member { holder } | Meaning::Imported { holder, .. } => self.cx.form(
+                        "if",
+                        [
+                            list![self.cx, routers::has(self.cx, selector, is_undeclared), holder],
+                            code,
+                            otherwise,
+                        ],
+                    ),
+                    _ => code,
+                }
+            });
+        self.bind(bindings, [code])
+    }
+
+    /// The meanings that have to be tested for, from the innermost, and the one that is left.
+    /// `selector` is the name, or its setter.
+    fn meanings(&self, name: Symbol, selector: Symbol) -> (Vec<Meaning<'gc>>, Meaning<'gc>) {
+        let constant = (selector == name).then(|| self.constant(name)).flatten();
+        if let Some(constant) = constant.filter(|_| self.is_built_in(name)) {
+            return (Vec::new(), Meaning::Constant(constant));
+        }
+        let vocabulary = &self.place.scope.file.vocabulary;
+        let is_external =
+            vocabulary.external.contains(&name) || vocabulary.external.contains(&selector);
+        let (mut possible, mut outermost_is_declared) = (Vec::new(), false);
+        for view in self.place.views() {
+            let presence = self.declared_in(&view, name, selector);
+            let meaning = || match view.scope.declared.get(&name).filter(|_| view.scope.is_frame())
+            {
+                Some(declared) => Meaning::Variable {
+                    variable: view.scope.variable(name).into(),
+                    is_function: declared.is_function,
+                    may_be_unset: false,
+                },
+                None => Meaning::Member { holder: self.holder(&view) },
+            };
+            match presence {
+                Presence::Certain => return (possible, meaning()),
+                Presence::Possible => possible.push(meaning()),
+                Presence::Absent => {}
+            }
+            let added = match view.scope.kind {
+                ScopeKind::Object | ScopeKind::TopLevel if presence == Presence::Absent => {
+                    (view.may_have_imported() || is_external).then(meaning)
+                }
+                _ if view.scope.is_frame() && view.may_have_imported() => Some(Meaning::Imported {
+                    holder: view.scope.holder().into(),
+                    receiver: self.receiver(view.place),
+                }),
+                _ => None,
+            };
+            if presence == Presence::Possible || added.is_some() {
+                outermost_is_declared = added.is_none();
+            }
+            possible.extend(added);
+        }
+        let outside =
+            top_level::holder_of(self.cx, selector).map(|holder| Meaning::Member { holder });
+        let last = outside.or(constant.map(Meaning::Constant)).or_else(|| {
+            match root::function(self.cx, selector) {
+                Some(function) => Some(Meaning::Function(function)),
+                None => root::unsupported(selector).map(Meaning::Unsupported),
+            }
+        });
+        let last = last.unwrap_or_else(|| match possible.pop_if(|_| outermost_is_declared) {
+            Some(Meaning::Variable { variable, is_function, .. }) => {
+                Meaning::Variable { variable, is_function, may_be_unset: true }
+            }
+            Some(member) => member,
+            None => self.undeclared(selector, &mut possible),
+        });
+        (possible, last)
+    }
+
+    fn declared_in(&self, view: &View<'_>, name: Symbol, selector: Symbol) -> Presence {
+        let scope = view.scope;
+        if !scope.is_frame() && name.is("super") {
+            return Presence::Certain;
+        }
+        // An assignment passes over a method, and stops at a method for the setter.
+        let plain = scope
+            .declared
+            .get(&name)
+            .filter(|own| selector == name || scope.is_frame() || !own.is_function);
+        let declared = plain.or(scope.declared.get(&selector).filter(|_| !scope.is_frame()));
+        declared.map_or(Presence::Absent, |declared| view.presence(declared.position))
+    }
+
+    /// A name that nothing in sight declares may still be added to an object from another file.
+    fn undeclared(&self, selector: Symbol, possible: &mut Vec<Meaning<'gc>>) -> Meaning<'gc> {
+        let objects =
+            self.place.views().filter(|view| !view.scope.is_frame() && !view.may_have_imported());
+        let objects = objects.filter(|view| view.scope.kind != ScopeKind::Host);
+        possible.extend(objects.map(|view| Meaning::Member { holder: self.holder(&view) }));
+        let place = Host::new(self.cx, self.place.clone()).into();
+        let holder = self.call(
+            "%holder-elsewhere",
+            [self.cx.quote(selector), place, self.receiver(&self.place)],
+        );
+        Meaning::Member { holder }
+    }
+
+    fn constant(&self, name: Symbol) -> Option<Value<'gc>> {
+        let file = &self.place.scope.file;
+        Some(match &*name.name() {
+            "nil" => Value::Nil,
+            "true" => Value::True,
+            "false" => Value::False,
+            "system" => root::system(self.cx),
+            "root" => file.top.object(self.cx),
+            "~" => modules::here(self.cx, &file.folder),
+            "/" | "lobby" => modules::lobby(self.cx, &file.folder),
+            _ => return None,
+        })
+    }
+
+    fn access(&self, meaning: Meaning<'gc>, name: Symbol, usage: &Use<'gc>) -> Value<'gc> {
+        let (cx, quoted) = (self.cx, self.cx.quote(name));
+        let lexically = |holder, name, args| self.dispatch(Reach::Lexical, &[holder], name, args);
+        match (meaning, usage) {
+            (Meaning::Unsupported(feature), _) => self.unsupported(feature),
+            (Meaning::Member { holder } | Meaning::Imported { holder, .. }, Use::Assign(value)) => {
+                lexically(holder, setter_of(name), Some(Arguments::plain(vec![*value])))
+            }
+            (Meaning::Member { holder }, Use::Read) => lexically(holder, name, None),
+            (Meaning::Member { holder }, Use::Call(args)) => {
+                lexically(holder, name, Some(args.clone()))
+            }
+            (Meaning::Member { holder }, Use::Lookup) => {
+                self.call("%select", [holder, holder, quoted])
+            }
+            (Meaning::Imported { holder, receiver }, Use::Read) => {
+                self.call("%read-imported", [holder, receiver, quoted])
+            }
+            (Meaning::Imported { holder, receiver }, Use::Call(args)) => {
+                self.dispatch(Reach::Delegate, &[holder, receiver], name, Some(args.clone()))
+            }
+            (Meaning::Imported { holder, receiver }, Use::Lookup) => {
+                self.call("%select", [holder, receiver, quoted])
+            }
+            (Meaning::Variable { variable, is_function, may_be_unset }, _) => {
+                let value =
+                    if may_be_unset { self.call("%defined", [variable, quoted]) } else { variable };
+                self.access_variable(variable, value, is_function, name, usage)
+            }
+            (Meaning::Function(function), Use::Read) => list![cx, function],
+            (Meaning::Function(function), Use::Call(args)) => self.apply(function, args),
+            (Meaning::Function(function), _) => function,
+            (Meaning::Constant(value), _) => self.access_variable(value, value, false, name, usage),
+        }
+    }
+
+    fn access_variable(
+        &self,
+        variable: Value<'gc>,
+        value: Value<'gc>,
+        is_function: bool,
+        name: Symbol,
+        usage: &Use<'gc>,
+    ) -> Value<'gc> {
+        let cx = self.cx;
+        let is_assigned = self.place.scope.file.vocabulary.assigned.contains(&name);
+        let assign = |new| match value == variable {
+            true => cx.form("set", [variable, new]),
+            false => {
+                let (bindings, codes) = self.temporaries(vec![new]);
+                self.bind(bindings, [value, cx.form("set", [variable, codes[0]])])
+            }
+        };
+        match usage {
+            Use::Read => value,
+            Use::Assign(new) => assign(*new),
+            // The arguments run first, and may assign the variable.
+            Use::Call(args) if is_assigned && !args.codes.is_empty() => {
+                let (bindings, codes) = self.temporaries(args.codes.clone());
+                self.bind(bindings, [self.apply(value, &Arguments { codes, ..*args })])
+            }
+            Use::Call(args) if is_function || !args.codes.is_empty() => self.apply(value, args),
+            // `x()` is `x`, unless that is a closure.
+            Use::Call(_) => {
+                let is_closure =
+                    self.is(cx.form("type-of", [value]), marquetry_core::Type::EXPR.into());
+                cx.form(
+                    "if",
+                    [
+                        is_closure,
+                        list![cx, variable],
+                        self.call("%call-field-0", [variable, Value::Nil]),
+                    ],
+                )
+            }
+            Use::Lookup if field_of(name).is_some() => {
+                let new = Value::symbol("the new value");
+                cx.form("lambda", [list![cx, new], assign(new)])
+            }
+            Use::Lookup => self.call("%accessor", [cx.form("lambda", [Value::Nil, value])]),
+        }
+    }
+}
+
+/// The top level of another file that has come to define a name, or else the error.
+fn holder_elsewhere<'gc>(
+    cx: Cx<'gc>,
+    selector: Symbol,
+    place: Value<'gc>,
+    receiver: Value<'gc>,
+) -> Result<Value<'gc>> {
+    if let Some(holder) = top_level::holder_of(cx, selector) {
+        return Ok(holder);
+    }
+    let place: &Place = place.host().expect("passed by `undeclared`");
+    let name = field_of(selector).unwrap_or(selector);
+    let declared = place
+        .views()
+        .find_map(|view| Some((*view.scope.declared.get(&name)?, view.scope.is_frame())));
+    let fault = match declared {
+        Some((method, false)) if selector != name && method.is_function => {
+            return Err(crate::mechanism::send::unassignable(name)
+                .related(method.span, "this defines a method"));
+        }
+        Some((later, _)) => {
+            return Err(not_yet_defined(name).related(later.span, "it is defined here"));
+        }
+        None if selector != name => crate::mechanism::send::unassignable(name),
+        None => Fault::new(Code::UNBOUND, format!("`{name}` is not defined")),
+    };
+    if responds_to(cx, receiver, selector) {
+        return Err(fault.hint(format!(
+            "a bare name is never sought in parents or importers; write `self.{name}`"
+        )));
+    }
+    if let Some(hint) = root::hint(name) {
+        return Err(fault.hint(hint));
+    }
+    let near = place.views().flat_map(|view| view.scope.names.clone());
+    Err(fault.suggest(name, near.chain(top_level::names(cx)).chain(root::names())))
+}

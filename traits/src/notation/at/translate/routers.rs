@@ -1,0 +1,90 @@
+//! The primitives that translated code embeds wherever a result depends on a shape.
+
+use marquetry_core::{
+    Action, Answer, Comparison, Cx, Expect, FromValue, Intrinsic, Place, Resolve, Route, Router,
+    Symbol, Type, Value,
+};
+
+use crate::mechanism::library;
+use crate::mechanism::object::Object;
+use crate::mechanism::send::{self, Found, lookup};
+use crate::mechanism::shape::SHAPE;
+
+fn router<'gc>(
+    cx: Cx<'gc>,
+    name: Symbol,
+    resolve: Resolve,
+    expects: Expect,
+) -> marquetry_core::Primitive<'gc> {
+    // Each of these always finds a route.
+    let (datum, fallback) = (name.into(), Value::Nil);
+    Router { name, resolve, datum, fallback, passes_subject: true, expects }.build(cx)
+}
+
+/// `(router holder)` is true if an object has a name of its own. The true value is its shape, since
+/// reading a slot is the fastest route.
+pub(super) fn has(cx: Cx<'_>, name: Symbol, is_likely: bool) -> Value<'_> {
+    let resolve: Resolve = |cx, name, holder| {
+        let found = name.as_symbol().map(|name| lookup(cx, holder, name, false));
+        let has = found.is_some_and(|found| found.answer.is_some() || !found.path.is_empty());
+        Ok(Some(
+            Action::Read(if has { Place::Slot(SHAPE) } else { Place::Constant(Value::False) })
+                .into(),
+        ))
+    };
+    router(cx, name, resolve, if is_likely { Expect::Read } else { Expect::Call }).into()
+}
+
+/// `(router receiver)` is a clone, if the receiver has the standard `new`, or else `nil`.
+pub(super) fn instantiate(cx: Cx<'_>) -> Value<'_> {
+    let resolve: Resolve = |cx, _, receiver| {
+        let Found { path, answer } = lookup(cx, receiver, "new".into(), true);
+        let action = match (answer, Object::from_value(cx, receiver)) {
+            (Some(send::Answer::Native(name, _)), Some(_)) if name.is("new") => Action::Call {
+                callee: Place::Constant(library(cx, "%instance")),
+                context: Place::Reached,
+            },
+            _ => Action::Read(Place::Constant(Value::Nil)),
+        };
+        Ok(Some(Route { path, action }))
+    };
+    router(cx, "new".into(), resolve, Expect::Call).into()
+}
+
+/// `(router value)` is a condition as `true` or `false`.
+pub(in crate::notation::at) fn condition(cx: Cx<'_>) -> Value<'_> {
+    let resolve: Resolve = |cx, _, value| {
+        Ok(Some(Route::from(match value {
+            Value::True | Value::False => Action::Read(Place::Reached),
+            _ => Action::Call {
+                callee: Place::Constant(library(cx, "%other-condition")),
+                context: Place::Reached,
+            },
+        })))
+    };
+    router(cx, "condition".into(), resolve, Expect::Call).intrinsic(Intrinsic::Boolean).into()
+}
+
+/// What the engine may do in line for a message. Programs cannot change what numbers and
+/// tables answer.
+pub(super) fn intrinsic(name: Symbol, args: &[Value<'_>]) -> Option<Intrinsic> {
+    let compare = |comparison| Intrinsic::Compare(comparison, Answer::Boolean);
+    Some(match (&*name.name(), args) {
+        ("+", [_]) => Intrinsic::Add,
+        ("-", [_]) => Intrinsic::Subtract,
+        ("*", [_]) => Intrinsic::Multiply,
+        ("/-", [_]) => Intrinsic::Quotient,
+        ("%", [_]) => Intrinsic::Remainder,
+        ("<", [_]) => compare(Comparison::Less),
+        ("<=", [_]) => compare(Comparison::LessOrEqual),
+        (">", [_]) => compare(Comparison::Greater),
+        (">=", [_]) => compare(Comparison::GreaterOrEqual),
+        // Only numbers understand `=`, and only a constant keeps the engine to integers.
+        ("=", [Value::Int(constant)]) if (i64::MIN + 1..i64::MAX).contains(constant) => {
+            compare(Comparison::Equal)
+        }
+        ("at", [_]) => Intrinsic::Index { ty: Type::TUPLE, first: 1, offset: -1 },
+        ("atPut", [_, _]) => Intrinsic::SetIndex { ty: Type::TUPLE, first: 1, offset: -1 },
+        _ => return None,
+    })
+}

@@ -1,0 +1,188 @@
+//! Lexical scopes, as the translator knows them: the paper's `L` (Figure 7).
+//!
+//! A body runs from top to bottom, so a scope also says *when* each name comes into being.
+//! Positions count the definitions and other statements of a body.
+
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use marquetry_core::{Span, Symbol};
+use rustc_hash::FxHashMap;
+
+use crate::notation::at::syntax::{Defined, Name, Parameter, Statement, Vocabulary};
+use crate::notation::at::top_level::{Purpose, TopLevel};
+
+/// What all scopes of one text have in common.
+pub(super) struct File {
+    pub(super) vocabulary: Vocabulary,
+    pub(super) folder: PathBuf,
+    pub(super) purpose: Purpose,
+    pub(super) top: TopLevel,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum ScopeKind {
+    TopLevel,
+    Object,
+    /// Between an external method and the place of its definition. It has only `super`.
+    Host,
+    /// The call frame of a method, which binds `self` and the holder of the scope around it.
+    Method,
+    /// The call frame of a closure.
+    Closure,
+    /// The frame of a block that runs where it stands.
+    Inline,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Declared {
+    pub(super) position: usize,
+    pub(super) span: Span,
+    pub(super) is_function: bool,
+}
+
+pub(super) struct Scope {
+    pub(super) kind: ScopeKind,
+    pub(super) outer: Option<Place>,
+    pub(super) file: Rc<File>,
+    depth: usize,
+    /// Whether its code may run later than where it stands.
+    pub(super) is_deferred: bool,
+    /// The first definition of each name.
+    pub(super) declared: FxHashMap<Symbol, Declared>,
+    /// The same names, in order.
+    pub(super) names: Vec<Symbol>,
+    pub(super) first_import: Option<usize>,
+    /// Whether code outside its methods refers to an object scope's holder.
+    pub(super) holder_is_used: Cell<bool>,
+}
+
+/// A point in a scope. What has a lower position has run.
+#[derive(Clone)]
+pub(super) struct Place {
+    pub(super) scope: Rc<Scope>,
+    pub(super) position: usize,
+}
+
+/// How many positions a statement takes.
+pub(super) fn width(statement: &Statement) -> usize {
+    if let Statement::DefineAll(names, _) = statement { names.len().max(1) } else { 1 }
+}
+
+impl Scope {
+    pub(super) fn new(kind: ScopeKind, outer: Option<Place>, file: Rc<File>) -> Self {
+        Self {
+            kind,
+            depth: outer.as_ref().map_or(0, |outer| outer.scope.depth + 1),
+            outer,
+            file,
+            is_deferred: matches!(kind, ScopeKind::Method | ScopeKind::Closure),
+            declared: FxHashMap::default(),
+            names: Vec::new(),
+            first_import: None,
+            holder_is_used: Cell::new(false),
+        }
+    }
+
+    /// The start of this scope, with the names that these parameters and statements define.
+    pub(super) fn declaring(mut self, parameters: &[Parameter], body: &[Statement]) -> Place {
+        self.declare_all(parameters, 0);
+        let mut position = parameters.len();
+        for statement in body {
+            match statement {
+                Statement::Define(name, defined) => {
+                    self.declare(*name, position, matches!(defined, Defined::Function { .. }))
+                }
+                Statement::DefineAll(names, _) => self.declare_all(names, position),
+                Statement::Import(..) => self.first_import = self.first_import.or(Some(position)),
+                _ => {}
+            }
+            position += width(statement);
+        }
+        Place { scope: Rc::new(self), position: 0 }
+    }
+
+    fn declare_all(&mut self, parameters: &[Parameter], first: usize) {
+        for (parameter, position) in parameters.iter().zip(first..) {
+            self.declare(parameter.name, position, false);
+        }
+    }
+
+    fn declare(&mut self, Name { symbol, span }: Name, position: usize, is_function: bool) {
+        self.declared.entry(symbol).or_insert_with(|| {
+            self.names.push(symbol);
+            Declared { position, span, is_function }
+        });
+    }
+
+    pub(super) fn is_frame(&self) -> bool {
+        matches!(self.kind, ScopeKind::Method | ScopeKind::Closure | ScopeKind::Inline)
+    }
+
+    /// The kernel's variable for a name of this scope. It never hides an outer one, which the
+    /// name means until its definition has run.
+    pub(super) fn variable(&self, name: impl std::fmt::Display) -> Symbol {
+        format!("{name} {}", self.depth).as_str().into()
+    }
+
+    /// The variable for the object that holds an object scope's members, or a frame's imports.
+    pub(super) fn holder(&self) -> Symbol {
+        self.variable("the holder")
+    }
+}
+
+/// A scope as some place inside it sees it.
+pub(super) struct View<'a> {
+    pub(super) scope: &'a Scope,
+    pub(super) place: &'a Place,
+    /// Whether the scope may have got further by the time that the inner place runs.
+    pub(super) is_later: bool,
+    /// Whether the inner place is in one of the scope's methods.
+    pub(super) from_method: bool,
+}
+
+impl Place {
+    /// The scopes around this place, from the innermost.
+    pub(super) fn views(&self) -> impl Iterator<Item = View<'_>> {
+        let first = View { scope: &self.scope, place: self, is_later: false, from_method: false };
+        std::iter::successors(Some(first), |inner| {
+            let place = inner.scope.outer.as_ref()?;
+            let is_later = inner.is_later || inner.scope.is_deferred;
+            Some(View {
+                scope: &place.scope,
+                place,
+                is_later,
+                from_method: inner.scope.kind == ScopeKind::Method,
+            })
+        })
+    }
+
+    /// A scope that starts here.
+    pub(super) fn inner(&self, kind: ScopeKind) -> Scope {
+        Scope::new(kind, Some(self.clone()), self.scope.file.clone())
+    }
+}
+
+/// Whether a name exists when some code runs.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Presence {
+    Absent,
+    Possible,
+    Certain,
+}
+
+impl View<'_> {
+    /// Whether what is defined at this position exists.
+    pub(super) fn presence(&self, position: usize) -> Presence {
+        match position < self.place.position {
+            true => Presence::Certain,
+            false if self.is_later => Presence::Possible,
+            false => Presence::Absent,
+        }
+    }
+
+    pub(super) fn may_have_imported(&self) -> bool {
+        self.scope.first_import.is_some_and(|position| self.presence(position) != Presence::Absent)
+    }
+}

@@ -1,0 +1,280 @@
+//! Definitions, imports and assignments.
+
+use std::rc::Rc;
+
+use marquetry_core::{Library, Result, Span, Symbol, Value};
+
+use super::Translator;
+use super::names::Use;
+use super::scope::{ScopeKind, width};
+use crate::mechanism::define::{Batch, Definition, Role, Site, defined_twice};
+use crate::mechanism::import::Import;
+use crate::mechanism::shape::Selection;
+use crate::mechanism::wording::Wording;
+use crate::notation::at::syntax::{Defined, Expr, Kind, Name, Statement, arity};
+use crate::notation::at::top_level::Purpose;
+
+pub(super) fn install<'gc>(lib: Library<'gc>) {
+    lib.function(
+        "(%defined-twice name places value)",
+        "",
+        |_, name: Symbol, places: Value<'gc>, _: Value<'gc>| -> Result<()> {
+            let [first, second] = *places.host::<[Span; 2]>().expect("passed by `define`");
+            Err(defined_twice(name, first, second))
+        },
+    );
+}
+
+/// Whether running a statement can do nothing but define a name.
+pub(super) fn is_inert(statement: &Statement) -> bool {
+    let is_literal = |value: &Expr| match &*value.kind {
+        Kind::Integer(_) | Kind::Fraction(_) | Kind::Text(_) | Kind::Symbol(_) => true,
+        Kind::Table(elements) => elements.is_empty(),
+        _ => false,
+    };
+    match statement {
+        Statement::Define(_, Defined::Function { annotation, .. }) => annotation.is_none(),
+        Statement::Define(_, Defined::Value(value)) => value.as_ref().is_none_or(is_literal),
+        _ => false,
+    }
+}
+
+/// For each statement, the position that its scope is sure to have reached before a function that
+/// it defines can be called. Functions that are defined in a row so need no test for each other.
+pub(super) fn horizons(statements: &[Statement], first: usize) -> Vec<usize> {
+    let mut horizons = vec![0; statements.len()];
+    let mut end = first + statements.iter().map(width).sum::<usize>();
+    let mut horizon = end;
+    for (index, statement) in statements.iter().enumerate().rev() {
+        horizons[index] = horizon;
+        end -= width(statement);
+        if !is_inert(statement) {
+            horizon = end;
+        }
+    }
+    horizons
+}
+
+impl<'gc> Translator<'gc> {
+    pub(super) fn statements(&mut self, statements: &[Statement]) -> Vec<Value<'gc>> {
+        let each = statements.iter().zip(horizons(statements, self.place.position));
+        each.map(|(statement, horizon)| self.statement(statement, horizon)).collect()
+    }
+
+    /// Code for a statement and its value. The place moves on past it.
+    pub(super) fn statement(&mut self, statement: &Statement, horizon: usize) -> Value<'gc> {
+        let (cx, next) = (self.cx, self.place.position + width(statement));
+        if let Err(limit) = cx.poll() {
+            self.faults.push(limit);
+            return Value::Nil;
+        }
+        let code = match statement {
+            Statement::Define(name, defined) => {
+                cx.at(name.span, self.definition(*name, defined, horizon))
+            }
+            Statement::External(owner, name, defined) => {
+                cx.at(name.span, self.external(owner, *name, defined))
+            }
+            Statement::DefineAll(names, table) => {
+                let blank = cx.form("tuple", names.iter().map(|_| Value::Nil));
+                let code = table.as_ref().map_or(blank, |table| self.expression(table));
+                cx.at(
+                    table.as_ref().map_or(Span::NONE, |table| table.span),
+                    self.destructure(names, code, Self::define_next),
+                )
+            }
+            Statement::Import(source, selection, span) => {
+                let code = self.import(self.imports_holder(), source, selection, *span, None);
+                self.bind(Vec::new(), [code, Value::Nil])
+            }
+            Statement::Assign(name, value) => {
+                let value = self.expression(value);
+                self.assign(*name, value)
+            }
+            Statement::AssignAll(names, table) => {
+                let code = self.expression(table);
+                cx.at(table.span, self.destructure(names, code, Self::assign))
+            }
+            Statement::Expression(expr) => self.expression(expr),
+        };
+        self.place.position = next;
+        code
+    }
+
+    fn imports_holder(&self) -> Value<'gc> {
+        if self.place.scope.is_frame() {
+            self.place.scope.holder().into()
+        } else {
+            self.own_holder()
+        }
+    }
+
+    fn assign(&mut self, name: Name, value: Value<'gc>) -> Value<'gc> {
+        self.cx.at(name.span, self.name(name.symbol, Use::Assign(value)))
+    }
+
+    /// Code that imports into an object, and returns that.
+    pub(super) fn import(
+        &mut self,
+        object: Value<'gc>,
+        source: &Expr,
+        selection: &Rc<Selection>,
+        span: Span,
+        start: Option<Site<'gc>>,
+    ) -> Value<'gc> {
+        let site = Site::new(
+            self.cx,
+            Import { selection: selection.clone(), span, wording: Wording::At },
+            start,
+        );
+        let source = self.expression(source);
+        self.cx.at(span, self.call("%import", [object, site.into(), source]))
+    }
+
+    /// What a definition adds to the current scope, and the code for its value or function.
+    pub(super) fn member(
+        &mut self,
+        name: Name,
+        defined: &Defined,
+        horizon: usize,
+    ) -> (Definition, Value<'gc>) {
+        let mut definition = Definition::new(name.symbol, name.span, Role::Field);
+        let code = match defined {
+            Defined::Value(value) => {
+                value.as_ref().map_or(Value::Nil, |value| self.expression(value))
+            }
+            Defined::Function { block, .. } => {
+                let place = super::Place { position: horizon, ..self.place.clone() };
+                self.within(place, |this| {
+                    if this.place.scope.is_frame() {
+                        return this.closure(Some(name.symbol), block);
+                    }
+                    let (code, self_sends) = this.method(name.symbol, block);
+                    (definition.role, definition.self_sends) =
+                        (Role::Method(arity(&block.parameters)), self_sends);
+                    code
+                })
+            }
+            Defined::Table { size, element } => {
+                let (span, size) = (size.span, self.expression(size));
+                let element = self.closure(None, element);
+                self.cx.at(span, self.call("%tabulate", [size, element]))
+            }
+            Defined::TypeTag(parents) => {
+                let parents = self.table(parents);
+                self.cx.at(name.span, self.call("%type-tag", [self.cx.quote(name.symbol), parents]))
+            }
+        };
+        (definition, code)
+    }
+
+    fn definition(&mut self, name: Name, defined: &Defined, horizon: usize) -> Value<'gc> {
+        let annotation = self.annotation(defined);
+        let (definition, value) = self.member(name, defined, horizon);
+        match definition.role {
+            Role::Field => {
+                let code = self.define(name, value);
+                self.bind(Vec::new(), annotation.into_iter().chain([code]))
+            }
+            _ => {
+                let holder = self.own_holder();
+                let code = self.add(holder, definition, annotation, value);
+                self.call("%select-own", [code, self.cx.quote(name.symbol)])
+            }
+        }
+    }
+
+    fn annotation(&mut self, defined: &Defined) -> Option<Value<'gc>> {
+        let Defined::Function { annotation: Some(annotation), .. } = defined else { return None };
+        let code = self.expression(annotation);
+        Some(self.cx.at(annotation.span, self.call("%requires?", [code])))
+    }
+
+    /// Code that adds one member to an object, and returns that.
+    fn add(
+        &self,
+        object: Value<'gc>,
+        definition: Definition,
+        is_required: Option<Value<'gc>>,
+        value: Value<'gc>,
+    ) -> Value<'gc> {
+        let scope = &self.place.scope;
+        let replaces = scope.kind == ScopeKind::TopLevel && scope.file.purpose == Purpose::Entry;
+        let site = |role| {
+            let batch = Batch::new(vec![Definition { role, ..definition.clone() }], Wording::At);
+            Site::new(self.cx, Batch { replaces, ..batch }, None).into()
+        };
+        let site = match (is_required, definition.role) {
+            (Some(test), Role::Method(arity)) => {
+                self.cx.form("if", [test, site(Role::Required(arity)), site(definition.role)])
+            }
+            _ => site(definition.role),
+        };
+        self.call("%define", [object, site, value])
+    }
+
+    /// Code that defines a variable or field of the current scope, and returns its value.
+    fn define(&self, name: Name, value: Value<'gc>) -> Value<'gc> {
+        let (cx, scope) = (self.cx, &self.place.scope);
+        if !scope.is_frame() {
+            let (bindings, variables) = self.temporaries(vec![value]);
+            let field = Definition::new(name.symbol, name.span, Role::Field);
+            return self.bind(
+                bindings,
+                [self.add(self.own_holder(), field, None, variables[0]), variables[0]],
+            );
+        }
+        let (first, variable) = (scope.declared[&name.symbol], scope.variable(name.symbol).into());
+        if first.position != self.place.position {
+            let places = marquetry_core::Host::new(cx, [first.span, name.span]).into();
+            return self.call("%defined-twice", [cx.quote(name.symbol), places, value]);
+        }
+        let code = cx.form("set", [variable, value]);
+        if scope.first_import.is_some() {
+            cx.form("begin", [code, self.reserve(name), variable])
+        } else {
+            code
+        }
+    }
+
+    /// The same, for one of several names that a statement or parameter list defines in turn.
+    pub(super) fn define_next(&mut self, name: Name, value: Value<'gc>) -> Value<'gc> {
+        let code = self.define(name, value);
+        self.place.position += 1;
+        code
+    }
+
+    /// Code that enters a frame's variable among its imports, so that the two can clash.
+    pub(super) fn reserve(&self, name: Name) -> Value<'gc> {
+        self.add(
+            self.imports_holder(),
+            Definition::new(name.symbol, name.span, Role::Field),
+            None,
+            Value::Nil,
+        )
+    }
+
+    /// `def owner.name …`. A method keeps this scope, but its `super` is the owner's parent.
+    fn external(&mut self, owner: &Expr, name: Name, defined: &Defined) -> Value<'gc> {
+        let owner = self.expression(owner);
+        let (owner, annotation) = (self.call("%owner", [owner]), self.annotation(defined));
+        let code = match defined {
+            Defined::Function { .. } => {
+                self.within(self.place.inner(ScopeKind::Host).declaring(&[], &[]), |this| {
+                    let (definition, value) = this.member(name, defined, 0);
+                    this.add(owner, definition, annotation, value)
+                })
+            }
+            _ => {
+                let (definition, value) = self.member(name, defined, 0);
+                return self.dispatch(
+                    crate::mechanism::send::Reach::Send,
+                    &[self.add(owner, definition, None, value)],
+                    name.symbol,
+                    None,
+                );
+            }
+        };
+        self.call("%select-own", [code, self.cx.quote(name.symbol)])
+    }
+}
