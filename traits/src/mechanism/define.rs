@@ -4,20 +4,27 @@
 //! for the second time only stores values.
 
 use std::any::Any;
+use std::marker::PhantomData;
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, Function, Host, Library, Map, Primitive, Result, Span, Symbol, Tuple, Value,
+    Code, Cx, Fault, FromValue, Host, Library, Map, Rest, Result, Span, Symbol, Tuple, TypeDef,
+    Value,
 };
 
 use super::object::Object;
 use super::shape::{Arity, Body, Kind, Member, Shape};
 use super::wording::{Wording, listed};
 
-pub(crate) fn install(lib: Library<'_>) {
-    let cx = lib.cx();
-    lib.value("%object", "", Primitive::function(cx, "object", Start));
-    lib.value("%define", "", Primitive::function(cx, "define", Define));
+pub(crate) fn install<'gc>(lib: Library<'gc>) {
+    lib.function("(%object site parent value…)", "", start);
+    lib.function(
+        "(%define object site value…)",
+        "",
+        |cx, object: Object<'gc>, site: Site<'gc, Batch>, values: Rest<Value<'gc>>| {
+            site.define(cx, object, &values).map(|()| object)
+        },
+    );
 }
 
 /// A field or method as it is written.
@@ -66,54 +73,53 @@ pub(crate) struct Batch {
     pub(crate) wording: Wording,
 }
 
-/// One step of an object's body, with what it did to the shapes that it has seen. Its key is that
-/// of the latest.
-#[derive(Clone, Copy)]
-pub(crate) struct Site<'gc>(Tuple<'gc>);
+/// One step of an object's body, with what it did to the shapes that it has seen.
+pub(crate) struct Site<'gc, T>(Tuple<'gc>, PhantomData<T>);
+
+/// What a [`Site`] does. Programs can find sites in code, so each kind has a closed type.
+pub(crate) trait Step: Any {
+    const SITE: &'static TypeDef;
+}
+
+static DEFINITIONS: TypeDef = TypeDef::new("<definitions>");
+
+impl Step for Batch {
+    const SITE: &'static TypeDef = &DEFINITIONS;
+}
 
 /// How many shapes a site remembers before it starts again.
 pub(crate) const MOST_SHAPES: usize = 64;
 
-impl<'gc> Site<'gc> {
+impl<'gc, T: Step> Site<'gc, T> {
     const STEP: usize = 0;
-    const LATEST: usize = 1;
-    const KNOWN: usize = 2;
+    /// The shape that it saw last, and the outcome.
+    const SEEN: usize = 1;
+    const LATEST: usize = 2;
+    const KNOWN: usize = 3;
     /// The first site of the same body.
-    const START: usize = 3;
+    const START: usize = 4;
     /// In the first site: the most slots that the body has needed, and the shape that it starts from.
-    const CAPACITY: usize = 4;
-    const EMPTY: usize = 5;
+    const CAPACITY: usize = 5;
+    const EMPTY: usize = 6;
 
-    pub(crate) fn new(cx: Cx<'gc>, step: impl Any, start: Option<Self>) -> Self {
-        let start = start.map_or(Value::Nil, Value::from);
-        Self(cx.tuple(&[Host::new(cx, step).into(), Value::Nil, Value::Nil, start]))
+    pub(crate) fn new(cx: Cx<'gc>, step: T, start: Option<Site<'gc, Batch>>) -> Self {
+        let (step, start) = (Host::new(cx, step).into(), start.map_or(Value::Nil, Value::from));
+        Self(T::SITE.make(cx, &[step, Value::Nil, Value::Nil, Value::Nil, start]), PhantomData)
     }
 
-    /// The site of `(%object site parent value…)`.
-    pub(crate) fn start(cx: Cx<'gc>, batch: Batch, shares_parent: bool) -> Self {
-        let site = Self::new(cx, batch, None);
-        site.0.set(cx, Self::CAPACITY, Value::Int(0));
-        site.0.set(cx, Self::EMPTY, Shape::empty(cx, shares_parent).into());
-        site
-    }
-
-    #[inline]
-    pub(crate) fn stored(value: Value<'gc>) -> Self {
-        Self(value.as_tuple().expect("only the module's own code passes sites"))
-    }
-
-    pub(crate) fn step<T: Any>(self) -> &'gc T {
-        self.0.get(Self::STEP).host().expect("a site is used for the step that it was made for")
+    pub(crate) fn step(self) -> &'gc T {
+        self.0.get(Self::STEP).host().expect("a site has the type of its step")
     }
 
     /// What was last [remembered](Self::remember), if that was for an object of this shape.
     #[inline]
     pub(crate) fn latest(self, object: Object<'gc>) -> Option<Value<'gc>> {
-        (self.0.key() == object.0.key()).then(|| self.0.get(Self::LATEST))
+        (self.0.get(Self::SEEN).as_tuple()?.key() == object.0.key())
+            .then(|| self.0.get(Self::LATEST))
     }
 
     pub(crate) fn remember(self, cx: Cx<'gc>, object: Object<'gc>, outcome: Value<'gc>) {
-        self.0.set_key(object.0.key());
+        self.0.set(cx, Self::SEEN, object.shape().into());
         self.0.set(cx, Self::LATEST, outcome);
     }
 
@@ -131,6 +137,16 @@ impl<'gc> Site<'gc> {
         if let Value::Int(capacity) = start.get(Self::CAPACITY) {
             start.set(cx, Self::CAPACITY, capacity.max(shape.layout().len as i64).into());
         }
+    }
+}
+
+impl<'gc> Site<'gc, Batch> {
+    /// The site of `(%object site parent value…)`.
+    pub(crate) fn start(cx: Cx<'gc>, batch: Batch, shares_parent: bool) -> Self {
+        let site = Self::new(cx, batch, None);
+        site.0.set(cx, Self::EMPTY, Shape::empty(cx, shares_parent).into());
+        site.0.set(cx, Self::CAPACITY, Value::Int(0));
+        site
     }
 
     /// Adds the site's definitions, with these values and functions.
@@ -155,7 +171,7 @@ impl<'gc> Site<'gc> {
         let (known, from) = (self.known(cx), object.shape());
         let shape = match known.get(from.into()) {
             Some(shape) => Shape::stored(shape),
-            None => self.step::<Batch>().added_to(cx, from)?,
+            None => self.step().added_to(cx, from)?,
         };
         known.set(cx, from.into(), shape.into());
         self.remember(cx, object, shape.into());
@@ -164,9 +180,28 @@ impl<'gc> Site<'gc> {
     }
 }
 
-impl<'gc> From<Site<'gc>> for Value<'gc> {
-    fn from(site: Site<'gc>) -> Self {
+impl<T> Clone for Site<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Site<'_, T> {}
+
+impl<'gc, T> From<Site<'gc, T>> for Value<'gc> {
+    fn from(site: Site<'gc, T>) -> Self {
         site.0.into()
+    }
+}
+
+impl<'gc, T: Step> FromValue<'gc> for Site<'gc, T> {
+    fn expected() -> String {
+        super::EMBEDDED.to_owned()
+    }
+
+    #[inline]
+    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        T::SITE.instance(cx, value).map(|site| Self(site, PhantomData))
     }
 }
 
@@ -215,44 +250,30 @@ pub(crate) fn defined_twice(name: Symbol, first: Span, second: Span) -> Fault {
         .related(first, "first defined here")
 }
 
-/// `(%object site parent value…)` makes an object with the site's definitions.
-struct Start;
-
-impl<'gc> Function<'gc, ()> for Start {
-    const ARITY: Arity = (2, usize::MAX);
-
-    #[inline]
-    fn invoke(&self, cx: Cx<'gc>, _: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
-        let site = Site::stored(args[0]);
-        let capacity = site.0.get(Site::CAPACITY).as_int().unwrap_or_default() as usize;
-        let object = Object::new(cx, Shape::stored(site.0.get(Site::EMPTY)), args[1], capacity);
-        site.define(cx, object, &args[2..])?;
-        cx.built(Span::NONE, object.into());
-        cx.trace("object", || {
-            let batch = site.step::<Batch>();
-            let mut detail = "a new object".to_owned();
-            if !batch.definitions.is_empty() {
-                detail +=
-                    &format!(" with {}", listed(batch.definitions.iter().map(|own| own.name)));
-            }
-            if !args[1].is_nil() {
-                detail += &format!(", extending {}", batch.wording.brief(cx, args[1]));
-            }
-            detail
-        });
-        Ok(object.into())
-    }
-}
-
-/// `(%define object site value…)` adds the site's definitions, and returns the object.
-struct Define;
-
-impl<'gc> Function<'gc, ()> for Define {
-    const ARITY: Arity = (2, usize::MAX);
-
-    #[inline]
-    fn invoke(&self, cx: Cx<'gc>, _: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
-        let object = Object(args[0].as_tuple().expect("only the module's own code defines"));
-        Site::stored(args[1]).define(cx, object, &args[2..]).map(|()| args[0])
-    }
+/// An object with the site's definitions.
+#[inline]
+fn start<'gc>(
+    cx: Cx<'gc>,
+    site: Site<'gc, Batch>,
+    parent: Value<'gc>,
+    values: Rest<Value<'gc>>,
+) -> Result<Object<'gc>> {
+    let capacity = site.0.get(Site::<Batch>::CAPACITY).as_int().unwrap_or_default() as usize;
+    let object = match site.0.get(Site::<Batch>::EMPTY) {
+        Value::Nil => return Err(cx.wrong_type("%object", super::EMBEDDED, site.into())),
+        empty => Object::new(cx, Shape::stored(empty), parent, capacity),
+    };
+    site.define(cx, object, &values)?;
+    cx.built(Span::NONE, object.into());
+    cx.trace("object", || {
+        let (batch, mut detail) = (site.step(), "a new object".to_owned());
+        if !batch.definitions.is_empty() {
+            detail += &format!(" with {}", listed(batch.definitions.iter().map(|own| own.name)));
+        }
+        if !parent.is_nil() {
+            detail += &format!(", extending {}", batch.wording.brief(cx, parent));
+        }
+        detail
+    });
+    Ok(object)
 }

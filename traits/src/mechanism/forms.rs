@@ -5,8 +5,8 @@
 //! one are translated then, once for each shape that it leads to.
 
 use marquetry_core::{
-    Computed, Cx, Fault, Library, Machine, Map, Pair, Result, Span, Step, Symbol, Tuple, Value,
-    list,
+    Computed, Cx, Fault, FromValue, Library, Machine, Map, Pair, Result, Span, Step, Symbol,
+    TypeDef, Value, list,
 };
 use rustc_hash::FxHashSet;
 
@@ -114,33 +114,41 @@ fn parse<'gc>(cx: Cx<'gc>, cell: Pair<'gc>) -> Result<Clause<'gc>> {
     Clause::parse(cx, cell.car(), cell.element_span(), METHOD)
 }
 
+/// The clauses after an import. Its slots are the code for each shape so far, and then the clauses
+/// and the fields of their [`Body`].
+static REST: TypeDef = TypeDef::new("<clauses>");
+
 /// Runs the rest of a body, which is translated for the names that the object now has.
 fn after_import<'gc>(
     m: &mut Machine<'gc>,
     object: Object<'gc>,
-    rest: Tuple<'gc>,
+    rest: Value<'gc>,
 ) -> Result<Step<'gc>> {
     let cx = m.cx();
-    let map = |slot| rest.get(slot).as_map().expect("stored by `Body::from`");
-    if map(0).len() == MOST_SHAPES {
-        rest.set(cx, 0, Map::new(cx).into());
-    }
-    let code = match map(0).get(object.shape().into()) {
-        Some(code) => code,
-        None => {
-            let (start, layout) = (Site::stored(rest.get(1)), object.layout());
-            let body = Body { cx, start, declared: map(2), mentions: map(3), layout };
-            body.from(rest.get(4), body.methods_again()?)?
+    let slots = REST.instance(cx, rest).map(|rest| std::array::from_fn(|slot| rest.get(slot)));
+    let (known, clauses, body) = match slots {
+        Some([Value::Map(known), clauses, start, Value::Map(declared), Value::Map(mentions)])
+            if let Some(start) = Site::from_value(cx, start) =>
+        {
+            (known, clauses, Body { cx, start, declared, mentions, layout: object.layout() })
         }
+        _ => return Err(cx.wrong_type("%after-import", super::EMBEDDED, rest)),
     };
-    map(0).set(cx, object.shape().into(), code);
+    let code = match known.get(object.shape().into()) {
+        Some(code) => code,
+        None => body.from(clauses, body.methods_again()?)?,
+    };
+    if known.len() == MOST_SHAPES {
+        known.entries().into_iter().for_each(|(shape, _)| _ = known.remove(shape));
+    }
+    known.set(cx, object.shape().into(), code);
     Ok(m.eval(code, m.env()))
 }
 
 /// The body of an object, at its start or just after an import.
 struct Body<'gc> {
     cx: Cx<'gc>,
-    start: Site<'gc>,
+    start: Site<'gc, Batch>,
     /// The names that its clauses define, each with whether it is a field.
     declared: Map<'gc>,
     /// For each name, the cells of the method clauses in which it occurs.
@@ -177,14 +185,19 @@ impl<'gc> Body<'gc> {
                     let site = Site::new(cx, import, Some(self.start));
                     let source = self.initialiser(source, &earlier);
                     let imported = cx.at(span, call(cx, "%import", [holder, site.into(), source]));
+                    let Self { start, declared, mentions, .. } = *self;
                     let rest = [
                         Map::new(cx).into(),
-                        self.start.into(),
-                        self.declared.into(),
-                        self.mentions.into(),
                         cell.cdr(),
+                        start.into(),
+                        declared.into(),
+                        mentions.into(),
                     ];
-                    steps.push(call(cx, "%after-import", [imported, cx.quote(cx.tuple(&rest))]));
+                    steps.push(call(
+                        cx,
+                        "%after-import",
+                        [imported, cx.quote(REST.make(cx, &rest))],
+                    ));
                     return Ok(cx.form("begin", steps));
                 }
             }

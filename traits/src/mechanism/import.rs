@@ -6,11 +6,11 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Library, Map, Result, Span, Symbol, Tuple, Value,
+    Code, Cx, Fault, FromValue, Host, Library, Map, Result, Span, Symbol, Tuple, TypeDef, Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::define::{MOST_SHAPES, Site};
+use super::define::{MOST_SHAPES, Site, Step};
 use super::object::Object;
 use super::send::responds_to;
 use super::shape::{Body, Imported, Kind, Layout, Member, Selection, Shape, Via};
@@ -20,8 +20,8 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(%import object site trait)",
         "",
-        |cx, object: Object<'gc>, site: Value<'gc>, source: Value<'gc>| {
-            import(cx, Site::stored(site), object, source).map(|()| object)
+        |cx, object: Object<'gc>, site: Site<'gc, Import>, source: Value<'gc>| {
+            import(cx, site, object, source).map(|()| object)
         },
     );
 }
@@ -34,6 +34,12 @@ pub(crate) struct Import {
     pub(crate) selection: Rc<Selection>,
     pub(crate) span: Span,
     pub(crate) wording: Wording,
+}
+
+static IMPORT: TypeDef = TypeDef::new("<import>");
+
+impl Step for Import {
+    const SITE: &'static TypeDef = &IMPORT;
 }
 
 #[derive(Default)]
@@ -80,12 +86,12 @@ impl Conflict {
 #[inline]
 pub(crate) fn import<'gc>(
     cx: Cx<'gc>,
-    site: Site<'gc>,
+    site: Site<'gc, Import>,
     object: Object<'gc>,
     source: Value<'gc>,
 ) -> Result<()> {
     let Some(source) = Object::from_value(cx, source) else {
-        let got = site.step::<Import>().wording.brief(cx, source);
+        let got = site.step().wording.brief(cx, source);
         return Err(Fault::new(Code::TYPE, format!("`import` expects an object, but got {got}")));
     };
     let latest = site.latest(object).and_then(Value::as_tuple);
@@ -103,11 +109,11 @@ pub(crate) fn import<'gc>(
     }
     let is_real = |conflict: &&Conflict| conflict.is_real(cx, object);
     if plan.conflicts.iter().any(|conflict| is_real(&conflict)) {
-        let fault = site.step::<Import>().clash(plan.conflicts.iter().filter(is_real).collect());
+        let fault = site.step().clash(plan.conflicts.iter().filter(is_real).collect());
         return object.0.resize(cx, len).and(Err(fault));
     }
     object.set_shape(cx, Shape::stored(planned.get(0)));
-    cx.trace("import", || site.step::<Import>().describe(cx, object, source, len));
+    cx.trace("import", || site.step().describe(cx, object, source, len));
     Ok(())
 }
 
@@ -116,7 +122,7 @@ pub(crate) fn import<'gc>(
 #[inline(never)]
 fn planned<'gc>(
     cx: Cx<'gc>,
-    site: Site<'gc>,
+    site: Site<'gc, Import>,
     object: Object<'gc>,
     source: Object<'gc>,
 ) -> Result<Tuple<'gc>> {
@@ -130,7 +136,7 @@ fn planned<'gc>(
     let planned = match known.get(Value::Nil).and_then(Value::as_tuple) {
         Some(planned) => planned,
         None => {
-            let (layout, plan) = site.step::<Import>().plan(cx, object, source)?;
+            let (layout, plan) = site.step().plan(cx, object, source)?;
             let shape = Shape::new(cx, layout, plan.copies.len());
             let planned = cx.tuple(&[shape.into(), Host::new(cx, plan).into()]);
             planned.set_key(source.0.key());

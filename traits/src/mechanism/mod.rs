@@ -18,7 +18,9 @@ pub(crate) mod send;
 pub(crate) mod shape;
 pub(crate) mod wording;
 
-use marquetry_core::{Cx, Library, Root, Symbol, Value};
+use std::any::Any;
+
+use marquetry_core::{Cx, FromValue, Library, Root, Symbol, Value};
 
 /// The environment of the module's library.
 pub(crate) static LIBRARY: Root = Root::new();
@@ -55,3 +57,19 @@ pub(crate) fn call<'gc>(
 ) -> Value<'gc> {
     cx.cons(library(cx, name), cx.list(args))
 }
+
+/// Rust data that the module has embedded in code. A program can take code apart, and so pass
+/// anything in its place.
+pub(crate) struct Embedded<'gc, T>(pub(crate) &'gc T);
+
+impl<'gc, T: Any> FromValue<'gc> for Embedded<'gc, T> {
+    fn expected() -> String {
+        EMBEDDED.to_owned()
+    }
+
+    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        value.host().map(Self)
+    }
+}
+
+const EMBEDDED: &str = "what the module's own code passes there";

@@ -8,19 +8,21 @@ use marquetry_core::{
 };
 use rustc_hash::FxHashSet;
 
-use super::library;
 use super::object::Object;
 use super::shape::{Arity, Body, Kind, Member, PARENT};
 use super::wording::{Wording, listed};
+use super::{Embedded, library};
 use crate::notation::at::natives;
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(%not-understood selector receiver arg…)",
         "",
-        |cx, selector: Value<'gc>, receiver: Value<'gc>, _: Rest<Value<'gc>>| -> Result<()> {
-            Err(Selector::stored(selector).not_understood(cx, receiver))
-        },
+        |cx,
+         Embedded::<Selector>(selector),
+         receiver: Value<'gc>,
+         _: Rest<Value<'gc>>|
+         -> Result<()> { Err(selector.not_understood(cx, receiver)) },
     );
     lib.control(
         "(%call-member holder name args)",
@@ -129,10 +131,6 @@ impl Selector {
         Self { name, reach, count, wording }
     }
 
-    fn stored(value: Value<'_>) -> Self {
-        *value.host().expect("a router's datum is its selector")
-    }
-
     /// A primitive that sends this message, with a cache of its own.
     pub(crate) fn router(self, cx: Cx<'_>) -> Primitive<'_> {
         let expects = match (self.reach, self.count) {
@@ -143,7 +141,9 @@ impl Selector {
         };
         let router = Router {
             name: self.name,
-            resolve: |cx, selector, receiver| Self::stored(selector).route(cx, receiver),
+            resolve: |cx, selector, receiver| {
+                selector.host::<Self>().map_or(Ok(None), |own| own.route(cx, receiver))
+            },
             datum: Host::new(cx, self).into(),
             fallback: library(cx, "%not-understood"),
             passes_subject: self.reach != Reach::Delegate,
@@ -188,10 +188,8 @@ impl Selector {
             }
             Answer::Native(name, method) => {
                 if let Some((required, rest)) = method.as_closure().map(|closure| closure.arity()) {
-                    self.check(
-                        (required - 2, if rest { usize::MAX } else { required - 2 }),
-                        Span::NONE,
-                    )?;
+                    let least = required.saturating_sub(2);
+                    self.check((least, if rest { usize::MAX } else { least }), Span::NONE)?;
                 }
                 Action::Call {
                     callee: Place::Constant(method),

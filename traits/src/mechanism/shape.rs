@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Cx, Host, Key, Root, Span, Symbol, Tuple, Value};
+use marquetry_core::{Cx, Host, Key, Root, Span, Symbol, Tuple, TypeDef, Value};
 
 /// The slot of an object that holds its shape.
 pub(crate) const SHAPE: usize = 0;
@@ -140,7 +140,8 @@ impl<'gc> Shape<'gc> {
     pub(crate) fn new(cx: Cx<'gc>, layout: Layout, added: usize) -> Self {
         crate::notation::at::natives::equality::notice(cx, &layout);
         let layout = Host::new(cx, layout).weigh(cx, 1024 + 160 * added);
-        let shape = cx.tuple(&[layout.into()]);
+        static TYPE: TypeDef = TypeDef::new("<shape>");
+        let shape = TYPE.make(cx, &[layout.into()]);
         shape.set_key(cx.fresh_key());
         Self(shape)
     }

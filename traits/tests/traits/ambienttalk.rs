@@ -101,6 +101,15 @@ mod values {
         a_fraction_has_no_remainder: "(6 / 2) % 2" => "error[no-method]";
         a_fraction_does_not_count: "(6 / 2).doTimes: { |i| i }" => "error[no-method]";
         an_octal_escape_stays: r#""\101".length()"# => "4";
+        whole_numbers_and_fractions_compare_exactly:
+            "def [big, near] := [9007199254740993, 9007199254740992.0]; = [big = near, big > near, near < big, big != near, big - 1 = near, near <=> big,
+              9223372036854775807 < 9223372036854775808.0, 9223372036854775807 >= 9223372036854775808.0, near = 9007199254740993]"
+            => "[false, true, true, true, true, -1, true, false, false]";
+        loops_end_at_the_limits_of_whole_numbers:
+            "def [most, seen] := [9223372036854775807, []]; def least := -most - 1; def see := { |i| seen := seen + [i % 10] };
+             (most - 1).to: most do: { |i| see(i) }; (most - 3).to: (most - 1) step: 5 do: see; (least + 1).downTo: least do: see;
+             0.downTo: least step: most do: see; (most *** (most - 1)).each: see; = seen" => "[6, 7, 4, -7, -8, 0, -7, 7, 6]";
+        a_group_can_have_a_name: r#""ab".replace: "(?<first>a)(b)" by: { |m| "$2${first}$12\\$" }"# => r#""baa2$""#;
         patterns_are_as_in_java: r#"["a.b" ~= "\\Qa.b\\E", "axb" ~= "\\Qa.b", "a1" ~= "\\p{Alnum}+", "é" ~= "\\p{Alpha}", "<a>" ~= "\\<a\\>", "a-" ~= "[\\w-.]+"]"#
             => "[true, false, true, false, true, true]";
         an_empty_match_can_follow_another: r#""baab".replace: "a*" by: { |m| "<" + m + ">" }"# => r#""<>b<aa><>b<>""#;
@@ -153,7 +162,7 @@ fn features_outside_the_subset_fail_only_when_reached() {
         "/.at.lang.futures",
         "(reflect: 1).removeSlot(`a)",
         "{ }.method",
-        r#""a" ~= "(?=a)""#,
+        r#""a" ~= "\\X""#,
     ];
     for feature in features {
         let program =

@@ -3,7 +3,9 @@
 mod ambienttalk;
 mod calculus;
 mod files;
+mod misuse;
 mod objects;
+mod patterns;
 mod reader;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};

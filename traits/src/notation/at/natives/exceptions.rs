@@ -5,7 +5,7 @@ use marquetry_core::{
 };
 
 use super::tags::{self, Tag};
-use super::text;
+use super::{pattern, text};
 use crate::mechanism::object::Object;
 use crate::notation::at::print;
 
@@ -19,7 +19,7 @@ const TAGS: [(Code, &str, &str); 15] = [
     (Code::UNKNOWN_NAME, "cannot load", "IOProblem"),
     (Code::UNKNOWN_NAME, "", "IllegalOperation"),
     (Code::TYPE, text::NOT_A_NUMBER, "IllegalArgument"),
-    (Code::TYPE, text::MALFORMED, "IllegalArgument"),
+    (Code::TYPE, pattern::MALFORMED, "IllegalArgument"),
     (Code::TYPE, "", "TypeMismatch"),
     (Code::ARITY, "", "ArityMismatch"),
     (Code::ARITHMETIC, "", "IllegalArgument"),

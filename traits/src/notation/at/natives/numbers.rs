@@ -68,6 +68,11 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
             matches!((first, last), (Value::Int(_), Value::Int(last)) if last < i64::MAX),
         )
     });
+    lib.function("(%advance index step sign)", "", |_, index: i64, step: i64, sign: i64| {
+        // A step past the limit that a loop heads for is past its bound too, and gives `()`.
+        let next = i128::from(index) + i128::from(step) * i128::from(sign);
+        i64::try_from(next).map(Some).or_else(|_| if step > 0 { Ok(None) } else { Err(overflow()) })
+    });
     lib.source(include_str!("numbers.mq"));
 }
 
@@ -96,7 +101,11 @@ impl Number {
     fn compare(self, other: Self) -> Ordering {
         match (self, other) {
             (Whole(a), Whole(b)) => a.cmp(&b),
-            _ => self.real().partial_cmp(&other.real()).unwrap_or(Ordering::Equal),
+            (Fraction(a), Fraction(b)) => a.partial_cmp(&b).unwrap_or(Ordering::Equal),
+            (Fraction(_), Whole(_)) => other.compare(self).reverse(),
+            // Rounding keeps the order, but may make the two equal. The fraction is whole then.
+            (Whole(a), Fraction(b)) if a as f64 == b => i128::from(a).cmp(&(b as i128)),
+            (Whole(a), Fraction(_)) => Fraction(a as f64).compare(other),
         }
     }
 

@@ -117,18 +117,19 @@ pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
         Value::True | Value::False => Ok(Value::boolean(!value.is_true())),
         _ => Err(mismatch(cx, "not", "a boolean", value)),
     });
-    lib.function("(%system.print name system value…)", "", |cx, args: Rest<Value<'gc>>| {
-        write(cx, &args[2..], "")
-    });
-    lib.function("(%system.println name system value…)", "", |cx, args: Rest<Value<'gc>>| {
-        write(cx, &args[2..], "\n")
-    });
+    for (usage, end) in
+        [("(%system.print name system value…)", ""), ("(%system.println name system value…)", "\n")]
+    {
+        lib.function(
+            usage,
+            "",
+            move |cx: Cx<'gc>, _: Symbol, _: Value<'gc>, values: Rest<Value<'gc>>| {
+                values.iter().try_for_each(|&value| cx.print(&*print::plain(cx, value)?))?;
+                cx.print(end)
+            },
+        );
+    }
     lib.source(include_str!("root.mq"));
-}
-
-fn write<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], end: &str) -> Result<()> {
-    values.iter().try_for_each(|&value| cx.print(&*print::plain(cx, value)?))?;
-    cx.print(end)
 }
 
 fn duplicate<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Value<'gc> {

@@ -1,19 +1,13 @@
 //! Texts, symbols and regular expressions.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
 use marquetry_core::{Code, Cx, Fault, Library, Result, Str, Symbol, Tuple, Type, Value};
-use regex::Regex;
-use rustc_hash::FxHashMap;
 
-use super::pattern::{expand, matches, translate};
-use super::{Table, define, mismatch, unsupported};
+use super::pattern::{Pattern, Search};
+use super::{Table, define, mismatch};
 use crate::notation::at::print;
 
-/// How the messages of errors start that the original tags as `IllegalArgument`.
+/// How the message of a malformed number starts.
 pub(super) const NOT_A_NUMBER: &str = "cannot read a number in";
-pub(super) const MALFORMED: &str = "malformed regular expression";
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%text.length", |_, text: Str<'gc>| text.char_count());
@@ -45,10 +39,12 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         _ => Err(mismatch(cx, "toNumber", "a single character", text.into())),
     });
     define(lib, "%text.~=", |cx: Cx<'gc>, text: &'gc str, pattern: &'gc str| {
-        regex(cx, pattern, true).map(|regex| Value::boolean(regex.is_match(text)))
+        Search::new(cx, &*Pattern::of(cx, pattern)?, text).covers().map(Value::boolean)
     });
     define(lib, "%text.split", split);
-    define(lib, "%pieces", pieces);
+    define(lib, "%pieces", |cx: Cx<'gc>, text: &'gc str, pattern: &'gc str| {
+        cut(cx, text, pattern).and_then(|pieces| table(cx, pieces.len(), pieces))
+    });
     define(lib, "%expand-groups", expand_groups);
     define(lib, "%symbol.text", |_, symbol: Symbol| symbol.to_string());
     lib.source(include_str!("text.mq"));
@@ -86,25 +82,28 @@ fn table<'gc, 'a>(
     Ok(table)
 }
 
-/// As Java splits: without empty parts at the end, or one at the start from an empty match.
-fn split<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'gc>> {
-    let (mut parts, mut start) = (Vec::new(), 0);
-    for found in matches(&*regex(cx, pattern, false)?, text).filter(|found| found.end() > 0) {
-        cx.poll()?;
-        parts.push(&text[start..found.start()]);
-        start = found.end();
+/// The text in pieces, of which every second one is a match.
+fn cut<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &str) -> Result<Vec<&'gc str>> {
+    let pattern = Pattern::of(cx, pattern)?;
+    let (mut search, mut pieces, mut start) = (Search::new(cx, &pattern, text), Vec::new(), 0);
+    while let Some(found) = search.next()? {
+        cx.reserve(3 * size_of_val(&pieces[..]))?;
+        pieces.extend([&text[start..found.start], &text[found.clone()]]);
+        start = found.end;
     }
-    parts.push(&text[start..]);
-    while start > 0 && parts.pop_if(|last| last.is_empty()).is_some() {}
-    table(cx, parts.len(), parts)
+    pieces.push(&text[start..]);
+    Ok(pieces)
 }
 
-/// The text in pieces, of which every second one is a match.
-fn pieces<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'gc>> {
-    let (regex, mut start) = (regex(cx, pattern, false)?, 0);
-    let ends =
-        matches(&regex, text).flat_map(|found| [found.start(), found.end()]).chain([text.len()]);
-    table(cx, 1, ends.map(|end| &text[std::mem::replace(&mut start, end)..end]))
+/// As Java splits: without empty parts at the end, or one at the start from an empty match.
+fn split<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &'gc str) -> Result<Tuple<'gc>> {
+    let pieces = cut(cx, text, pattern)?;
+    let mut pieces = pieces.strip_prefix(&["", ""]).unwrap_or(&pieces);
+    if pieces.len() > 1 {
+        let last = (0..pieces.len()).step_by(2).rfind(|&index| !pieces[index].is_empty());
+        pieces = &pieces[..last.map_or(0, |last| last + 1)];
+    }
+    table(cx, pieces.len().div_ceil(2), pieces.iter().step_by(2).copied())
 }
 
 /// Puts the groups of each match into the piece that has replaced it.
@@ -114,51 +113,19 @@ fn expand_groups<'gc>(
     pattern: &'gc str,
     Table(pieces): Table<'gc>,
 ) -> Result<()> {
-    let regex = regex(cx, pattern, false)?;
-    for (found, slot) in matches(&regex, text).zip((1..).step_by(2)) {
-        cx.poll()?;
+    let template =
+        |piece: Value<'gc>| piece.as_str().map(Str::as_str).filter(|new| new.contains(['$', '\\']));
+    let last = (1..pieces.len()).step_by(2).rfind(|&slot| template(pieces.get(slot)).is_some());
+    let pattern = Pattern::of(cx, pattern)?;
+    let mut search = Search::new(cx, &pattern, text);
+    for slot in (1..=last.unwrap_or_default()).step_by(2) {
         let piece = pieces.get(slot);
-        let Some(new) = piece.as_str().filter(|new| new.as_str().contains(['$', '\\'])) else {
-            continue;
-        };
-        let parts =
-            regex.captures_at(text, found.start()).and_then(|groups| expand(new.as_str(), &groups));
+        let Some((_, new)) = search.next()?.zip(template(piece)) else { continue };
         let expected = "a group's number after each `$`, and a character after each `\\`";
-        let parts = parts.ok_or_else(|| mismatch(cx, "replace:by:", expected, piece))?;
+        let parts =
+            search.expand(new).ok_or_else(|| mismatch(cx, "replace:by:", expected, piece))?;
         cx.reserve(parts.iter().map(|part| part.len()).sum())?;
         pieces.set(cx, slot, cx.string(&parts.concat()));
     }
     Ok(())
-}
-
-/// The latest patterns, by whether they must match the whole text.
-#[derive(Default)]
-struct Compiled([RefCell<FxHashMap<String, Rc<Regex>>>; 2]);
-
-fn regex(cx: Cx<'_>, pattern: &str, whole: bool) -> Result<Rc<Regex>> {
-    const MOST_PATTERNS: usize = 64;
-    let compiled = cx.extension::<Compiled>();
-    let mut known = compiled.0[usize::from(whole)].borrow_mut();
-    if let Some(regex) = known.get(pattern) {
-        return Ok(regex.clone());
-    }
-    let translated = translate(pattern);
-    let mut regex = Regex::new(&translated).map_err(|error| refusal(cx, pattern, &error))?;
-    if whole {
-        regex = Regex::new(&format!(r"\A(?:{translated})\z"))
-            .map_err(|error| refusal(cx, pattern, &error))?;
-    }
-    if known.len() == MOST_PATTERNS {
-        known.clear();
-    }
-    Ok(known.entry(pattern.to_owned()).or_insert(Rc::new(regex)).clone())
-}
-
-fn refusal(cx: Cx<'_>, pattern: &str, error: &regex::Error) -> Fault {
-    let report = error.to_string();
-    let reason = report.lines().last().unwrap_or_default().trim_start_matches("error: ");
-    if reason.starts_with("look-around") || reason.starts_with("backreferences") {
-        return unsupported("look-around and back-references in regular expressions");
-    }
-    Fault::new(Code::TYPE, format!("{MALFORMED} {}: {reason}", cx.brief(cx.string(pattern))))
 }

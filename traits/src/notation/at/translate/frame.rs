@@ -7,16 +7,15 @@ use marquetry_core::{Cx, Fault, Host, Library, Primitive, Result, Symbol, Value,
 use super::scope::{Place, ScopeKind};
 use super::{Bindings, Translator};
 use crate::mechanism::define::{Batch, Site};
-use crate::mechanism::library;
 use crate::mechanism::wording::Wording;
+use crate::mechanism::{Embedded, library};
 use crate::notation::at::syntax::{Block, Mode, Name, Parameter, arity};
 
 /// The variable for the values that optional and rest parameters have yet to take.
 const OTHERS: &str = "the other values";
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    let translate = |cx: Cx<'gc>, written: Value<'gc>| {
-        let Written { block, place } = written.host().expect("passed by `closure_later`");
+    let translate = |cx: Cx<'gc>, Embedded(Written { block, place })| {
         let mut translator = Translator::new(cx, place.clone());
         let code = translator.closure(None, block);
         translator.finish(code)

@@ -8,6 +8,7 @@ use marquetry_core::{Code, Cx, Fault, Host, Intrinsic, Library, Result, Symbol, 
 use super::expression::Arguments;
 use super::scope::{Place, Presence, ScopeKind, View};
 use super::{Translator, routers};
+use crate::mechanism::Embedded;
 use crate::mechanism::send::{Reach, field_of, not_yet_defined, responds_to, setter_of};
 use crate::notation::at::natives::{modules, root};
 use crate::notation::at::top_level;
@@ -322,13 +323,13 @@ impl<'gc> Translator<'gc> {
 fn holder_elsewhere<'gc>(
     cx: Cx<'gc>,
     selector: Symbol,
-    place: Value<'gc>,
+    Embedded(place): Embedded<'gc, Place>,
     receiver: Value<'gc>,
 ) -> Result<Value<'gc>> {
     if let Some(holder) = top_level::holder_of(cx, selector) {
         return Ok(holder);
     }
-    let place: &Place = place.host().expect("passed by `undeclared`");
+
     let name = field_of(selector).unwrap_or(selector);
     let declared = place
         .views()

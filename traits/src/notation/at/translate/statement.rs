@@ -7,6 +7,7 @@ use marquetry_core::{Library, Result, Span, Symbol, Value};
 use super::Translator;
 use super::names::Use;
 use super::scope::{ScopeKind, width};
+use crate::mechanism::Embedded;
 use crate::mechanism::define::{Batch, Definition, Role, Site, defined_twice};
 use crate::mechanism::import::Import;
 use crate::mechanism::shape::Selection;
@@ -18,8 +19,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(%defined-twice name places value)",
         "",
-        |_, name: Symbol, places: Value<'gc>, _: Value<'gc>| -> Result<()> {
-            let [first, second] = *places.host::<[Span; 2]>().expect("passed by `define`");
+        |_, name: Symbol, Embedded::<[Span; 2]>(&[first, second]), _: Value<'gc>| -> Result<()> {
             Err(defined_twice(name, first, second))
         },
     );
@@ -120,7 +120,7 @@ impl<'gc> Translator<'gc> {
         source: &Expr,
         selection: &Rc<Selection>,
         span: Span,
-        start: Option<Site<'gc>>,
+        start: Option<Site<'gc, Batch>>,
     ) -> Value<'gc> {
         let site = Site::new(
             self.cx,
