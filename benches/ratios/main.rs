@@ -27,6 +27,10 @@ struct Args {
     #[arg(long, default_value = "lua5.4")]
     lua: PathBuf,
 
+    /// LuaJIT, which is run with its compiler off
+    #[arg(long, default_value = "luajit")]
+    luajit: PathBuf,
+
     /// The `boot-eval` of Maru 1.0
     #[arg(long)]
     maru: Option<PathBuf>,

@@ -9,6 +9,7 @@ type Section = fn(&Args) -> Result;
 
 pub const SECTIONS: &[(&str, Section)] = &[
     ("Against Lua 5.4", lua),
+    ("Against LuaJIT's interpreter", luajit),
     ("Against Maru 1.0", maru),
     ("Against AmbientTalk", ambienttalk),
     ("The cost of composition", composition),
@@ -18,7 +19,33 @@ pub const SECTIONS: &[(&str, Section)] = &[
 ];
 
 const LISP: [&str; 4] = ["fib", "closures", "lists", "dispatch"];
-const OBJECTS: [&str; 6] = ["send-direct", "compose", "tree", "richards", "deltablue", "json"];
+
+/// The programs that have a twin in Lua, each with the notations that it is written in.
+const TWINS: &[(&str, &[&str])] = &[
+    ("lisp/fib", &["mq", "l"]),
+    ("lisp/closures", &["mq", "l"]),
+    ("lisp/lists", &["mq", "l"]),
+    ("lisp/dispatch", &["mq", "l"]),
+    ("at/send-direct", &["at"]),
+    ("at/compose", &["at"]),
+    ("at/tree", &["at"]),
+    ("at/richards", &["at"]),
+    ("at/deltablue", &["at"]),
+    ("at/json", &["at"]),
+    ("kinds/float", &["mq", "at"]),
+    ("kinds/map", &["mq"]),
+    ("kinds/string", &["mq", "at"]),
+    ("kinds/try", &["mq", "at"]),
+    ("kinds/raise", &["mq", "at"]),
+    ("kinds/escape", &["mq", "at"]),
+    ("kinds/sort", &["mq"]),
+    ("kinds/quicksort", &["at"]),
+    ("kinds/sieve", &["mq", "at"]),
+];
+
+/// Those of them whose heap is worth comparing.
+const ALLOCATING: [&str; 8] =
+    ["closures", "lists", "compose", "tree", "deltablue", "json", "string", "sort"];
 
 fn program(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(name)
@@ -31,14 +58,14 @@ fn scratch(name: &str, text: &str) -> Result<PathBuf> {
 }
 
 /// A program that has its output beside it, run by Marquetry or by a peer.
-fn checked(peer: Option<&Path>, name: &str) -> Result<Job> {
+fn checked(peer: &[&Path], name: &str) -> Result<Job> {
     let path = program(name);
     let expected =
         std::fs::read(path.with_extension("out")).map_err(|error| format!("{name}: {error}"))?;
-    Ok(peer.map_or_else(
-        || Job::marquetry(&[&path], &*expected),
-        |peer| Job::new(&[peer, &path], &*expected),
-    ))
+    Ok(match peer {
+        [] => Job::marquetry(&[&path], expected),
+        _ => Job::new(&[peer, &[&path]].concat(), expected),
+    })
 }
 
 /// Prints a row, and returns its ratio.
@@ -57,27 +84,32 @@ fn verdict(ratio: f64, target: Option<f64>) -> String {
     )
 }
 
-/// Every program that has a twin in Lua.
-fn twins() -> Vec<String> {
-    let lisp = LISP
-        .iter()
-        .flat_map(|name| ["mq", "l"].map(|extension| format!("lisp/{name}.{extension}")));
-    lisp.chain(OBJECTS.map(|name| format!("at/{name}.at"))).collect()
+fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
-fn against_lua(args: &Args, unit: Unit, name: &str) -> Result<[Amount; 2]> {
-    let twin = Path::new(name).with_extension("lua");
-    args.best(unit, [&checked(None, name)?, &checked(Some(&args.lua), &twin.to_string_lossy())?])
+/// Each program against its twin. One that is written in two notations counts once in the mean.
+fn twins(args: &Args, peer: &[&Path], each: Option<f64>, mean: Option<f64>) -> Result {
+    let mut programs = Vec::new();
+    for (stem, extensions) in TWINS {
+        let twin = checked(peer, &format!("{stem}.lua"))?;
+        let mut ratios = Vec::new();
+        for name in extensions.iter().map(|extension| format!("{stem}.{extension}")) {
+            ratios.push(row(&name, args.best(args.unit(), [&checked(&[], &name)?, &twin])?, each));
+        }
+        programs.push(geometric_mean(&ratios));
+    }
+    let verdict = verdict(geometric_mean(&programs), mean);
+    println!("| geometric mean of {} programs | | | {verdict}", programs.len());
+    Ok(())
 }
 
 fn lua(args: &Args) -> Result {
-    let mut logarithms = Vec::new();
-    for name in twins() {
-        logarithms.push(row(&name, against_lua(args, args.unit(), &name)?, Some(1.5)).ln());
-    }
-    let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
-    println!("| geometric mean | | | {}", verdict(mean, Some(1.0)));
-    Ok(())
+    twins(args, &[&args.lua], Some(1.3), None)
+}
+
+fn luajit(args: &Args) -> Result {
+    twins(args, &[&args.luajit, Path::new("-joff")], None, Some(0.9))
 }
 
 fn skipped(flag: &str) -> Result {
@@ -96,7 +128,7 @@ fn maru(args: &Args) -> Result {
     for name in LISP.map(|name| format!("lisp/{name}.l")) {
         row(
             &name,
-            args.best(args.unit(), [&checked(None, &name)?, &checked(Some(maru), &name)?])?,
+            args.best(args.unit(), [&checked(&[], &name)?, &checked(&[maru], &name)?])?,
             Some(0.2),
         );
     }
@@ -109,8 +141,8 @@ fn ambienttalk(args: &Args) -> Result {
     for name in ["send-direct", "send-imported", "send-imported-deep", "compose", "tree"]
         .map(|name| format!("at/{name}.at"))
     {
-        let [ours, theirs, start] = args
-            .best(Unit::Seconds, [&checked(None, &name)?, &checked(Some(peer), &name)?, &idle])?;
+        let [ours, theirs, start] =
+            args.best(Unit::Seconds, [&checked(&[], &name)?, &checked(&[peer], &name)?, &idle])?;
         row(
             &format!("{name}, less the peer's start-up"),
             [ours, Amount(theirs.0 - start.0, Unit::Seconds)],
@@ -175,6 +207,9 @@ fn lifting(args: &Args) -> Result {
     Ok(())
 }
 
+/// The least growth of a resident size that can be measured, in KiB.
+const PAGE: f64 = 4.0;
+
 fn footprint(args: &Args) -> Result {
     let [empty] = args.best(Unit::Seconds, [&Job::marquetry(&[&scratch("empty.mq", "")?], "")])?;
     row("an empty program / its budget", [empty, Amount(0.005, Unit::Seconds)], Some(1.0));
@@ -189,14 +224,17 @@ fn footprint(args: &Args) -> Result {
         &Job::marquetry(&[&scratch("empty.mq", "")?], ""),
         &Job::new(&[&args.lua, &scratch("empty.lua", "")?], ""),
     ];
-    row("an empty program / Lua's", args.best(Unit::Kibibytes, idle)?, None);
-    let allocates = |name: &String| {
-        ["closures", "lists", "compose", "tree", "deltablue", "json"]
-            .iter()
-            .any(|own| name.contains(own))
-    };
-    for name in twins().into_iter().filter(allocates) {
-        row(&format!("{name} / Lua"), against_lua(args, Unit::Kibibytes, &name)?, Some(2.0));
+    let idle = args.best(Unit::Kibibytes, idle)?;
+    row("an empty program / Lua's", idle, None);
+    let allocates = |stem: &str| ALLOCATING.iter().any(|own| Path::new(stem).ends_with(own));
+    for (stem, extensions) in TWINS.iter().filter(|(stem, _)| allocates(stem)) {
+        let twin = checked(&[&args.lua], &format!("{stem}.lua"))?;
+        for name in extensions.iter().map(|extension| format!("{stem}.{extension}")) {
+            let peaks = args.best(Unit::Kibibytes, [&checked(&[], &name)?, &twin])?;
+            let net =
+                [0, 1].map(|side| Amount((peaks[side].0 - idle[side].0).max(PAGE), peaks[side].1));
+            row(&format!("{name} / Lua, each less an empty program"), net, Some(2.0));
+        }
     }
     Ok(())
 }

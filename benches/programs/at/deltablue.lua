@@ -196,7 +196,7 @@ function Scale:execute()
   if self.target == self.b then
     self.b.value = self.a.value * self.scale.value + self.offset.value
   else
-    self.a.value = (self.b.value - self.offset.value) // self.scale.value
+    self.a.value = math.floor((self.b.value - self.offset.value) / self.scale.value)
   end
 end
 
