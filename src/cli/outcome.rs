@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
 
-use marquetry::Failure;
+use marquetry::{Code, Failure};
+use marquetry_core::Fault;
 
 /// Why a command stopped early.
 #[derive(Debug, thiserror::Error)]
@@ -21,6 +23,9 @@ pub type Outcome = Result<(), Stop>;
 
 /// The status that shells report for a process ended by Ctrl-C.
 pub const CTRL_C: i32 = 130;
+
+/// The code of a panic.
+pub const INTERNAL: Code = Code::new("internal");
 
 impl Stop {
     /// Ends with this status, everything having been said.
@@ -50,12 +55,26 @@ impl Stop {
     pub fn report(self) -> u8 {
         let (status, message) = match self {
             Self::Program(Failure::Exit(status)) => return status,
-            Self::Program(failure) => (1, failure.render(colours(&io::stderr()))),
+            Self::Program(failure) => {
+                let rendered = guarded(|| Ok(failure.render(colours(&io::stderr()))));
+                (1, rendered.unwrap_or_else(|panic| panic.to_string()))
+            }
             usage => (2, usage.to_string()),
         };
         remark(message);
         status
     }
+}
+
+/// Makes a panic the failure of this one piece of work. A kernel does that for its runs; this is
+/// for what happens around them.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
+        let owned = payload.downcast_ref::<String>().map(String::as_str);
+        let reason = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        let fault = Fault::new(INTERNAL, format!("Marquetry itself failed: {reason}"));
+        Err(Failure::from(fault).into())
+    })
 }
 
 /// Whether to use colour on a stream.
@@ -77,4 +96,44 @@ pub fn remark(line: impl Display) {
 
 pub fn finish(outcome: Outcome) -> ExitCode {
     outcome.map_or_else(Stop::report, |()| 0).into()
+}
+
+#[cfg(test)]
+pub mod tests {
+    use marquetry::{Kernel, Options, Source};
+    use marquetry_core::{Cx, Notation, Program, Result, TypeDef, Value};
+
+    /// A kernel with a function, a printer and a notation that panic.
+    pub fn panicky(options: Options) -> Kernel {
+        static UNPRINTABLE: TypeDef = TypeDef::new("<unprintable>").shown_by(|_, _| panic!("show"));
+        fn install<'gc>(cx: Cx<'gc>) {
+            let lib = cx.library("Panics");
+            lib.function("(panic)", "", |_: Cx<'gc>| -> Value<'gc> { panic!("call") });
+            lib.function("(unprintable)", "", |cx: Cx<'gc>| UNPRINTABLE.make(cx, &[]));
+            cx.add_notation(Panicky);
+        }
+        let mut kernel = marquetry::kernel(options);
+        kernel.enter(install);
+        kernel
+    }
+
+    struct Panicky;
+
+    impl Notation for Panicky {
+        fn name(&self) -> &'static str {
+            "panicky"
+        }
+
+        fn extension(&self) -> &'static str {
+            "panicky"
+        }
+
+        fn read<'gc>(&self, _: Cx<'gc>, _: &Source) -> Result<Program<'gc>> {
+            panic!("read")
+        }
+
+        fn names(&self, _: Cx<'_>) -> Vec<String> {
+            panic!("names")
+        }
+    }
 }

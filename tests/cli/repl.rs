@@ -58,6 +58,29 @@ fn help_comes_from_the_builtins() {
 }
 
 #[test]
+fn a_bare_help_is_answered_unless_the_name_is_defined() {
+    for notation in ["mq", "maru", "at", "mix", "cms"] {
+        let output = Sandbox::with(&[]).pipe(&["repl", "--lang", notation], " help\n").output();
+        assert!(output.starts_with(":help [NAME]"), "{notation}: {output}");
+    }
+    assert_eq!(repl("(help)").output(), repl(":help").output());
+    assert_eq!(repl("help println").output(), repl(":help println").output());
+    assert_eq!(repl("(define help 1)\nhelp").output(), "1\n1\n");
+}
+
+#[test]
+fn a_huge_value_is_cut_short_until_all_is_asked_for() {
+    let ran = repl("(range 0 20000)\n(car 1)\n:lang at\n:all");
+    let [start, note, whole] = ran.stdout.lines().collect::<Vec<_>>()[..] else {
+        panic!("{ran:?}")
+    };
+    assert!(start.starts_with("(0 1 2") && start.ends_with('…') && start.chars().count() == 4001);
+    assert!(note.contains("`:all`") && whole.ends_with(" 19998 19999)"));
+    assert!(!repl("(range 0 500)").output().contains('…'));
+    repl(":all").says(0, &["no value has been printed"]);
+}
+
+#[test]
 fn a_cyclic_value_is_printed() {
     assert!(repl("(define x (tuple 1 2))\n(set-tuple-at x 1 x)\nx").output().ends_with("[1 …]\n"));
 }

@@ -1,25 +1,17 @@
 //! What Tab offers.
 
-use rustyline::Context;
-use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::completion::{FilenameCompleter, Pair};
 
 use super::help::COMMANDS;
 
-#[derive(Default)]
 pub struct Completion {
     pub names: Vec<String>,
     pub notations: Vec<String>,
 }
 
-impl Completer for Completion {
-    type Candidate = Pair;
-
-    fn complete(
-        &self,
-        line: &str,
-        cursor: usize,
-        _: &Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<Pair>)> {
+impl Completion {
+    /// Where the offers start, and the offers.
+    pub fn at(&self, line: &str, cursor: usize) -> rustyline::Result<(usize, Vec<Pair>)> {
         let typed = &line[..cursor];
         Ok(match typed.split_once(' ') {
             None if typed.starts_with(':') => (0, starting(typed, &COMMANDS.map(|own| own.name))),
@@ -28,9 +20,7 @@ impl Completer for Completion {
             _ => self.names_ending(typed),
         })
     }
-}
 
-impl Completion {
     /// The notations disagree on what ends a name, so take the longest ending that starts one.
     fn names_ending(&self, typed: &str) -> (usize, Vec<Pair>) {
         let word = typed.rsplit(|own: char| own.is_whitespace() || own == '(').next().unwrap_or("");
@@ -46,12 +36,4 @@ impl Completion {
 fn starting(start: &str, names: &[impl AsRef<str>]) -> Vec<Pair> {
     let names = names.iter().map(AsRef::as_ref).filter(|name| name.starts_with(start));
     names.map(|name| Pair { display: name.to_owned(), replacement: name.to_owned() }).collect()
-}
-
-impl rustyline::Helper for Completion {}
-impl rustyline::highlight::Highlighter for Completion {}
-impl rustyline::validate::Validator for Completion {}
-
-impl rustyline::hint::Hinter for Completion {
-    type Hint = String;
 }

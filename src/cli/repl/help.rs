@@ -1,7 +1,9 @@
-//! `:help`, from the builtins' own documentation.
+//! The commands, and `:help` from the builtins' own documentation.
 
 use marquetry::{Code, Failure};
 use marquetry_core::{Cx, Fault, Help};
+
+use crate::cli::outcome::Stop;
 
 pub struct Command {
     pub name: &'static str,
@@ -10,13 +12,35 @@ pub struct Command {
 }
 
 /// Any start of a name will do, and means the first command that fits.
-pub const COMMANDS: [Command; 5] = [
+pub const COMMANDS: [Command; 6] = [
     Command { name: ":help", argument: "[NAME]", purpose: "describe a builtin, or list a topic's" },
     Command { name: ":load", argument: "FILE", purpose: "run a program of any notation" },
     Command { name: ":lang", argument: "[NOTATION]", purpose: "switch to another notation" },
     Command { name: ":explain", argument: "EXPRESSION", purpose: "show where members came from" },
+    Command { name: ":all", argument: "", purpose: "print the whole of the last value" },
     Command { name: ":quit", argument: "", purpose: "leave, as Ctrl-D does" },
 ];
+
+/// The command that an entry gives, with its argument; `None` if the entry is code.
+pub fn command(entry: &str) -> Option<Result<(&'static Command, &str), Stop>> {
+    let text = Some(entry.trim()).filter(|text| text.starts_with(':'))?;
+    let (word, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+    let found = COMMANDS.iter().find(|command| word.len() > 1 && command.name.starts_with(word));
+    let unknown = || Stop::Usage(format!("`{word}` is no command; `:help` lists them"));
+    Some(found.map(|command| (command, rest.trim())).ok_or_else(unknown))
+}
+
+/// What an entry such as `help`, `help map` or `(help)` asks about.
+pub fn plea(entry: &str) -> Option<&str> {
+    let text = entry.trim();
+    let text = text.strip_prefix('(').and_then(|own| own.strip_suffix(')')).unwrap_or(text);
+    match text.split_whitespace().collect::<Vec<_>>()[..] {
+        ["help" | "help()"] => Some(""),
+        // `help =` starts a definition.
+        ["help", name] if name.contains(char::is_alphabetic) && !name.contains('=') => Some(name),
+        _ => None,
+    }
+}
 
 const WIDTH: usize = 80;
 

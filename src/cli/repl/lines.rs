@@ -9,12 +9,12 @@ use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{CompletionType, Config, Editor};
 
-use super::completion::Completion;
+use super::editing::Editing;
 use super::session::Session;
 use crate::cli::outcome::Stop;
 
 pub enum Lines {
-    Terminal(Box<Editor<Completion, FileHistory>>),
+    Terminal(Box<Editor<Editing, FileHistory>>),
     Pipe(Box<dyn BufRead>),
 }
 
@@ -48,10 +48,7 @@ impl Lines {
             Self::Terminal(editor) => editor,
             Self::Pipe(pipe) => return read_piped(pipe).map_err(unreadable),
         };
-        editor.set_helper(Some(Completion {
-            names: session.names(),
-            notations: session.notations(),
-        }));
+        editor.set_helper(Some(session.editing()));
         let name = session.notation();
         let prompt =
             if continuing { ".".repeat(name.len() + 1) + " " } else { format!("{name}> ") };

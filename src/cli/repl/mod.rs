@@ -1,6 +1,7 @@
 //! `marquetry repl`: the loop that gathers lines into entries.
 
 mod completion;
+mod editing;
 mod help;
 mod lines;
 mod session;
@@ -31,7 +32,8 @@ pub struct Args {
 }
 
 pub fn main(args: &Args) -> Outcome {
-    let mut session = Session::new(&args.kernel, args.lang.as_deref(), args.files.last())?;
+    let mut session =
+        Session::new(marquetry::kernel, &args.kernel, args.lang.as_deref(), args.files.last())?;
     let mut lines = Lines::open()?;
     let waiting_on_pipe = Arc::new(AtomicBool::new(false));
     catch_ctrl_c(&mut session, Arc::clone(&waiting_on_pipe));
@@ -42,7 +44,8 @@ pub fn main(args: &Args) -> Outcome {
     for path in &args.files {
         survive(session.load(path))?;
     }
-    // The lines of an entry that is not finished, and what is missing from it.
+    // The lines of an entry that is not finished, and what is missing from it. A terminal's editor
+    // mostly keeps them itself.
     let mut unfinished: Option<(String, Failure)> = None;
     loop {
         waiting_on_pipe.store(!lines.is_terminal(), Ordering::Relaxed);
