@@ -3,6 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
+use insta::internals::Content;
 use marquetry::{Engine, Options, Source, Transcript};
 
 fn programs(folder: &Path) -> Vec<PathBuf> {
@@ -24,18 +25,21 @@ fn check(folder: &str) {
     let only = std::env::var("ONLY").unwrap_or_default();
     let programs = programs(Path::new(folder));
     assert!(!programs.is_empty());
+    // This tells `marquetry test` that the text is exact.
+    let format = Content::Map(vec![("format".into(), 2_u8.into())]);
     for path in programs.iter().filter(|path| path.to_string_lossy().contains(&only)) {
         let [staged, reference] = [Engine::Staged, Engine::Reference].map(|engine| {
             let mut options = Options::default();
             options.engine = engine;
             let source = Source::decode(path.to_string_lossy(), &std::fs::read(path).unwrap());
-            Transcript::of(source.unwrap().at_path(path), options).to_string()
+            Transcript::of(source.unwrap().at_path(path), options).exact()
         });
         assert_eq!(staged, reference, "the engines differ on {}", path.display());
         insta::with_settings!({
             snapshot_path => Path::new("../snapshots").join(path.parent().unwrap()),
             prepend_module_to_snapshot => false,
             omit_expression => true,
+            raw_info => &format,
         }, {
             insta::assert_snapshot!(path.file_name().unwrap().to_string_lossy().as_ref(), staged);
         });

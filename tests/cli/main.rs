@@ -6,8 +6,10 @@ mod files;
 mod limits;
 mod notations;
 mod repl;
+mod reports;
 mod run;
 mod sandbox;
+mod snapshots;
 #[cfg(unix)]
 mod terminal;
 mod test;

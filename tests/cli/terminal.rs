@@ -8,6 +8,7 @@ struct Terminal(PtySession);
 
 const PATIENCE_MS: u64 = 120_000;
 const UP: &str = "\x1b[A";
+const CTRL_E: &str = "\x05";
 const CTRL_C: &str = "\x03";
 const CTRL_D: &str = "\x04";
 
@@ -55,6 +56,18 @@ fn an_entry_can_take_several_lines_or_be_dropped() {
     terminal.types("(list 1\r").sees("... ").types(CTRL_C).sees("mq> ").types("5\r").gets("5");
     terminal.types("(car 1)\r").sees("error[type]").sees("mq> ");
     terminal.types(":lang maru\r").sees("maru> ").types(CTRL_D).rest();
+}
+
+#[test]
+fn up_moves_within_an_unfinished_entry() {
+    let sandbox = Sandbox::with(&[]);
+    let mut terminal = Terminal::repl(&sandbox);
+    terminal.types("'earlier\r").gets("earlier");
+    terminal.types("(list 1\r").sees("... ").types("2\r").sees("... ");
+    terminal.types("3)").types(UP).types(UP).types(CTRL_E).types("0\r").gets("(10 2 3)");
+    // Finding out whether an entry is finished must not define its names.
+    terminal.types(":lang cms\r").sees("cms> ").types("x =\r").sees("... ").types("6\r");
+    terminal.sees("x : int").sees("cms> ").types("x * 7\r").sees("\n42\r\n");
 }
 
 #[test]
@@ -111,6 +124,30 @@ fn watching_reruns_after_every_kind_of_save() {
     sandbox.write("draft", "(println 'renamed)");
     std::fs::rename(sandbox.path("draft"), sandbox.path("a.mq")).unwrap();
     terminal.sees("renamed").sees("exit status 0").types(CTRL_C).rest();
+}
+
+#[test]
+fn watched_tests_rerun_for_programs_loaded_files_and_snapshots() {
+    let sandbox = crate::test::accepted(&[("t/a.mq", r#"(load "../b.mq")"#), ("b.mq", "")]);
+    let mut terminal = Terminal::open(&sandbox, &["test", "--watch", "--timeout=60m", "t"], "1");
+    terminal.sees("1 passed, 0 failed").sees("waiting");
+    sandbox.write("b.mq", "(println 'oak)");
+    terminal.sees("+oak").sees("0 passed, 1 failed").sees("waiting");
+    sandbox.run(&["test", "--accept", "t"]).says(0, &[]);
+    terminal.sees("1 passed, 0 failed").sees("waiting");
+    sandbox.write("t/new.mq", "(while t ())");
+    terminal.sees("[1/2]");
+    sandbox.write("t/new.mq", "(println 'ash)");
+    terminal.sees("+ash").sees("1 passed, 1 failed").sees("waiting").types(CTRL_C).rest();
+}
+
+#[test]
+fn a_review_asks_about_each_result() {
+    let sandbox = Sandbox::with(&[("a.mq", "(println 'oak)"), ("b.mq", "(println 'ash)")]);
+    let mut terminal = Terminal::open(&sandbox, &["test", "--review"], "1");
+    terminal.sees("+oak").sees("[r]eject").types("a\r").sees("stored a.mq");
+    terminal.sees("+ash").sees("[r]eject").types(CTRL_C).rest();
+    assert_eq!(std::fs::read_dir(sandbox.path("snapshots")).unwrap().count(), 1);
 }
 
 #[test]

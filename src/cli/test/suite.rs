@@ -3,7 +3,7 @@
 //! A project is a folder with `snapshots/` in it. The snapshot of its program `a/b.mq` is
 //! `snapshots/a/b.mq.snap`, from wherever the command is run.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,9 @@ use marquetry::{Options, Source};
 use walkdir::{DirEntry, WalkDir};
 
 use super::case::Case;
+use super::snapshot::{self, Snapshot};
 use crate::cli::outcome::{Outcome, Stop};
+use crate::cli::watch::Watched;
 
 pub const SNAPSHOTS: &str = "snapshots";
 /// In `snapshots/`, this lists the folders to search, for a project that has other programs too.
@@ -19,16 +21,41 @@ const FOLDERS: &str = "folders.txt";
 
 pub struct Suite {
     pub cases: Vec<Case>,
-    /// The snapshots whose programs are gone.
-    pub orphans: Vec<PathBuf>,
+    pub stale: Vec<Stale>,
+}
+
+/// A snapshot whose program is gone.
+pub struct Stale {
+    pub path: PathBuf,
+    pub shown: PathBuf,
+    /// If not, only a draft of it is left.
+    pub exists: bool,
+    /// The `snapshots/` that it is in.
+    root: PathBuf,
+}
+
+impl Stale {
+    /// Deletes it, and the folders that are then empty.
+    pub fn prune(&self) -> Outcome {
+        snapshot::remove(&self.path)?;
+        let mut folders = self.path.ancestors().skip(1).take_while(|own| *own != self.root);
+        let _ = folders.try_for_each(std::fs::remove_dir);
+        Ok(())
+    }
 }
 
 impl Suite {
-    pub fn find(paths: &[PathBuf], filter: Option<&str>) -> Result<Self, Stop> {
+    /// A `watcher` is told of every folder in which a new file would change the suite.
+    pub fn find(
+        paths: &[PathBuf],
+        filter: Option<&str>,
+        watcher: Option<&Watched>,
+    ) -> Result<Self, Stop> {
         let extensions = marquetry::kernel(Options::default())
             .enter(|cx| cx.notations().iter().map(|own| own.extension()).collect());
         let here = canonical(Path::new("."))?;
-        let mut search = Search { here, extensions, ..Search::default() };
+        let mut search =
+            Search { here, extensions, watcher: watcher.cloned(), ..Search::default() };
         paths.iter().try_for_each(|path| search.add(path))?;
 
         let wanted = |name: &str| filter.is_none_or(|text| name.contains(text));
@@ -36,10 +63,16 @@ impl Suite {
         let cases = search.cases.iter().map(|(program, project)| {
             Case::new(project, program.strip_prefix(project).unwrap_or(program), shown(program))
         });
-        let orphans = search.orphans.iter().map(|path| shown(path));
+        let stale = search.stale.iter().filter(|(_, (name, _))| wanted(name));
+        let stale = stale.map(|(path, (_, root))| Stale {
+            path: path.clone(),
+            shown: shown(path),
+            exists: path.symlink_metadata().is_ok(),
+            root: root.clone(),
+        });
         Ok(Self {
             cases: cases.filter(|case| wanted(case.name())).collect(),
-            orphans: orphans.filter(|path| wanted(&path.to_string_lossy())).collect(),
+            stale: stale.collect(),
         })
     }
 }
@@ -51,11 +84,18 @@ struct Search {
     extensions: Vec<&'static str>,
     /// Each program with its project.
     cases: BTreeSet<(PathBuf, PathBuf)>,
-    orphans: BTreeSet<PathBuf>,
+    /// Each stale snapshot, with the name that its program had and its `snapshots/`.
+    stale: BTreeMap<PathBuf, (String, PathBuf)>,
+    watcher: Option<Watched>,
 }
 
 impl Search {
+    fn watch(&self, path: &Path) {
+        self.watcher.iter().for_each(|own| own.add(path));
+    }
+
     fn add(&mut self, given: &Path) -> Outcome {
+        self.watch(given);
         let path = canonical(given)?;
         if path.is_dir() {
             return self.add_folder(&path, &self.project_of(&path));
@@ -89,16 +129,18 @@ impl Search {
     }
 
     fn add_folder(&mut self, folder: &Path, project: &Path) -> Outcome {
+        self.watch(&project.join(SNAPSHOTS).join(FOLDERS));
         let mut listed = listed_folders(project)?;
         listed.retain(|own| own.starts_with(folder));
         if listed.is_empty() {
             listed.push(folder.into());
         }
         listed.iter().try_for_each(|own| self.add_programs(own, project))?;
-        self.add_orphans(folder, project)
+        self.add_stale(folder, project)
     }
 
     fn add_programs(&mut self, folder: &Path, project: &Path) -> Outcome {
+        self.watch(folder);
         let mut entries = WalkDir::new(folder).min_depth(1).into_iter().filter_entry(is_searched);
         while let Some(entry) = entries.next() {
             let entry = entry.map_err(unsearchable)?;
@@ -110,20 +152,30 @@ impl Search {
             } else if path.join(SNAPSHOTS).is_dir() || path.join(".git").exists() {
                 entries.skip_current_dir();
                 self.add_folder(path, path)?;
+            } else {
+                self.watch(path);
             }
         }
         Ok(())
     }
 
-    fn add_orphans(&mut self, folder: &Path, project: &Path) -> Outcome {
+    fn add_stale(&mut self, folder: &Path, project: &Path) -> Outcome {
         let snapshots = project.join(SNAPSHOTS);
         let mirror = snapshots.join(folder.strip_prefix(project).unwrap_or(folder));
         for entry in mirror.is_dir().then(|| WalkDir::new(&mirror)).into_iter().flatten() {
             let path = entry.map_err(unsearchable)?.into_path();
+            let path = snapshot::drafted(&path).unwrap_or(path);
             let name = path.strip_prefix(&snapshots).unwrap_or(&path).with_extension("");
-            let is_snapshot = path.extension().is_some_and(|own| own == "snap");
-            if is_snapshot && self.is_program(&name) && !project.join(name).exists() {
-                self.orphans.insert(path);
+            let is_snapshot = path.extension().is_some_and(|own| own == "snap") && !path.is_dir();
+            let is_foreign =
+                || Snapshot::read(&path).ok().flatten().is_some_and(|own| own.is_foreign());
+            if is_snapshot
+                && self.is_program(&name)
+                && is_gone(&project.join(&name))
+                && !is_foreign()
+            {
+                self.watch(&path);
+                self.stale.insert(path, (name.to_string_lossy().into(), snapshots.clone()));
             }
         }
         Ok(())
@@ -133,6 +185,12 @@ impl Search {
         let extension = path.extension().unwrap_or_default();
         self.extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
     }
+}
+
+/// A program that merely cannot be reached must not cost its snapshot.
+fn is_gone(program: &Path) -> bool {
+    let absent = [io::ErrorKind::NotFound, io::ErrorKind::NotADirectory];
+    program.symlink_metadata().is_err_and(|error| absent.contains(&error.kind()))
 }
 
 /// Hidden files, snapshots and what build tools make are passed over.
