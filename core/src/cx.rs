@@ -3,24 +3,27 @@
 use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use gc_arena::{Collect, Gc, Mutation};
 use rustc_hash::FxHashMap;
 
+use crate::embed::Meter;
+use crate::embed::World;
+use crate::env::Context;
+use crate::env::Namespace;
 use crate::heap::{Mut, MutRef};
-use crate::limits::Meter;
-use crate::namespace::Namespace;
-use crate::options::World;
-use crate::rules::Context;
-use crate::source::Sources;
+use crate::notation::Sources;
 use crate::staged::Assumptions;
-use crate::types::TypeInfo;
+use crate::value::TypeInfo;
 use crate::{
     Engine, Env, Help, Key, Notation, Options, Pair, Span, Str, Symbol, Tuple, Type, Value,
 };
 
-/// Access to one kernel: allocation, types, rules, output. It is `Copy`; pass it by value.
+/// Access to one kernel. It is `Copy`; pass it by value.
+///
+/// A first module needs [`library`](Self::library) to install things, [`list`](Self::list),
+/// [`cons`](Self::cons) and [`string`](Self::string) to make values, [`brief`](Self::brief) and
+/// [`wrong_type`](Self::wrong_type) for its errors, and [`poll`](Self::poll) in any long loop.
 #[derive(Clone, Copy)]
 pub struct Cx<'gc> {
     pub(crate) mutation: &'gc Mutation<'gc>,
@@ -39,7 +42,7 @@ pub(crate) struct State<'gc> {
     pub(crate) installed_rules: [Tuple<'gc>; 2],
     /// The sealed environment of the builtins, and the one in which `.mq` programs run.
     pub(crate) environments: Mut<Option<[Env<'gc>; 2]>>,
-    roots: MutRef<Vec<Value<'gc>>>,
+    pub(crate) roots: MutRef<Vec<Value<'gc>>>,
     pub(crate) result: Mut<Value<'gc>>,
     /// The expression being evaluated.
     pub(crate) here: Cell<Span>,
@@ -97,6 +100,7 @@ impl<'gc> State<'gc> {
     }
 }
 
+/// # Making values
 impl<'gc> Cx<'gc> {
     #[inline(always)]
     pub(crate) fn allocate<T: Collect<'gc>>(self, object: T) -> Gc<'gc, T> {
@@ -196,49 +200,5 @@ impl<'gc> Cx<'gc> {
         let mut extensions = self.state.extensions.borrow_mut();
         let entry = extensions.entry(TypeId::of::<T>()).or_insert_with(|| Rc::new(T::default()));
         Rc::clone(entry).downcast().expect("stored under its own type")
-    }
-}
-
-/// A `static` that names one value in each kernel and keeps it alive. It starts as `()`.
-#[derive(Default)]
-pub struct Root(AtomicUsize);
-
-impl Root {
-    /// A root, to be stored in a `static`.
-    pub const fn new() -> Self {
-        Self(AtomicUsize::new(0))
-    }
-
-    /// The value in this kernel.
-    #[inline]
-    pub fn get<'gc>(&'static self, cx: Cx<'gc>) -> Value<'gc> {
-        // Index zero is never written, so a root that no kernel has set reads as `()`.
-        cx.state.roots.borrow().get(self.0.load(Ordering::Relaxed)).copied().unwrap_or_default()
-    }
-
-    /// Replaces the value in this kernel.
-    pub fn set<'gc>(&'static self, cx: Cx<'gc>, value: Value<'gc>) {
-        static NEXT: AtomicUsize = AtomicUsize::new(1);
-        let claim = |index| (index == 0).then(|| NEXT.fetch_add(1, Ordering::Relaxed));
-        let _ = self.0.fetch_update(Ordering::Relaxed, Ordering::Relaxed, claim);
-        let index = self.0.load(Ordering::Relaxed);
-        let mut roots = cx.state.roots.borrow_mut();
-        if roots.len() <= index {
-            roots.resize(index + 1, Value::Nil);
-        }
-        roots[index] = value;
-    }
-
-    /// The value in this kernel, made on first use.
-    #[inline]
-    pub fn get_or<'gc>(
-        &'static self,
-        cx: Cx<'gc>,
-        make: impl FnOnce() -> Value<'gc>,
-    ) -> Value<'gc> {
-        if self.get(cx).is_nil() {
-            self.set(cx, make());
-        }
-        self.get(cx)
     }
 }

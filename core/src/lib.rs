@@ -2,8 +2,8 @@
 //!
 //! `eval` and `apply` look up a rule by type, in tables that programs and modules can change.
 //! A [`Kernel`] runs programs. A module is a function of a [`Cx`] that adds, through a
-//! [`Library`], its types ([`TypeDef`]), functions ([`Primitive`]), rules ([`Cx::install_rule`])
-//! and notations ([`Notation`]).
+//! [`Library`], its types ([`TypeDef`]), functions, rules ([`Cx::install_rule`]) and notations
+//! ([`Notation`]). The dozen names on this page are enough for most; the modules hold the rest.
 //!
 //! ```
 //! use marquetry_core::{Cx, Kernel, Source};
@@ -21,51 +21,43 @@
 //! ```
 
 mod builtins;
-mod code;
-mod convert;
 mod cx;
-mod diagnostic;
-mod env;
+pub mod diagnostic;
+pub mod embed;
+pub mod env;
 mod forms;
 mod heap;
-mod kernel;
-mod library;
-mod limits;
-mod machine;
-mod namespace;
-mod notation;
-mod options;
-mod primitive;
-mod print;
-mod read;
+pub mod kit;
+pub mod library;
+pub mod machine;
+pub mod notation;
 mod reference;
-mod route;
-mod rules;
-mod source;
-mod staged;
-mod symbol;
-mod types;
-mod value;
+pub mod staged;
+pub mod value;
 
-pub use convert::{Control, FromValue, Function, IntoValue, Parameter, Rest};
-pub use cx::{Cx, Root};
-pub use diagnostic::{Code, Diagnostic, Failure, Fault, Label, Result};
-pub use env::{Computed, Env};
-pub use kernel::Kernel;
-pub use library::{Help, Library};
-pub use limits::{Interrupter, Limits, MAX_NESTING, MAX_SOURCE};
-pub use machine::{Machine, Raised, Resume, Step, Thrown, Unwind};
-pub use notation::{Checked, Notation, Program};
-pub use options::{Capture, Disk, Engine, Event, Files, Observer, Options, Tracer};
-pub use primitive::{
-    Answer, Comparison, Intrinsic, Primitive, Shortcut, Shortcutter, Special, Stager, Syntax,
+pub use cx::Cx;
+#[doc(inline)]
+pub use {
+    diagnostic::{Code, Fault, Result},
+    embed::Kernel,
+    library::Library,
+    machine::{Machine, Step},
+    notation::{Notation, Source},
+    value::{Symbol, TypeDef, Value},
 };
-pub use print::{Piece, Style};
-pub use read::sexp;
-pub use route::{Action, Expect, Place, Resolve, Route, Router};
-pub use rules::Rules;
-pub use source::{Location, Source, Span};
-pub use staged::{Node, Stage};
-pub use symbol::Symbol;
-pub use types::{Show, Type, TypeDef};
-pub use value::{Bytes, Closure, Float, Host, Items, Key, Map, Pair, Str, Tuple, Value};
+
+// The short paths of the first release.
+#[doc(hidden)]
+pub use {
+    diagnostic::{Diagnostic, Failure, Label},
+    embed::{Capture, Disk, Engine, Event, Files, Interrupter, Limits, Observer, Options, Tracer},
+    embed::{MAX_NESTING, MAX_SOURCE},
+    env::{Computed, Env, Rules},
+    library::{Control, FromValue, Function, Help, IntoValue, Parameter, Rest, Root},
+    machine::{Raised, Resume, Thrown, Unwind},
+    notation::{Checked, Location, Program, Span, sexp},
+    staged::{Action, Answer, Comparison, Expect, Intrinsic, Node, Place, Resolve, Route, Router},
+    staged::{Shortcut, Shortcutter, Stage, Stager},
+    value::{Bytes, Closure, Float, Host, Items, Key, Map, Pair, Piece, Primitive, Show},
+    value::{Special, Str, Style, Syntax, Tuple, Type},
+};

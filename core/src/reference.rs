@@ -3,7 +3,6 @@
 //! The staged engine falls back on this one for whatever it has not compiled.
 
 use crate::env::Variable;
-use crate::staged::rules as stage;
 use crate::{
     Closure, Code, Cx, Env, Fault, Machine, Pair, Primitive, Result, Rules, Step, Symbol, Type,
     Value, list,
@@ -56,13 +55,12 @@ impl<'gc> Machine<'gc> {
 /// Figures 4 and 5: the rules that give the tables their original meaning.
 pub(crate) fn install(cx: Cx<'_>) {
     // Every type that is added later starts with the evaluator of `()`.
-    let itself =
-        Primitive::function(cx, "(evaluate-constant exp env)", constant).stager(stage::constant);
+    let itself = Primitive::function(cx, "(evaluate-constant exp env)", constant);
     cx.install_rule(Rules::Evaluators, Type::NIL, itself);
     cx.add_built_in_types();
-    let symbol = Primitive::control(cx, "(evaluate-symbol exp env)", symbol).stager(stage::symbol);
+    let symbol = Primitive::control(cx, "(evaluate-symbol exp env)", symbol);
     cx.install_rule(Rules::Evaluators, Type::SYMBOL, symbol);
-    let pair = Primitive::control(cx, "(evaluate-pair exp env)", pair).stager(stage::pair);
+    let pair = Primitive::control(cx, "(evaluate-pair exp env)", pair);
     cx.install_rule(Rules::Evaluators, Type::PAIR, pair);
     let expr = Primitive::control(cx, "(apply-expr fn args env)", expr).standard_for(Type::EXPR);
     cx.install_rule(Rules::Applicators, Type::EXPR, expr);

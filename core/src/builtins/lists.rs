@@ -24,7 +24,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(cdddr pair)",
         "(cadddr pair)",
     ] {
-        let name = crate::primitive::name_in(usage);
+        let name = crate::value::primitive::name_in(usage);
         let primitive = lib.function(
             usage,
             "`car` and `cdr` composed, from right to left.",

@@ -272,7 +272,7 @@ fn order<'gc>(cx: Cx<'gc>, usage: &str, a: Value<'gc>, b: Value<'gc>) -> Result<
         (Value::Str(a), Value::Str(b), ..) => Ok(Some(a.as_str().cmp(b.as_str()))),
         (Value::Symbol(a), Value::Symbol(b), ..) => Ok(Some(a.name().cmp(&b.name()))),
         _ => {
-            let (name, a, b) = (crate::primitive::name_in(usage), cx.brief(a), cx.brief(b));
+            let (name, a, b) = (crate::value::primitive::name_in(usage), cx.brief(a), cx.brief(b));
             Err(Fault::new(Code::TYPE, format!("`{name}` cannot compare {a} with {b}")))
         }
     }

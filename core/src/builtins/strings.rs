@@ -61,7 +61,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(string->number string)",
         "The number that the string spells, or `()`.",
-        |_, text: &str| crate::read::number(text.trim()).and_then(Result::ok),
+        |_, text: &str| crate::notation::number(text.trim()).and_then(Result::ok),
     );
     lib.function(
         "(number->string number)",
@@ -86,7 +86,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(read-string string)",
         "The list of the expressions that the text spells.",
-        |cx, text: &str| crate::read::read(cx, &Source::new("string", text)),
+        |cx, text: &str| crate::notation::read(cx, &Source::new("string", text)),
     );
 }
 

@@ -108,6 +108,7 @@ impl From<Fault> for Failure {
 #[derive(Default)]
 struct Codes(std::cell::RefCell<Vec<Code>>);
 
+/// # Errors
 impl Cx<'_> {
     /// Makes a module's code known to programs.
     pub fn add_code(self, code: Code) {

@@ -1,15 +1,14 @@
 //! Functions, variables and scoped rules.
 
-use super::{function_body, rewritten};
+use super::rewritten;
 use crate::env::{Layout, Variable};
 use crate::reference::evlis;
-use crate::value::{Body, Template};
+use crate::value::LAMBDA;
 use crate::{
     Closure, Code, Computed, Cx, Env, Fault, Library, Machine, Node, Pair, Result, Rules, Stage,
     Step, Symbol, Value, list,
 };
 
-const LAMBDA: &str = "(lambda formals body…)";
 const LET: &str = "(let ((name value)…) body…)";
 const DEFINE: &str = "(define name value)";
 const SET: &str = "(set name value)";
@@ -43,15 +42,8 @@ pub(super) fn install(lib: Library<'_>) {
     );
 }
 
-pub(crate) fn closure<'gc>(cx: Cx<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Value<'gc>> {
-    let ([formals], _) = cx.at_least(operands, LAMBDA)?;
-    let body = Body::Function(function_body(cx, formals, env.layout(), |_| {}));
-    let template = Template::shared(cx, operands, formals.car(), body, env.shape())?;
-    Ok(Closure::new(cx, template, env).into())
-}
-
 fn lambda<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
-    closure(m.cx(), operands, env).map(Step::value)
+    Closure::of_lambda(m.cx(), operands, env).map(Step::value)
 }
 
 /// The names of a `let`, and the cells of their values; `()` stands for one that is left out.

@@ -98,11 +98,7 @@ fn stage_until<'gc, const TRUTH: bool>(
     Some(stage.until(TRUTH, tests))
 }
 
-pub(crate) fn repeat<'gc>(
-    m: &mut Machine<'gc>,
-    operands: Value<'gc>,
-    env: Env<'gc>,
-) -> Result<Step<'gc>> {
+fn repeat<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
     fn tested<'gc>(
         m: &mut Machine<'gc>,
         operands: &[Value<'gc>],

@@ -3,12 +3,7 @@
 mod binding;
 mod control;
 mod derived;
-mod locals;
 mod quasiquote;
-
-pub(crate) use binding::closure;
-pub(crate) use control::repeat;
-pub(crate) use locals::function_body;
 
 use crate::{Cx, Library, Pair, Result, Value};
 

@@ -1,9 +1,9 @@
 //! Calls: what it takes to start a primitive or a closure once the rules have chosen it.
 
 use super::{Frame, Next, Waiting};
-use crate::primitive::Kind;
-use crate::route::{Arrival, RouteCache};
 use crate::staged::Routine;
+use crate::staged::route::{Arrival, RouteCache};
+use crate::value::primitive::Kind;
 use crate::value::{Body, Template};
 use crate::{
     Closure, Code, Engine, Env, Fault, Machine, Primitive, Result, Rules, Span, Step, Type, Value,

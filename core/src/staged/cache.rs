@@ -7,8 +7,8 @@ use gc_arena::{Collect, Gc};
 
 use super::Routine;
 use super::op::Reg;
+use crate::env::Origin;
 use crate::heap::Mut;
-use crate::rules::Origin;
 use crate::{Closure, Cx, Machine, Rules, Shortcut, Tuple, Value};
 
 #[derive(Default, Collect)]

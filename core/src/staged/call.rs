@@ -9,8 +9,9 @@ use super::op::{Op, Reg};
 use super::routine::{Note, ScopeInfo};
 use crate::heap::Stack;
 use crate::machine::{Frame, Next};
-use crate::primitive::Kind;
-use crate::{Cx, Env, Fault, Machine, Result, Step, Value, forms, reference};
+use crate::value::Body;
+use crate::value::primitive::Kind;
+use crate::{Cx, Env, Fault, Machine, Result, Step, Value, reference};
 
 impl<'gc> Stack<'gc> {
     #[inline(always)]
@@ -164,7 +165,9 @@ impl<'gc> Machine<'gc> {
             Op::Combine { exp, .. } => {
                 Ok(reference::combine(self, self.thread.stack.get(top), *exp))
             }
-            Op::Restart { operands, .. } => forms::repeat(self, *operands, self.env),
+            Op::Restart { operands, .. } => {
+                self.run_unit(*operands, Body::Loop(*operands), self.env)
+            }
             Op::Spread { primitive, .. } => self.call_primitive(primitive, 2),
             Op::Route { router, .. } => {
                 let gap = usize::from(router.passes_subject);

@@ -6,7 +6,7 @@ use super::emit::{Dest, Emitter, Label};
 use super::node::Kind;
 use super::op::{Op, Reg};
 use super::routine::Note;
-use crate::primitive::Kind as PrimitiveKind;
+use crate::value::primitive::Kind as PrimitiveKind;
 use crate::{Answer, Comparison, Expect, Intrinsic, Primitive, Value};
 
 /// Instructions, each with its resumption.

@@ -4,7 +4,7 @@ use gc_arena::{Collect, Gc};
 
 use super::cache::CallCache;
 use crate::heap::Mut;
-use crate::route::RouteCache;
+use crate::staged::route::RouteCache;
 use crate::value::Template;
 use crate::{Closure, Pair, Primitive, Type, Value};
 

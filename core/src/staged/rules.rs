@@ -2,18 +2,28 @@
 
 use super::node::Kind;
 use super::stage::MOST_OPERANDS;
-use crate::primitive::Kind as PrimitiveKind;
-use crate::{Node, Pair, Stage, Tuple, Type, Value};
+use crate::value::primitive::Kind as PrimitiveKind;
+use crate::{Cx, Node, Pair, Rules, Stage, Stager, Tuple, Type, Value};
 
-pub(crate) fn constant<'gc>(stage: &mut Stage<'gc>, exp: Value<'gc>) -> Option<Node<'gc>> {
+/// Gives the evaluators that `reference` has installed their stagers.
+pub(crate) fn install(cx: Cx<'_>) {
+    let evaluators = cx.state.installed_rules[Rules::Evaluators as usize];
+    for (ty, stager) in
+        [(Type::NIL, constant as Stager), (Type::SYMBOL, symbol), (Type::PAIR, pair)]
+    {
+        evaluators.get(ty.index()).as_primitive().map(|rule| rule.stager(stager));
+    }
+}
+
+fn constant<'gc>(stage: &mut Stage<'gc>, exp: Value<'gc>) -> Option<Node<'gc>> {
     Some(stage.constant(exp))
 }
 
-pub(crate) fn symbol<'gc>(stage: &mut Stage<'gc>, exp: Value<'gc>) -> Option<Node<'gc>> {
+fn symbol<'gc>(stage: &mut Stage<'gc>, exp: Value<'gc>) -> Option<Node<'gc>> {
     Some(stage.variable(exp.as_symbol()?))
 }
 
-pub(crate) fn pair<'gc>(stage: &mut Stage<'gc>, exp: Value<'gc>) -> Option<Node<'gc>> {
+fn pair<'gc>(stage: &mut Stage<'gc>, exp: Value<'gc>) -> Option<Node<'gc>> {
     let (site, count) = (exp.as_pair()?, exp.cdr().list_len()?);
     stage.assume_list(exp)?;
     let callee = stage.expr_in(site);

@@ -13,8 +13,8 @@ use super::op::{Op, Pc, Reg};
 use super::routine::REST;
 use crate::heap::load;
 use crate::machine::{Frame, Next};
-use crate::primitive::Kind;
-use crate::route::Arrival;
+use crate::staged::route::Arrival;
+use crate::value::primitive::Kind;
 use crate::{Closure, Machine, Result, Span, Step, Tuple, Type, Value};
 
 impl<'gc> Machine<'gc> {

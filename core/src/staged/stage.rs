@@ -5,8 +5,8 @@ use gc_arena::Gc;
 use super::assume::Assumption;
 use super::node::Kind;
 use crate::env::{Accessor, Address, Layout};
-use crate::primitive::Kind as PrimitiveKind;
-use crate::rules::{Context, Origin};
+use crate::env::{Context, Origin};
+use crate::value::primitive::Kind as PrimitiveKind;
 use crate::value::{Body, Template};
 use crate::{
     Computed, Cx, Intrinsic, Node, Pair, Primitive, Rules, Span, Symbol, Tuple, Type, Value,
@@ -236,7 +236,7 @@ impl<'gc> Stage<'gc> {
         self.assume_list(operands.car())?;
         let mut read = Vec::new();
         let body =
-            crate::forms::function_body(self.cx, operands, self.layout, |cell| read.push(cell));
+            crate::kit::function_body(self.cx, operands, self.layout, |cell| read.push(cell));
         read.into_iter().try_for_each(|cell| self.assume_cell(cell))?;
         let (formals, body) = (operands.car(), Body::Function(body));
         let template =

@@ -4,11 +4,13 @@ use std::cell::Cell;
 
 use gc_arena::{Collect, Gc};
 
+use crate::env::Context;
 use crate::env::Layout;
 use crate::heap::Mut;
-use crate::rules::Context;
 use crate::staged::Routine;
 use crate::{Code, Cx, Env, Fault, Pair, Result, Span, Symbol, Value};
+
+pub(crate) const LAMBDA: &str = "(lambda formals body…)";
 
 /// A `lambda` with the environment in which it was evaluated.
 #[derive(Clone, Copy, Collect)]
@@ -26,6 +28,13 @@ impl<'gc> Closure<'gc> {
     #[inline(always)]
     pub(crate) fn new(cx: Cx<'gc>, template: Gc<'gc, Template<'gc>>, env: Env<'gc>) -> Self {
         Self(cx.allocate(ClosureData { template, env }))
+    }
+
+    /// The closure of a `lambda` with these operands.
+    pub(crate) fn of_lambda(cx: Cx<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Self> {
+        let ([formals], _) = cx.at_least(operands, LAMBDA)?;
+        let body = Body::Function(crate::kit::function_body(cx, formals, env.layout(), |_| {}));
+        Ok(Self::new(cx, Template::shared(cx, operands, formals.car(), body, env.shape())?, env))
     }
 
     /// The parameters, as written.

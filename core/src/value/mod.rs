@@ -4,21 +4,30 @@ mod closure;
 mod host;
 mod map;
 mod pair;
+pub(crate) mod primitive;
+mod print;
+mod symbol;
 mod text;
 mod tuple;
+mod types;
 
 use gc_arena::Collect;
 
 pub use closure::Closure;
-pub(crate) use closure::{Body, Template, parameters};
+pub(crate) use closure::{Body, LAMBDA, Template, parameters};
 pub use host::Host;
 pub use map::Map;
 pub(crate) use pair::Site;
 pub use pair::{Items, Pair};
+pub use primitive::{Primitive, Special, Syntax};
+pub use print::{Piece, Style};
+pub use symbol::Symbol;
 pub use text::{Bytes, Str};
 pub use tuple::{Key, Tuple};
+pub(crate) use types::TypeInfo;
+pub use types::{Show, Type, TypeDef};
 
-use crate::{Env, Primitive, Symbol, Type};
+use crate::Env;
 
 /// Any value: two words, freely copied. `'gc` ties it to the kernel whose heap it points into.
 ///

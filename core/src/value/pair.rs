@@ -35,7 +35,16 @@ pub(crate) struct Site<'gc> {
     pub(crate) name: Cell<Option<Symbol>>,
     /// For the operands of a `lambda` or `while`: the code made from them so far.
     pub(crate) template: Mut<Option<Gc<'gc, Template<'gc>>>>,
-    memo: Mut<Option<Gc<'gc, [Value<'gc>; 3]>>>,
+    memo: Mut<Option<Gc<'gc, Memo<'gc>>>>,
+}
+
+#[derive(Collect)]
+#[collect(no_drop)]
+enum Memo<'gc> {
+    /// What [`Pair::remember`] attached.
+    Keyed { key: [Value<'gc>; 2], value: Value<'gc> },
+    /// The local variable that the cell's tail stands for.
+    Variable { scope: Env<'gc>, slot: usize },
 }
 
 impl<'gc> Pair<'gc> {
@@ -70,10 +79,8 @@ impl<'gc> Pair<'gc> {
         self.0.cdr.set(value);
         if let Some(site) = self.site() {
             site.watch.touch(cx);
-            if let Some([Value::Unset, Value::Env(scope), Value::Int(slot)]) =
-                site.memo.get().as_deref()
-            {
-                scope.block().set(*slot as usize, value);
+            if let Some(&Memo::Variable { scope, slot }) = site.memo.get().as_deref() {
+                scope.block().set(slot, value);
             }
         }
     }
@@ -81,7 +88,7 @@ impl<'gc> Pair<'gc> {
     /// The `(name . value)` cell of a local variable. Replacing its tail assigns the variable.
     pub(crate) fn for_variable(cx: Cx<'gc>, name: Symbol, scope: Env<'gc>, slot: usize) -> Self {
         let cell = Self::new(cx, name.into(), scope.slot(slot));
-        cell.remember(cx, [Value::Unset, scope.into()], Value::Int(slot as i64));
+        cell.site_or_new(cx).memo.set(Some(cx.allocate(Memo::Variable { scope, slot })));
         cell
     }
 
@@ -115,7 +122,7 @@ impl<'gc> Pair<'gc> {
     /// Attaches a value to this cell under a key, in place of any earlier one. The engines
     /// keep a form's expansion here.
     pub fn remember(self, cx: Cx<'gc>, key: [Value<'gc>; 2], value: Value<'gc>) {
-        let memo = cx.allocate([key[0], key[1], value]);
+        let memo = cx.allocate(Memo::Keyed { key, value });
         if self.site_or_new(cx).memo.replace(Some(memo)).is_some() {
             self.touch(cx);
         }
@@ -123,8 +130,10 @@ impl<'gc> Pair<'gc> {
 
     /// What [`Pair::remember`] attached under this key.
     pub fn recall(self, key: [Value<'gc>; 2]) -> Option<Value<'gc>> {
-        let memo = self.site()?.memo.get()?;
-        (memo[..2] == key).then(|| memo[2])
+        match *self.site()?.memo.get()? {
+            Memo::Keyed { key: own, value } if own == key => Some(value),
+            _ => None,
+        }
     }
 
     #[inline(always)]

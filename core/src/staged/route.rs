@@ -5,7 +5,7 @@ use std::cell::Cell;
 use gc_arena::{Collect, Gc};
 
 use crate::heap::{Mut, MutRef, Table};
-use crate::primitive::Kind;
+use crate::value::primitive::Kind;
 use crate::{Closure, Cx, Engine, Key, Primitive, Result, Symbol, Tuple, Value};
 
 /// The recipe for a primitive `(router subject argument…)` that asks [`Router::resolve`] what to

@@ -182,6 +182,7 @@ impl Fault {
     }
 }
 
+/// # Limits
 impl Cx<'_> {
     /// Counts newly allocated bytes towards the next collection.
     #[inline(always)]

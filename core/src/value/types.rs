@@ -123,6 +123,7 @@ pub(crate) struct TypeInfo {
     pub(crate) show: Option<Show>,
 }
 
+/// # Types
 impl<'gc> Cx<'gc> {
     pub(crate) fn add_built_in_types(self) {
         for (index, (name, fields)) in BUILT_IN.iter().enumerate() {

@@ -3,8 +3,7 @@
 use gc_arena::{Collect, Gc};
 
 use crate::heap::{MutRef, Table};
-use crate::library::Definition;
-use crate::{Cx, Pair, Symbol, Value};
+use crate::{Cx, Env, Pair, Symbol, Value};
 
 /// A set of globals, each a `(name . value)` cell that code can hold on to.
 ///
@@ -19,9 +18,21 @@ pub(crate) struct Namespace<'gc>(Gc<'gc, Globals<'gc>>);
 struct Globals<'gc> {
     cells: MutRef<Table<Symbol, Pair<'gc>>>,
     /// Library definitions that nothing has asked for yet.
-    unread: MutRef<Table<Symbol, Definition<'gc>>>,
+    unread: MutRef<Table<Symbol, Unread<'gc>>>,
     parent: Option<Namespace<'gc>>,
 }
+
+/// A definition whose text is read when its name is first asked for.
+#[derive(Clone, Copy, Collect)]
+#[collect(no_drop)]
+pub(crate) struct Unread<'gc> {
+    pub(crate) text: &'static str,
+    pub(crate) env: Env<'gc>,
+    #[collect(require_static)]
+    pub(crate) read: Reader,
+}
+
+type Reader = for<'gc> fn(Cx<'gc>, &'static str, Env<'gc>) -> Value<'gc>;
 
 impl<'gc> Namespace<'gc> {
     pub(crate) fn new(cx: Cx<'gc>, parent: Option<Self>) -> Self {
@@ -34,7 +45,7 @@ impl<'gc> Namespace<'gc> {
         }
         let unread = self.0.unread.borrow_mut().0.swap_remove(&name);
         let value = match (unread, self.0.parent) {
-            (Some(definition), _) => definition.read(cx),
+            (Some(definition), _) => (definition.read)(cx, definition.text, definition.env),
             (None, Some(parent)) => parent.cell(cx, name).cdr(),
             (None, None) => Value::Unset,
         };
@@ -48,9 +59,9 @@ impl<'gc> Namespace<'gc> {
         self.0.cells.borrow().0.get(&name).copied()
     }
 
-    pub(crate) fn postpone(self, cx: Cx<'gc>, name: Symbol, definition: Definition<'gc>) {
+    pub(crate) fn postpone(self, cx: Cx<'gc>, name: Symbol, definition: Unread<'gc>) {
         match self.known(name) {
-            Some(cell) => cell.set_cdr(cx, definition.read(cx)),
+            Some(cell) => cell.set_cdr(cx, (definition.read)(cx, definition.text, definition.env)),
             None => drop(self.0.unread.borrow_mut().0.insert(name, definition)),
         }
     }

@@ -6,7 +6,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use crate::limits::bytes;
+use crate::embed::bytes;
 use crate::{Code, Cx, Fault, Limits, Location, MAX_SOURCE, Result, Span, Value};
 
 /// The two engines. A program cannot tell them apart.
@@ -192,6 +192,7 @@ fn unwritable(error: io::Error) -> Fault {
     }
 }
 
+/// # Output, settings and events
 impl Cx<'_> {
     /// Writes to the program's standard output.
     pub fn print(self, text: impl AsRef<[u8]>) -> Result<()> {

@@ -46,3 +46,19 @@ impl Cx<'_> {
         Fault::all(faults).map(|()| (tokens, ranges))
     }
 }
+
+impl Fault {
+    /// The syntax error for finding something else than what could come next. `found` is `None`
+    /// at the end of the text.
+    pub fn expected(alternatives: &[String], found: Option<&str>) -> Self {
+        let expected = match alternatives {
+            [] => "something else".to_owned(),
+            [only] => only.clone(),
+            [others @ .., last] => format!("{} or {last}", others.join(", ")),
+        };
+        match found {
+            Some(found) => Self::syntax(format!("expected {expected}, found {found}")),
+            None => Self::syntax(format!("expected {expected}, but the text ends")).incomplete(),
+        }
+    }
+}

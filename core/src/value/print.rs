@@ -62,6 +62,7 @@ enum Task<'gc> {
     Leave(usize),
 }
 
+/// # Printing values
 impl<'gc> Cx<'gc> {
     /// The value as `print` shows it: strings without quotes.
     pub fn display(self, value: Value<'gc>) -> Result<String> {

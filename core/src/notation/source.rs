@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::limits::bytes;
+use crate::embed::bytes;
 use crate::{Code, Cx, Fault, MAX_SOURCE, Result};
 
 /// A stretch of one of a kernel's sources. All of them share one space of offsets.
@@ -69,7 +69,7 @@ impl Source {
         if content.len() > MAX_SOURCE {
             return Err(too_large(&name));
         }
-        let text = crate::read::decode(&name, content)?;
+        let text = crate::notation::decode(&name, content)?;
         Ok(Self::new(name, text))
     }
 
@@ -166,6 +166,7 @@ impl fmt::Debug for Location {
 /// A kernel's sources, in the order of their offsets.
 pub(crate) type Sources = Vec<Arc<Source>>;
 
+/// # Sources
 impl Cx<'_> {
     /// Gives a source its place in this kernel, after which it has real spans.
     pub fn add_source(self, mut source: Source) -> Result<Arc<Source>> {

@@ -21,6 +21,7 @@ macro_rules! list {
     };
 }
 
+/// # Building and reading code
 impl<'gc> Cx<'gc> {
     /// Code that evaluates to `value`.
     pub fn quote(self, value: impl Into<Value<'gc>>) -> Value<'gc> {
@@ -104,7 +105,7 @@ impl<'gc> Cx<'gc> {
 impl Fault {
     /// The error for a form that does not look like `usage`.
     pub fn malformed(usage: &str) -> Self {
-        Self::syntax(format!("malformed `{}`", crate::primitive::name_in(usage)))
+        Self::syntax(format!("malformed `{}`", crate::value::primitive::name_in(usage)))
             .hint(format!("write it as {usage}"))
     }
 }

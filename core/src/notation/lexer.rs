@@ -8,6 +8,11 @@ use chumsky::prelude::*;
 use super::sexp::Token;
 use crate::{Code, Cx, Fault, Result, Source, Value};
 
+/// The list of the expressions in a text.
+pub(crate) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
+    super::sexp::assemble(cx, source, tokens(cx, source))
+}
+
 /// Whether a character can be part of a name or number.
 fn is_constituent(character: char) -> bool {
     !(character.is_whitespace()

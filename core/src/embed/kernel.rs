@@ -49,6 +49,7 @@ impl Kernel {
         let mut kernel = Self { arena };
         kernel.enter(|cx| {
             crate::reference::install(cx);
+            crate::staged::install(cx);
             crate::builtins::install(cx);
             cx.add_notation(crate::notation::Mq);
         });

@@ -2,7 +2,7 @@
 
 use gc_arena::{Collect, Gc};
 
-use crate::namespace::Namespace;
+use crate::env::Namespace;
 use crate::{Cx, Env, Tuple, Type, Value};
 
 /// One of the two rule tables.
@@ -94,6 +94,7 @@ impl<'gc> Env<'gc> {
     }
 }
 
+/// # Rules
 impl<'gc> Cx<'gc> {
     /// Installs the rule for a type, for programs and for library code alike.
     pub fn install_rule(self, table: Rules, ty: Type, rule: impl Into<Value<'gc>>) {

@@ -1,13 +1,15 @@
 //! The door through which modules add builtins, in Rust or in the kernel language.
 
-use gc_arena::Collect;
+mod convert;
+mod root;
 
-use crate::namespace::Namespace;
-use crate::primitive::name_in;
-use crate::rules::Context;
-use crate::{
-    Control, Cx, Env, Function, Primitive, Source, Special, Symbol, Syntax, Type, TypeDef, Value,
-};
+pub use convert::{Control, FromValue, Function, IntoValue, Parameter, Rest};
+pub use root::Root;
+
+use crate::env::Context;
+use crate::env::{Namespace, Unread};
+use crate::value::primitive::name_in;
+use crate::{Cx, Env, Primitive, Source, Special, Symbol, Syntax, Type, TypeDef, Value};
 
 /// A module's own globals, sealed against whatever programs do to theirs.
 #[derive(Clone, Copy)]
@@ -42,6 +44,7 @@ impl Help {
     }
 }
 
+/// # Installing a module
 impl<'gc> Cx<'gc> {
     /// A library that sees every builtin. Its names become builtins too, except those that start
     /// with `%`.
@@ -167,7 +170,7 @@ impl<'gc> Library<'gc> {
             let definition = &text[start..end];
             let header = &definition[definition.find(' ').map_or(0, |at| at + 1)..];
             let usage = &header[..header.find(')').map_or(0, |at| at + 1)];
-            let unread = Definition { text: definition, env: self.env };
+            let unread = Unread { text: definition, env: self.env, read };
             self.document(usage, doc).postpone(self.cx, name_in(usage).into(), unread);
         }
     }
@@ -198,24 +201,15 @@ fn is_private(name: &str) -> bool {
     name.starts_with('%') && name != "%"
 }
 
-/// A definition in the kernel language that has not been read yet.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub(crate) struct Definition<'gc> {
-    text: &'static str,
-    env: Env<'gc>,
-}
-
-impl<'gc> Definition<'gc> {
-    pub(crate) fn read(self, cx: Cx<'gc>) -> Value<'gc> {
-        let read = || crate::read::read(cx, &Source::new("library", self.text));
-        let value = cx.state.meter.excuse(read).and_then(|forms| {
-            let (keyword, header, body) =
-                (forms.car().car(), forms.car().cdr().car(), forms.car().cdr().cdr());
-            let lambda = cx.lambda(header.car().as_symbol(), crate::Span::NONE, header.cdr(), body);
-            let closure = crate::forms::closure(cx, lambda.cdr(), self.env)?;
-            Ok(if keyword.is_symbol("define-form") { cx.macro_of(closure) } else { closure })
-        });
-        value.unwrap_or_else(|fault| panic!("{fault} in a module's library: {}", self.text))
-    }
+/// The value of a definition in the kernel language.
+fn read<'gc>(cx: Cx<'gc>, text: &'static str, env: Env<'gc>) -> Value<'gc> {
+    let read = || crate::notation::read(cx, &Source::new("library", text));
+    let value = cx.state.meter.excuse(read).and_then(|forms| {
+        let (keyword, header, body) =
+            (forms.car().car(), forms.car().cdr().car(), forms.car().cdr().cdr());
+        let lambda = cx.lambda(header.car().as_symbol(), crate::Span::NONE, header.cdr(), body);
+        let closure = crate::Closure::of_lambda(cx, lambda.cdr(), env)?.into();
+        Ok(if keyword.is_symbol("define-form") { cx.macro_of(closure) } else { closure })
+    });
+    value.unwrap_or_else(|fault| panic!("{fault} in a module's library: {text}"))
 }
