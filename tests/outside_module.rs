@@ -17,3 +17,9 @@ fn both_engines_run_the_new_type() {
         assert_eq!(output.take(), "(2 0 3)\n-5\n");
     }
 }
+
+#[test]
+fn every_global_that_rust_code_refers_to_is_defined() {
+    let dangling = marquetry::kernel(Default::default()).enter(|cx| cx.dangling_globals());
+    assert_eq!(dangling, [""; 0]);
+}

@@ -2,7 +2,7 @@
 
 use crate::{
     Code, Cx, Env, Fault, Intrinsic, Library, Machine, Primitive, Rest, Result, Step, Symbol,
-    Tuple, Type, Value,
+    Tuple, Type, Value, code,
 };
 
 const DEFINE_TYPE: &str = "(define-type <name> (field…))";
@@ -182,7 +182,7 @@ fn tuple_at<'gc>(cx: Cx<'gc>, tuple: Value<'gc>, index: i64) -> Result<Value<'gc
         (Value::Closure(closure), 1) if closure.body().list_len() == Some(1) => {
             closure.body().car()
         }
-        (Value::Closure(closure), 1) => cx.cons(cx.builtin("begin"), closure.body()),
+        (Value::Closure(closure), 1) => code!(cx => (begin . ,{closure.body()})),
         (Value::Closure(closure), 2) => closure.env().into(),
         // Figure 7 walks nested tuples without testing for the end.
         (Value::Nil | Value::Pair(_) | Value::Closure(_), _) => Value::Nil,

@@ -6,7 +6,7 @@ use crate::reference::evlis;
 use crate::value::LAMBDA;
 use crate::{
     Closure, Code, Computed, Cx, Env, Fault, Library, Machine, Node, Pair, Result, Rules, Stage,
-    Step, Symbol, Value, list,
+    Step, Symbol, Value, code, list,
 };
 
 const LET: &str = "(let ((name value)…) body…)";
@@ -83,10 +83,7 @@ fn named_let<'gc>(cx: Cx<'gc>, operands: Pair<'gc>, name: Symbol) -> Result<Valu
             cx.list(names.into_iter().map(Value::from)),
             body,
         );
-        Ok(cx.cons(
-            cx.form("let", [list![cx, list![cx, name]], cx.form("set", [name.into(), function])]),
-            values,
-        ))
+        Ok(code!(cx => ((let ((,name)) (set ,name ,function)) . ,values)))
     })
 }
 

@@ -1,7 +1,7 @@
 //! Macros that stand for the special forms.
 
 use super::binding::bindings;
-use crate::{Cx, Fault, Library, Result, Symbol, Value, list};
+use crate::{Cx, Fault, Library, Result, Symbol, Value, code};
 
 const COND: &str = "(cond (test body…)… (else body…))";
 const WHEN: &str = "(when test body…)";
@@ -29,40 +29,35 @@ pub(super) fn install(lib: Library<'_>) {
     lib.syntax(TRY, "The body, or the handler with the error bound to `name`; then the cleanup in any case. Either clause may be left out.", attempt);
 }
 
-fn begin<'gc>(cx: Cx<'gc>, body: Value<'gc>) -> Value<'gc> {
-    cx.cons(cx.builtin("begin"), body)
-}
-
 fn cond<'gc>(cx: Cx<'gc>, clauses: Value<'gc>) -> Result<Value<'gc>> {
     let clauses: Vec<_> = clauses.cells().collect();
     clauses.into_iter().try_rfold(cx.quote(Value::Nil), |otherwise, clause| {
         let ([test], body) =
             cx.at_least(clause.car(), COND).map_err(|fault| fault.at(clause.element_span()))?;
-        Ok(match body {
-            _ if test.car().is_symbol("else") => begin(cx, body),
-            Value::Nil => cx.form("or", [cx.expression_in(test), otherwise]),
-            _ => cx.form("if", [cx.expression_in(test), begin(cx, body), otherwise]),
+        Ok(match (body, cx.expression_in(test)) {
+            _ if test.car().is_symbol("else") => code!(cx => (begin . ,body)),
+            (Value::Nil, test) => code!(cx => (or ,test ,otherwise)),
+            (_, test) => code!(cx => (if ,test (begin . ,body) ,otherwise)),
         })
     })
 }
 
 fn when<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([test], body) = cx.at_least(operands, WHEN)?;
-    Ok(cx.form("if", [cx.expression_in(test), begin(cx, body)]))
+    Ok(code!(cx => (if ,{cx.expression_in(test)} (begin . ,body))))
 }
 
 fn unless<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([test], body) = cx.at_least(operands, UNLESS)?;
-    Ok(list![cx, cx.builtin("if"), cx.expression_in(test), cx.quote(Value::Nil); body])
+    Ok(code!(cx => (if ,{cx.expression_in(test)} (quote ()) . ,body)))
 }
 
 fn let_star<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([list], body) = cx.at_least(operands, LET_STAR)?;
     bindings(cx, list, LET_STAR)?;
     let each: Vec<_> = list.car().items().collect();
-    Ok(each
-        .into_iter()
-        .rfold(begin(cx, body), |inner, binding| cx.form("let", [list![cx, binding], inner])))
+    let body = code!(cx => (begin . ,body));
+    Ok(each.into_iter().rfold(body, |inner, binding| code!(cx => (let (,binding) ,inner))))
 }
 
 fn letrec<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -72,17 +67,17 @@ fn letrec<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         if let Value::Pair(operands) = value.car().cdr() {
             operands.site_or_new(cx).name.update(|known| known.or(Some(name)));
         }
-        cx.form("set", [name.into(), cx.expression_in(value)])
+        code!(cx => (set ,name ,{cx.expression_in(value)}))
     });
-    let body = cx.list_onto(assignments, list![cx, begin(cx, body)]);
-    Ok(list![cx, cx.builtin("let"), cx.list(names.iter().map(|&name| list![cx, name])); body])
+    let variables = names.iter().map(|&name| code!(cx => (,name)));
+    Ok(code!(cx => (let (,@variables) ,@assignments (begin . ,body))))
 }
 
 fn define_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([header], body) = cx.at_least(operands, DEFINE_FORM)?;
     let name = cx.name_in(header.car().as_pair().ok_or_else(|| Fault::malformed(DEFINE_FORM))?)?;
     let function = cx.lambda(Some(name), header.element_span(), header.car().cdr(), body);
-    Ok(cx.form("define", [name.into(), cx.form("fixed", [cx.form("form", [function])])]))
+    Ok(code!(cx => (define ,name (fixed (form ,function)))))
 }
 
 fn attempt<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -94,20 +89,23 @@ fn attempt<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         return Err(Fault::malformed(TRY));
     }
     // The `begin` is no symbol, so a `define` under it belongs to the code around the `try`.
-    let function = |name: &str, formals, body| {
-        cx.lambda(Some(Symbol::new(name)), crate::Span::NONE, formals, list![cx, begin(cx, body)])
+    let function = |name: &str, formals, body: Value<'gc>| {
+        cx.lambda(
+            Some(Symbol::new(name)),
+            crate::Span::NONE,
+            formals,
+            code!(cx => ((begin . ,body))),
+        )
     };
     let mut body = cx.list(cells.into_iter().map(|cell| cx.expression_in(cell)));
     if let Some(handler) = handler {
         let ([name], response) = cx.at_least(handler.cdr(), TRY)?;
-        let handler = function("catch", list![cx, cx.name_in(name)?], response);
-        body =
-            list![cx, cx.form("call-with-handler", [function("try", Value::Nil, body), handler])];
+        let handler = function("catch", code!(cx => (,{cx.name_in(name)?})), response);
+        body = code!(cx => ((call-with-handler ,{function("try", Value::Nil, body)} ,handler)));
     }
     if let Some(cleanup) = cleanup {
         let cleanup = function("finally", Value::Nil, cleanup.cdr());
-        body =
-            list![cx, cx.form("call-with-cleanup", [function("try", Value::Nil, body), cleanup])];
+        body = code!(cx => ((call-with-cleanup ,{function("try", Value::Nil, body)} ,cleanup)));
     }
     Ok(body.car())
 }

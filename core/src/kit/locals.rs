@@ -3,15 +3,9 @@
 use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
+use super::walk::{Form, Role};
 use crate::env::{Address, Layout};
-use crate::{Cx, Pair, Symbol, Value, list};
-
-/// The forms whose operands run as part of the function around them. What any other form does with
-/// its operands cannot be known before it runs.
-const TRANSPARENT: [&str; 12] = [
-    "begin", "if", "when", "unless", "cond", "while", "let", "let*", "letrec", "try", "catch",
-    "finally",
-];
+use crate::{Cx, Pair, Symbol, Value, code};
 
 impl<'gc> Cx<'gc> {
     /// A function's body, with the names that it defines as local variables. `lambda` does this by
@@ -49,8 +43,7 @@ pub(crate) fn function_body<'gc>(
 }
 
 fn within<'gc>(cx: Cx<'gc>, names: &[Symbol], body: Value<'gc>) -> Value<'gc> {
-    let variables = cx.list(names.iter().map(|&name| list![cx, name]));
-    list![cx, list![cx, cx.builtin("let"), variables; body]]
+    code!(cx => ((let (,@{names.iter().map(|&name| code!(cx => (,name)))}) . ,body)))
 }
 
 /// The names that a body defines and that are no parameters, once each.
@@ -60,7 +53,7 @@ fn locals<'gc>(
     body: Value<'gc>,
     read: impl FnMut(Pair<'gc>),
 ) -> Vec<Symbol> {
-    let mut names = defined_in(body, read);
+    let mut names = defined_in(cx, body, read);
     if names.is_empty() {
         return names;
     }
@@ -73,39 +66,30 @@ fn locals<'gc>(
     names
 }
 
-fn defined_in<'gc>(body: Value<'gc>, mut read: impl FnMut(Pair<'gc>)) -> Vec<Symbol> {
-    let mut car = |list: Value<'gc>| {
-        list.as_pair().into_iter().for_each(&mut read);
-        list.car()
-    };
+/// What any form but the kernel's own does with its operands cannot be known before it runs.
+fn defined_in<'gc>(cx: Cx<'gc>, body: Value<'gc>, mut read: impl FnMut(Pair<'gc>)) -> Vec<Symbol> {
     // Code is data, so it can be deep, shared or cyclic.
-    let (mut names, mut seen, mut pending) = (Vec::new(), FxHashSet::default(), Vec::new());
-    let mut next = Some(body);
-    while let Some(exps) = next {
-        for cell in exps.cells() {
-            let exp = car(cell.into());
-            let Value::Symbol(operator) = car(exp) else { continue };
-            let (operator, operands) = (operator.name(), exp.cdr());
-            if operator == "define" {
-                let target = car(operands);
-                names.extend(target.as_symbol().or(car(target).as_symbol()));
-            } else if TRANSPARENT.contains(&&*operator) && seen.insert(exp.address()) {
-                match &*operator {
-                    "cond" => pending.extend(operands.cells().map(|clause| car(clause.into()))),
-                    // A named `let` is a function of its own.
-                    "let" if car(operands).as_symbol().is_some() => {}
-                    "let" | "let*" | "letrec" => {
-                        let hides = car(operands).cells().any(|cell| {
-                            let binding = car(cell.into());
-                            car(binding).is_symbol("define")
-                        });
-                        pending.extend((!hides).then_some(operands.cdr()));
-                    }
-                    _ => pending.push(operands),
-                }
-            }
+    let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut pending: smallvec::SmallVec<[_; 8]> = body.cells().collect();
+    let (define, mut next) = (Symbol::new("define"), 0);
+    while let Some(&cell) = pending.get(next) {
+        next += 1;
+        let mut car = |list: Value<'gc>| {
+            list.as_pair().into_iter().for_each(&mut read);
+            list.car()
+        };
+        let exp = car(cell.into());
+        let Value::Symbol(operator) = car(exp) else { continue };
+        if operator == define {
+            let target = car(exp.cdr());
+            names.extend(target.as_symbol().or(car(target).as_symbol()));
+        } else if let Some(form) = Form::named(operator).filter(|_| seen.insert(exp.address())) {
+            form.walk(cx, exp, &mut read, &mut |cell, role, bound| {
+                pending
+                    .extend((role == Role::Statement && !bound.contains(&define)).then_some(cell));
+                Some(cell.car())
+            });
         }
-        next = pending.pop();
     }
     names
 }

@@ -6,7 +6,26 @@ use std::ops::Range;
 use chumsky::prelude::*;
 
 use super::sexp::Token;
+use crate::kit::Quoting;
 use crate::{Code, Cx, Fault, Result, Source, Value};
+
+const QUOTING: Quoting = Quoting {
+    noun: "string",
+    letters: &[
+        ('n', '\n'),
+        ('t', '\t'),
+        ('r', '\r'),
+        ('0', '\0'),
+        ('\\', '\\'),
+        ('"', '"'),
+        ('\'', '\''),
+    ],
+    longer: |escape| {
+        let (hex, after) = escape.strip_prefix("u{")?.split_once('}')?;
+        Some((char::from_u32(u32::from_str_radix(hex, 16).ok()?)?.into(), after))
+    },
+    hint: |_| r#"the escapes are \n \t \r \0 \\ \" and \u{hex}"#.to_owned(),
+};
 
 /// The list of the expressions in a text.
 pub(crate) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
@@ -28,22 +47,9 @@ pub(super) fn tokens<'gc>(
 ) -> impl Iterator<Item = (Token<'gc>, Range<usize>)> {
     let comment = just::<_, _, extra::Default>(';').then(none_of('\n').repeated()).ignored();
     let blank = comment.or(any().filter(|own: &char| own.is_whitespace()).ignored()).repeated();
-    let string = just('"')
-        .ignore_then(
-            none_of("\\\"")
-                .ignored()
-                .or(just('\\').then(any().or_not()).ignored())
-                .repeated()
-                .to_slice(),
-        )
-        .then(just('"').or_not())
-        .map(move |(content, closed): (&str, _)| match (closed, unescape(content)) {
-            (None, _) => {
-                Token::Error(Fault::expected(&["`\"` to close this string".to_owned()], None))
-            }
-            (_, Ok(text)) => Token::Atom(cx.string(&text)),
-            (_, Err(fault)) => Token::Error(fault),
-        });
+    let string = QUOTING
+        .lexer()
+        .map(move |text| text.map_or_else(Token::Error, |text| Token::Atom(cx.string(&text))));
     let word =
         any().filter(|own| is_constituent(*own)).repeated().at_least(1).to_slice().map(|word| {
             match number(word) {
@@ -112,28 +118,4 @@ pub(crate) fn number<'gc>(word: &str) -> Option<Result<Value<'gc>>> {
             .hint("end it with `.0` to make it a float")
     };
     Some(i64::from_str_radix(&signed, radix).map(Value::Int).map_err(too_large))
-}
-
-fn unescape(content: &str) -> Result<String> {
-    let (mut text, mut rest) = (String::new(), content);
-    while let Some((plain, escape)) = rest.split_once('\\') {
-        let letter = escape.chars().next().unwrap_or('\\');
-        let braced = escape.strip_prefix("u{").and_then(|after| after.split_once('}'));
-        let (meaning, after) = match (letter, braced) {
-            (_, Some((hex, after))) => {
-                (u32::from_str_radix(hex, 16).ok().and_then(char::from_u32), after)
-            }
-            _ => {
-                let known = "ntr0\\\"'".find(letter).and_then(|at| "\n\t\r\0\\\"'".chars().nth(at));
-                (known, escape.get(letter.len_utf8()..).unwrap_or(""))
-            }
-        };
-        text.push_str(plain);
-        text.push(meaning.ok_or_else(|| {
-            Fault::syntax(format!("unknown escape `\\{}` in this string", letter.escape_debug()))
-                .hint(r#"the escapes are \n \t \r \0 \\ \" and \u{hex}"#)
-        })?);
-        rest = after;
-    }
-    Ok(text + rest)
 }

@@ -53,8 +53,7 @@ impl Fault {
     pub fn expected(alternatives: &[String], found: Option<&str>) -> Self {
         let expected = match alternatives {
             [] => "something else".to_owned(),
-            [only] => only.clone(),
-            [others @ .., last] => format!("{} or {last}", others.join(", ")),
+            _ => crate::kit::listed(alternatives).ending(" or ").to_string(),
         };
         match found {
             Some(found) => Self::syntax(format!("expected {expected}, found {found}")),
