@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::embed::Meter;
 use crate::embed::World;
 use crate::env::Context;
-use crate::env::Namespace;
+use crate::env::{Kind, Namespace};
 use crate::heap::{Mut, MutRef};
 use crate::notation::Sources;
 use crate::staged::Assumptions;
@@ -47,6 +47,8 @@ pub(crate) struct State<'gc> {
     /// The expression being evaluated.
     pub(crate) here: Cell<Span>,
     pub(crate) truth: Symbol,
+    /// The length at which a value's text is cut short.
+    pub(crate) abridged: Cell<usize>,
     last_key: Cell<u64>,
     #[collect(require_static)]
     pub(crate) engine: Engine,
@@ -81,6 +83,7 @@ impl<'gc> State<'gc> {
                 result: Mut::default(),
                 here: Cell::default(),
                 truth: Symbol::new("t"),
+                abridged: Cell::new(usize::MAX),
                 last_key: Cell::new(u32::MAX.into()),
                 engine,
                 types: RefCell::default(),
@@ -92,8 +95,8 @@ impl<'gc> State<'gc> {
             },
         );
         let cx = Cx { mutation, state: Gc::as_ref(state) };
-        let builtins = Namespace::new(cx, None);
-        let programs = Namespace::new(cx, Some(builtins));
+        let builtins = Namespace::new(cx, None, Kind::Library);
+        let programs = Namespace::new(cx, Some(builtins), Kind::Program);
         let top = |namespace, sealed| Env::top(cx, Context::new(cx, namespace, sealed));
         state.environments.set(Some([top(builtins, true), top(programs, false)]));
         state
@@ -113,9 +116,13 @@ impl<'gc> Cx<'gc> {
         self.state.engine
     }
 
-    /// The global environment of `.mq` programs.
+    /// The global environment of `.mq` programs, or of the file that is being required.
     pub fn globals(self) -> Env<'gc> {
         self.environments()[1]
+    }
+
+    pub(crate) fn set_globals(self, env: Env<'gc>) {
+        self.state.environments.set(Some([self.sealed(), env]));
     }
 
     /// The environment of the builtins, which no program can change.

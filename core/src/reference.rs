@@ -4,8 +4,8 @@
 
 use crate::env::Variable;
 use crate::{
-    Closure, Code, Cx, Env, Fault, Machine, Pair, Primitive, Result, Rules, Step, Symbol, Type,
-    Value, list,
+    Closure, Code, Cx, Env, Fault, Machine, Pair, Primitive, Result, Rules, Step, Symbol, Tuple,
+    Type, Value, list,
 };
 
 /// A longer chain of applicators than this has come back on itself.
@@ -34,13 +34,21 @@ impl<'gc> Machine<'gc> {
         mut args: Value<'gc>,
     ) -> Result<Step<'gc>> {
         let cx = self.cx;
-        for _ in 0..LONGEST_CHAIN {
+        for link in 0..LONGEST_CHAIN {
             if let Value::Primitive(primitive) = function {
                 return self.call_primitive_on_list(primitive, args);
             }
             let (rule, outside) = self.env.rule(cx, Rules::Applicators, function.type_of());
             match function {
                 Value::Closure(closure) if rule.is_standard_for(Type::EXPR) => {
+                    return self.call_on_list(closure, args);
+                }
+                // A closure that is the global rule cannot apply itself, nor change the library.
+                Value::Closure(closure)
+                    if rule.as_closure().is_some()
+                        && self.env.has_global_rule(cx, Rules::Applicators, Type::EXPR)
+                        && (link > 0 && rule == function || closure.env().is_sealed()) =>
+                {
                     return self.call_on_list(closure, args);
                 }
                 _ if rule.is_nil() => return Err(not_applicable(cx, function)),
@@ -192,6 +200,25 @@ fn function_of<'gc>(cx: Cx<'gc>, wrapper: Value<'gc>, ty: Type) -> Result<Value<
 fn evaluates_itself<'gc>(cx: Cx<'gc>, rule: Closure<'gc>) -> bool {
     let Value::Pair(body) = rule.body() else { return false };
     rule.env().rule(cx, Rules::Evaluators, body.car().type_of()).0 == rule.into()
+}
+
+/// Warns of an applicator that is written as in Figures 6 and 7, and so would take the list of
+/// arguments for the first argument.
+pub(crate) fn remark_on_rule<'gc>(cx: Cx<'gc>, table: Tuple<'gc>, rule: Value<'gc>) -> Result<()> {
+    let applicators = cx.state.rules[Rules::Applicators as usize];
+    let Some(rule) = rule.as_closure().filter(|rule| {
+        Value::from(table) == applicators.into()
+            && rule.arity() == (1, true)
+            && rule.formals().car().is_symbol("self")
+    }) else {
+        return Ok(());
+    };
+    let warning =
+        Fault::new(Code::ARITY, "an applicator gets `(fn args env)`, not the arguments one by one")
+            .at(rule.span())
+            .labelled("the rest parameter will hold `(args env)`")
+            .hint("write `(lambda (self arguments env) …)`");
+    cx.warn(format!("{}\n", cx.failure(warning.warning()).to_string().trim_end()))
 }
 
 fn regress<'gc>(cx: Cx<'gc>, kind: &str, subject: Value<'gc>) -> Fault {

@@ -1,5 +1,8 @@
 //! Raising, catching and escaping.
 
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+
 use super::strings::joined;
 use crate::{
     Code, Cx, Fault, FromValue, Library, Machine, Raised, Rest, Result, Step, Symbol, Thrown,
@@ -16,7 +19,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     );
     lib.function(
         "(fail code value…)",
-        "Like `error`, with another of the error codes, such as `'name-clash`.",
+        "Like `error`, with another of the error codes, such as `'name-clash`, or with a new one.",
         fail,
     );
     lib.control(
@@ -67,10 +70,31 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 
 fn fail<'gc>(cx: Cx<'gc>, name: Symbol, parts: Rest<Value<'gc>>) -> Result<()> {
     let codes = cx.codes();
-    Err(match codes.iter().find(|code| name.is(code.name())) {
-        Some(&code) => Fault::new(code, joined(cx, &parts, "")?),
-        None => cx.wrong_type("fail", "an error code", name.into()).suggest(name, codes),
+    let code = codes.iter().copied().find(|code| name.is(code.name()));
+    let is_slip = || codes.iter().any(|code| strsim::osa_distance(code.name(), &name.name()) == 1);
+    Err(match code.or_else(|| own_code(&name.name()).filter(|_| !is_slip())) {
+        Some(code) => Fault::new(code, joined(cx, &parts, "")?),
+        None => cx
+            .wrong_type("fail", "an error code", name.into())
+            .note("a new code is a short name of lower-case letters, digits and hyphens")
+            .suggest(name, codes),
     })
+}
+
+/// A program's own code. Codes outlive kernels, so only so many are kept.
+fn own_code(name: &str) -> Option<Code> {
+    const MOST_CODES: usize = 100_000;
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let is_plain = |own: u8| own.is_ascii_lowercase() || own.is_ascii_digit() || own == b'-';
+    let mut names = NAMES.lock().ok()?;
+    if !names.contains(name)
+        && names.len() < MOST_CODES
+        && (1..=64).contains(&name.len())
+        && name.bytes().all(is_plain)
+    {
+        names.insert(name.to_owned().leak());
+    }
+    names.get(name).copied().map(Code::new)
 }
 
 fn raise<'gc>(m: &mut Machine<'gc>, value: Value<'gc>) -> Result<Step<'gc>> {

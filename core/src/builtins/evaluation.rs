@@ -62,6 +62,15 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "Runs a file of any notation, relative to the loading file, and returns its value.",
         crate::notation::load,
     );
+    crate::notation::install_require(lib);
+    lib.control(
+        "(macroexpand exp [env])",
+        "The code that a use of a macro stands for, expanded until its operator is no macro.",
+        |m: &mut Machine<'gc>, exp, env: Option<Env<'gc>>| {
+            macroexpand(m.within(env.unwrap_or(m.env())), exp, 0)
+        },
+    )
+    .sees_env();
 }
 
 fn eval<'gc>(m: &mut Machine<'gc>, exp: Value<'gc>, env: Option<Env<'gc>>) -> Result<Step<'gc>> {
@@ -75,6 +84,22 @@ fn apply<'gc>(
     env: Option<Env<'gc>>,
 ) -> Result<Step<'gc>> {
     Ok(m.within(env.unwrap_or(m.env())).apply_list(function, args))
+}
+
+fn macroexpand<'gc>(m: &mut Machine<'gc>, exp: Value<'gc>, count: i64) -> Result<Step<'gc>> {
+    let operator =
+        exp.car().as_symbol().map_or(Some(exp.car()), |name| m.env().lookup(m.cx(), name));
+    let form =
+        operator.and_then(|own| own.instance_of(Type::FIXED)?.get(0).instance_of(Type::FORM));
+    let Some(form) = form else { return Ok(Step::value(exp)) };
+    if count as usize > m.cx().limits().depth {
+        return Err(m.cx().state.meter.too_deep());
+    }
+    m.then(
+        |m, count, code| macroexpand(m, code, count[0].as_int().unwrap_or(0) + 1),
+        &[count.into()],
+    );
+    Ok(m.apply_list(form.get(0), exp.cdr()))
 }
 
 fn evlis<'gc>(m: &mut Machine<'gc>, exps: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {

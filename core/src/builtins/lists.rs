@@ -41,16 +41,16 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(set-car pair value)",
         "Replaces the head, and returns the value.",
         |cx, pair: Pair<'gc>, value| {
-            pair.set_car(cx, value);
-            value
+            pair.changeable()?.set_car(cx, value);
+            Ok(value)
         },
     );
     lib.function(
         "(set-cdr pair value)",
         "Replaces the tail, and returns the value.",
         |cx, pair: Pair<'gc>, value| {
-            pair.set_cdr(cx, value);
-            value
+            pair.changeable()?.set_cdr(cx, value);
+            Ok(value)
         },
     );
     lib.function("(pair? value)", "Whether the value is a pair.", |_, value: Value<'gc>| {

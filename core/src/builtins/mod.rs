@@ -6,8 +6,11 @@ mod lists;
 mod maps;
 mod numbers;
 mod output;
+mod sets;
 mod strings;
 mod tuples;
+
+pub(crate) use tuples::tuple_at;
 
 use crate::Cx;
 
@@ -18,6 +21,7 @@ pub(crate) fn install(cx: Cx<'_>) {
     tuples::install(lib.section("Types and tuples"));
     numbers::install(lib.section("Numbers and comparison"));
     lists::install(lib.section("Lists"));
+    sets::install(lib.section("Lists"));
     strings::install(lib.section("Strings and symbols"));
     maps::install(lib.section("Maps"));
     errors::install(lib.section("Errors and escapes"));

@@ -31,10 +31,7 @@ impl Number {
     }
 
     fn compare(self, other: Self) -> Option<Ordering> {
-        match (self, other) {
-            (Self::Int(a), Self::Int(b)) => Some(a.cmp(&b)),
-            _ => self.float().partial_cmp(&other.float()),
-        }
+        self.value().compare_numbers(other.value())
     }
 }
 
@@ -316,11 +313,10 @@ impl<'gc> Cx<'gc> {
                     pending.extend(a.iter().zip(b.iter()));
                 }
                 (Value::Map(a), Value::Map(b)) if a.len() == b.len() => {
-                    pending.extend(
-                        a.entries()
-                            .into_iter()
-                            .map(|(key, value)| (value, b.get(key).unwrap_or(Value::Unset))),
-                    );
+                    for (key, value) in a.entries() {
+                        let Some(other) = b.get(key) else { return Ok(false) };
+                        pending.push((value, other));
+                    }
                 }
                 _ => return Ok(false),
             }

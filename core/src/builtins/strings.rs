@@ -1,9 +1,11 @@
 //! Strings and symbols. Positions count characters, from 0.
 
+use std::borrow::Cow;
 use std::cell::Cell;
+use std::fmt::Write;
 
 use crate::heap::OBJECT_BYTES;
-use crate::{Code, Cx, Fault, Library, Rest, Result, Source, Str, Symbol, Value};
+use crate::{Code, Cx, Fault, FromValue, Library, Rest, Result, Source, Str, Symbol, Value};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
@@ -37,6 +39,23 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "Where the part first occurs, or `()`.",
         |_, text: &str, part: &str| text.find(part).map(|at| text[..at].chars().count()),
     );
+    for (usage, doc, test) in [
+        (
+            "(string-prefix? text part)",
+            "Whether the text starts with the part. Each is a string or a symbol.",
+            (|text, part| text.starts_with(part)) as fn(&str, &str) -> bool,
+        ),
+        ("(string-suffix? text part)", "Whether the text ends with the part.", |text, part| {
+            text.ends_with(part)
+        }),
+        ("(string-contains? text part)", "Whether the part occurs in the text.", |text, part| {
+            text.contains(part)
+        }),
+    ] {
+        lib.function(usage, doc, move |_, text: Spelling<'gc>, part: Spelling<'gc>| {
+            test(&text.0, &part.0)
+        });
+    }
     lib.function(
         "(string-split string separator)",
         "The parts between the separators; with `\"\"`, the characters.",
@@ -90,12 +109,31 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     );
 }
 
+/// The text of a string or of a symbol.
+struct Spelling<'gc>(Cow<'gc, str>);
+
+impl<'gc> FromValue<'gc> for Spelling<'gc> {
+    fn expected() -> String {
+        "a string or a symbol".to_owned()
+    }
+
+    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        let name = value.as_symbol().map(|name| name.to_string().into());
+        name.or(value.as_str().map(|text| text.as_str().into())).map(Self)
+    }
+}
+
 pub(super) fn joined<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str) -> Result<String> {
     let mut text = String::new();
     for (index, &value) in values.iter().enumerate() {
         text.push_str(if index > 0 { separator } else { "" });
         match value {
-            Value::Str(part) => text.push_str(part.as_str()),
+            Value::Str(part) => {
+                cx.reserve(text.len() + part.as_str().len())?;
+                text.push_str(part.as_str());
+            }
+            Value::Symbol(name) => text.push_str(&name.name()),
+            Value::Int(number) => drop(write!(text, "{number}")),
             _ => text.push_str(&cx.display(value)?),
         }
         cx.reserve(text.len())?;

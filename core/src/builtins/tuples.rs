@@ -32,7 +32,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     .intrinsic(Intrinsic::TypeOf);
     lib.function("(type-name type)", "The type's name.", Cx::type_name);
     lib.function("(type-fields type)", "The names of the type's fields.", |cx: Cx<'gc>, ty| {
-        cx.type_info(ty).fields.map(|fields| fields.to_vec())
+        cx.type_fields(ty).map(|fields| fields.to_vec())
     });
     lib.function("(tuple value…)", "A new tuple.", |cx: Cx<'gc>, values: Rest<Value<'gc>>| {
         cx.tuple(&values)
@@ -104,6 +104,7 @@ fn define_type<'gc>(
         cx.poll()?;
         names.push(name);
     }
+    env.definable(cx, cx.name_in(name)?)?;
     let ty = cx.define_type(cx.name_in(name)?, &names);
     env.define(cx, cx.type_name(ty), ty.into());
     define_accessors(cx, env, ty);
@@ -173,7 +174,7 @@ fn position(index: i64) -> Result<usize> {
     index.try_into().map_err(|_| Fault::new(Code::INDEX, format!("the index {index} is negative")))
 }
 
-fn tuple_at<'gc>(cx: Cx<'gc>, tuple: Value<'gc>, index: i64) -> Result<Value<'gc>> {
+pub(crate) fn tuple_at<'gc>(cx: Cx<'gc>, tuple: Value<'gc>, index: i64) -> Result<Value<'gc>> {
     Ok(match (tuple, position(index)?) {
         (Value::Pair(pair), 0) => pair.car(),
         (Value::Pair(pair), 1) => pair.cdr(),
@@ -197,13 +198,19 @@ fn set_tuple_at<'gc>(
     value: Value<'gc>,
 ) -> Result<Value<'gc>> {
     match (tuple, position(index)?) {
-        (Value::Pair(pair), 0) => pair.set_car(cx, value),
-        (Value::Pair(pair), 1) => pair.set_cdr(cx, value),
+        (Value::Pair(pair), 0) => pair.changeable()?.set_car(cx, value),
+        (Value::Pair(pair), 1) => pair.changeable()?.set_cdr(cx, value),
         (Value::Closure(_), _) => {
             return Err(Fault::new(Code::TYPE, "a closure cannot be changed"));
         }
         (_, index) => {
             let tuple = open(cx, "set-tuple-at", tuple)?;
+            if tuple.is_sealed() {
+                return Err(Fault::sealed());
+            }
+            if tuple.is_watched() {
+                crate::reference::remark_on_rule(cx, tuple, value)?;
+            }
             tuple.resize(cx, tuple.len().max(index + 1))?;
             tuple.set(cx, index, value);
         }

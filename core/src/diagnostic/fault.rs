@@ -64,6 +64,8 @@ codes! {
     ENCODING "encoding",
     /// A limit was passed.
     LIMIT "limit",
+    /// Rust code panicked: a fault of Marquetry or of a module, not of the program.
+    INTERNAL "internal",
 }
 
 impl fmt::Display for Code {
@@ -141,6 +143,14 @@ impl Fault {
         Self::new(Code::LIMIT, "exit").of_kind(Kind::Exit(status))
     }
 
+    /// The error for a panic, from what `catch_unwind` returns.
+    pub fn panicked(payload: &(dyn std::any::Any + Send)) -> Self {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Self::new(Code::INTERNAL, format!("Rust code panicked: {text}"))
+            .note("this is a fault of Marquetry or of a module, not of the program")
+    }
+
     pub(crate) fn interrupted() -> Self {
         Self::new(Code::LIMIT, "interrupted").of_kind(Kind::Interrupted)
     }
@@ -196,20 +206,8 @@ impl Fault {
         name: impl ToString,
         candidates: impl IntoIterator<Item = S>,
     ) -> Self {
-        let name = name.to_string();
-        let tolerance = (name.chars().count() / 3).min(3);
-        let near = candidates
-            .into_iter()
-            .map(|candidate| candidate.to_string())
-            .filter(|candidate| *candidate != name && name.len() < 200)
-            .filter(|candidate| candidate.len().abs_diff(name.len()) <= 4 * tolerance)
-            .map(|candidate| {
-                (strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()), candidate)
-            })
-            .filter(|(distance, _)| *distance <= tolerance)
-            .min();
-        match near {
-            Some((_, candidate)) => self.hint(format!("did you mean `{candidate}`?")),
+        match nearest(&name.to_string(), candidates) {
+            Some(candidate) => self.hint(format!("did you mean `{candidate}`?")),
             None => self,
         }
     }
@@ -244,7 +242,7 @@ impl Fault {
 
     /// Whether it ends the run whatever handlers there are.
     pub fn is_fatal(&self) -> bool {
-        self.0.code == Code::LIMIT
+        matches!(self.0.code, Code::LIMIT | Code::INTERNAL)
     }
 
     /// Records the calls in progress, unless this error has been raised before.
@@ -310,4 +308,19 @@ fn backtrace(
     };
     let more = omitted.then(|| "and further out".to_owned());
     frames.chunk_by(|a, b| a == b).filter_map(line).chain(more).collect()
+}
+
+/// The candidate that a name is most likely a slip for, if any is near.
+pub fn nearest(name: &str, candidates: impl IntoIterator<Item = impl ToString>) -> Option<String> {
+    let tolerance = (name.chars().count() / 3).min(3);
+    let near = candidates
+        .into_iter()
+        .map(|candidate| candidate.to_string())
+        .filter(|candidate| *candidate != name && name.len() < 200)
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= 4 * tolerance)
+        .map(|candidate| {
+            (strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()), candidate)
+        })
+        .filter(|(distance, _)| *distance <= tolerance);
+    near.min().map(|(_, candidate)| candidate)
 }

@@ -6,7 +6,7 @@ mod render;
 use std::fmt;
 
 pub(crate) use fault::Frame;
-pub use fault::{Code, Fault};
+pub use fault::{Code, Fault, nearest};
 
 use crate::{Cx, Location};
 

@@ -39,6 +39,13 @@ impl Default for Kernel {
     }
 }
 
+impl Drop for Kernel {
+    /// A panic in the collector, such as a host's destructor makes, leaves a run paused.
+    fn drop(&mut self) {
+        self.with_thread(|_, thread| thread.stack.close(0));
+    }
+}
+
 impl Kernel {
     /// A kernel with the `.mq` notation and its builtins, and no module.
     pub fn new(options: Options) -> Self {
@@ -79,6 +86,15 @@ impl Kernel {
         })
     }
 
+    /// Like [`Kernel::run`], but what a `.mq` program defines again is its own from then on, and
+    /// the code of earlier programs keeps the earlier definition. All other globals are shared.
+    pub fn run_apart(&mut self, source: Source) -> Result<(), Failure> {
+        self.drive(|m| {
+            let notation = m.cx().notation_of(Path::new(source.name()))?;
+            m.run_source(source, |cx, source| Ok(notation.read(cx, source)?.apart(cx)))
+        })
+    }
+
     /// Runs a program in the notation with this name.
     pub fn run_as(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
         let notation = self.notation(notation)?;
@@ -107,7 +123,8 @@ impl Kernel {
     }
 
     /// Runs the step that `first` makes, such as the application of a program's function, and
-    /// all that follows from it. The value is then [`Cx::result`].
+    /// all that follows from it. The value is then [`Cx::result`]. A panic in a primitive ends
+    /// the run with [`Code::INTERNAL`], and the kernel can go on.
     pub fn drive(
         &mut self,
         first: impl for<'gc> FnOnce(&mut Machine<'gc>) -> Result<Step<'gc>>,
@@ -133,6 +150,12 @@ impl Kernel {
         self.arena.finish_cycle();
         let live = take_tally() + self.arena.metrics().total_gc_count() * OBJECT_BYTES;
         self.with_thread(|cx, thread| cx.state.meter.collected(live + thread.bytes()))
+    }
+
+    /// Makes the collector run at every step, so that a test finds what it does not trace.
+    #[doc(hidden)]
+    pub fn collect_at_every_step(&mut self) {
+        self.enter(|cx| cx.state.meter.restless.set(true));
     }
 
     /// A handle that can stop this kernel's runs from elsewhere.

@@ -63,6 +63,8 @@ pub(crate) struct Meter {
     symbols_before: usize,
     /// Whether work is in progress that has no way to fail.
     excused: Cell<bool>,
+    /// Whether to collect at every step.
+    pub(crate) restless: Cell<bool>,
 }
 
 impl Meter {
@@ -74,6 +76,7 @@ impl Meter {
             ceiling: Cell::new(NURSERY),
             symbols_before: Symbol::table_bytes(),
             excused: Cell::new(false),
+            restless: Cell::new(false),
         }
     }
 
@@ -116,12 +119,27 @@ impl Meter {
         result
     }
 
+    pub(crate) fn stop_excusing(&self) {
+        self.excused.set(false);
+    }
+
+    /// The heap now, with its garbage.
+    fn heap(&self) -> usize {
+        self.ceiling.get().saturating_add_signed(self.room.get().saturating_neg())
+    }
+
+    /// The most that the heap may hold before there is a chance to collect.
+    fn most(&self) -> usize {
+        self.limits.memory.saturating_add(self.limits.memory / 2 + 2 * NURSERY)
+    }
+
     /// Records a collection that left `live` bytes, and plans the next.
     pub(crate) fn collected(&self, live: usize) -> Result<()> {
         let live = live + (Symbol::table_bytes() - self.symbols_before);
         let limit = self.limits.memory;
         // Near the limit the heap may overshoot by an eighth, so that collections stay rare.
         let room = live.min(limit.saturating_sub(live).max(limit / 8)).max(NURSERY);
+        let room = if self.restless.get() { 0 } else { room };
         self.room.set(room as isize);
         self.ceiling.set(live + room);
         self.signal.fetch_and(!COLLECT, Ordering::Relaxed);
@@ -195,7 +213,7 @@ impl Cx<'_> {
     }
 
     #[cold]
-    fn request_collection(self) {
+    pub(crate) fn request_collection(self) {
         if !self.state.meter.wants_collection() {
             self.state.meter.signal.fetch_or(COLLECT, Ordering::Relaxed);
         }
@@ -206,7 +224,12 @@ impl Cx<'_> {
     pub fn reserve(self, bytes: usize) -> Result<()> {
         let meter = &self.state.meter;
         let largest = BlockRef::<()>::MAX_LEN.saturating_mul(VALUE_BYTES);
-        if bytes > meter.limits.memory.min(largest) { Err(meter.out_of_memory()) } else { Ok(()) }
+        let fits = bytes <= NURSERY || bytes.saturating_add(meter.heap()) <= meter.most();
+        if fits && bytes <= meter.limits.memory.min(largest) {
+            Ok(())
+        } else {
+            Err(meter.out_of_memory())
+        }
     }
 
     /// Fails if the run is out of time, was interrupted, or has allocated far more than the heap
@@ -220,7 +243,6 @@ impl Cx<'_> {
     fn poll_slowly(self) -> Result<()> {
         let meter = &self.state.meter;
         let signal = meter.signal.load(Ordering::Relaxed);
-        let heap = meter.ceiling.get().saturating_add_signed(meter.room.get().saturating_neg());
         if meter.excused.get() {
             Ok(())
         } else if signal & INTERRUPTED != 0 {
@@ -232,7 +254,7 @@ impl Cx<'_> {
                 format!("the run took longer than the limit of {seconds} s"),
             )
             .hint("`--timeout` raises the limit"))
-        } else if heap / 2 > meter.limits.memory.saturating_add(NURSERY) {
+        } else if meter.heap() > meter.most() {
             Err(meter.out_of_memory())
         } else {
             Ok(())

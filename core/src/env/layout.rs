@@ -29,6 +29,11 @@ impl<'gc> Computed<'gc> {
         Self(Tuple::new(cx, Type::COMPUTED, &[Map::new(cx).into()]))
     }
 
+    /// Like [`Computed::new`], but `define` assigns these names as it does local variables.
+    pub fn variables(cx: Cx<'gc>) -> Self {
+        Self(Tuple::new(cx, Type::COMPUTED, &[Map::new(cx).into(), Value::True]))
+    }
+
     /// Makes `name` read as `(getter subject extra…)` and assign as
     /// `(setter subject extra… value)`. With `()` for a setter, assignment is an error.
     pub fn add(
@@ -64,6 +69,7 @@ pub(crate) struct Accessor<'gc> {
     pub(crate) getter: Value<'gc>,
     pub(crate) setter: Value<'gc>,
     pub(crate) extra: Value<'gc>,
+    is_variable: bool,
 }
 
 /// Where a layout keeps a name.
@@ -117,15 +123,23 @@ impl<'gc> Layout<'gc> {
                 layout.computed.and_then(|names| names.accessors().get(name.into()))
             {
                 let (getter, setter, extra) = (entry.car(), entry.cdr().car(), entry.cdr().cdr());
-                return Address::Computed { depth, accessor: Accessor { getter, setter, extra } };
+                let is_variable = layout.computed.is_some_and(|names| names.0.get(1).is_true());
+                return Address::Computed {
+                    depth,
+                    accessor: Accessor { getter, setter, extra, is_variable },
+                };
             }
         }
         Address::Global
     }
 
-    /// Whether a name is a plain variable of this scope or of one around it.
+    /// Whether a name is a variable of this scope or of one around it.
     pub(crate) fn is_local(&self, name: Symbol) -> bool {
-        matches!(self.resolve(name), Address::Slot { .. })
+        matches!(
+            self.resolve(name),
+            Address::Slot { .. }
+                | Address::Computed { accessor: Accessor { is_variable: true, .. }, .. }
+        )
     }
 
     /// Whether every name has the same address in both.

@@ -8,7 +8,7 @@ use gc_arena::{Collect, Gc};
 
 pub use layout::Computed;
 pub(crate) use layout::{Accessor, Address, Layout};
-pub(crate) use namespace::{Namespace, Unread};
+pub(crate) use namespace::{Kind, Namespace, Unread};
 pub use rules::Rules;
 pub(crate) use rules::{Context, Origin};
 
@@ -26,6 +26,39 @@ pub(crate) struct Scope<'gc> {
     layout: Gc<'gc, Layout<'gc>>,
     parent: Option<Env<'gc>>,
     context: Gc<'gc, Context<'gc>>,
+}
+
+/// One plain local variable.
+#[derive(Clone, Copy)]
+pub struct Local<'gc> {
+    name: Symbol,
+    scope: Env<'gc>,
+    slot: usize,
+}
+
+impl<'gc> Local<'gc> {
+    /// Its name.
+    pub fn name(self) -> Symbol {
+        self.name
+    }
+
+    /// Its value.
+    pub fn get(self) -> Value<'gc> {
+        self.scope.slot(self.slot)
+    }
+
+    /// Assigns it.
+    pub fn set(self, _: Cx<'gc>, value: Value<'gc>) {
+        self.scope.block().set(self.slot, value);
+    }
+}
+
+impl Fault {
+    /// The error for changing a library's globals, code or operators.
+    pub(crate) fn sealed() -> Self {
+        Self::new(Code::TYPE, "this belongs to a library, which a program cannot change")
+            .hint("`define` at the program's top level replaces a builtin for that program")
+    }
 }
 
 /// What a name stands for in an environment.
@@ -63,6 +96,7 @@ impl<'gc> Env<'gc> {
         layout: Gc<'gc, Layout<'gc>>,
         values: &[Value<'gc>],
     ) -> Self {
+        assert_eq!(values.len(), layout.len(), "staged code reads scopes unchecked");
         Self(BlockRef::new(
             cx,
             Scope { layout, parent: Some(self), context: self.context() },
@@ -113,16 +147,30 @@ impl<'gc> Env<'gc> {
 
     /// Binds a global.
     pub fn define(self, cx: Cx<'gc>, name: Symbol, value: Value<'gc>) {
-        self.global(cx, name).set_cdr(cx, value);
+        self.namespace().own_cell(cx, name).install(cx, value);
+    }
+
+    /// Gives a global a new cell. Code that holds the old one keeps it.
+    pub fn rebind(self, cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Pair<'gc> {
+        self.namespace().rebind(cx, name, value)
+    }
+
+    /// The cell that a program's definition of a global binds.
+    pub(crate) fn definable(self, cx: Cx<'gc>, name: Symbol) -> Result<Pair<'gc>> {
+        self.namespace().own_cell(cx, name).changeable()
     }
 
     /// The plain local variables, innermost and latest first.
     pub fn locals(self) -> Vec<(Symbol, Value<'gc>)> {
-        let of = |scope: Self| {
+        self.variables().map(|local| (local.name, local.get())).collect()
+    }
+
+    /// The same variables, hidden ones too, to read or assign.
+    pub fn variables(self) -> impl Iterator<Item = Local<'gc>> {
+        self.scopes().flat_map(|scope| {
             let names = Gc::as_ref(scope.layout()).names.iter().enumerate().rev();
-            names.map(move |(slot, &name)| (name, scope.slot(slot)))
-        };
-        self.scopes().flat_map(of).collect()
+            names.map(move |(slot, &name)| Local { name, scope, slot })
+        })
     }
 
     /// Every name that is bound here, sorted.

@@ -6,9 +6,6 @@ use crate::heap::{MutRef, Table};
 use crate::{Cx, Env, Pair, Symbol, Value};
 
 /// A set of globals, each a `(name . value)` cell that code can hold on to.
-///
-/// A name that a namespace lacks starts as a *copy* of its parent's, so a program that
-/// redefines `map` does not change the library's.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub(crate) struct Namespace<'gc>(Gc<'gc, Globals<'gc>>);
@@ -20,6 +17,19 @@ struct Globals<'gc> {
     /// Library definitions that nothing has asked for yet.
     unread: MutRef<Table<Symbol, Unread<'gc>>>,
     parent: Option<Namespace<'gc>>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Collect)]
+#[collect(require_static)]
+pub(crate) enum Kind {
+    /// A name that it lacks starts as a *copy* of its parent's, so a program that redefines `map`
+    /// does not change the library's.
+    Program,
+    /// The same, but only Rust code can change it.
+    Library,
+    /// It has its parent's very cells, until it defines a name that is bound there.
+    Sequel,
 }
 
 /// A definition whose text is read when its name is first asked for.
@@ -28,6 +38,7 @@ struct Globals<'gc> {
 pub(crate) struct Unread<'gc> {
     pub(crate) text: &'static str,
     pub(crate) env: Env<'gc>,
+    pub(crate) sealed: bool,
     #[collect(require_static)]
     pub(crate) read: Reader,
 }
@@ -35,8 +46,9 @@ pub(crate) struct Unread<'gc> {
 type Reader = for<'gc> fn(Cx<'gc>, &'static str, Env<'gc>) -> Value<'gc>;
 
 impl<'gc> Namespace<'gc> {
-    pub(crate) fn new(cx: Cx<'gc>, parent: Option<Self>) -> Self {
-        Self(cx.allocate(Globals { cells: MutRef::default(), unread: MutRef::default(), parent }))
+    pub(crate) fn new(cx: Cx<'gc>, parent: Option<Self>, kind: Kind) -> Self {
+        let (cells, unread) = Default::default();
+        Self(cx.allocate(Globals { cells, unread, parent, kind }))
     }
 
     pub(crate) fn cell(self, cx: Cx<'gc>, name: Symbol) -> Pair<'gc> {
@@ -46,10 +58,33 @@ impl<'gc> Namespace<'gc> {
         let unread = self.0.unread.borrow_mut().0.swap_remove(&name);
         let value = match (unread, self.0.parent) {
             (Some(definition), _) => (definition.read)(cx, definition.text, definition.env),
+            (None, Some(parent)) if self.0.kind == Kind::Sequel => return parent.cell(cx, name),
             (None, Some(parent)) => parent.cell(cx, name).cdr(),
             (None, None) => Value::Unset,
         };
+        let cell = self.rebind(cx, name, value);
+        if unread.is_some_and(|definition| definition.sealed) {
+            cell.seal(cx);
+        }
+        cell
+    }
+
+    /// The cell that a definition of the name binds.
+    pub(crate) fn own_cell(self, cx: Cx<'gc>, name: Symbol) -> Pair<'gc> {
+        let cell = self.cell(cx, name);
+        if self.known(name).is_none() && cell.cdr() != Value::Unset {
+            return self.rebind(cx, name, cell.cdr());
+        }
+        self.0.cells.borrow_mut().0.insert(name, cell);
+        cell
+    }
+
+    /// Gives a name a new cell.
+    pub(crate) fn rebind(self, cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Pair<'gc> {
         let cell = Pair::new(cx, name.into(), value);
+        if self.0.kind == Kind::Library {
+            cell.seal(cx);
+        }
         self.0.cells.borrow_mut().0.insert(name, cell);
         cell
     }
@@ -61,7 +96,7 @@ impl<'gc> Namespace<'gc> {
 
     pub(crate) fn postpone(self, cx: Cx<'gc>, name: Symbol, definition: Unread<'gc>) {
         match self.known(name) {
-            Some(cell) => cell.set_cdr(cx, (definition.read)(cx, definition.text, definition.env)),
+            Some(cell) => cell.install(cx, (definition.read)(cx, definition.text, definition.env)),
             None => drop(self.0.unread.borrow_mut().0.insert(name, definition)),
         }
     }

@@ -83,6 +83,15 @@ impl<'gc> Env<'gc> {
         self.with_context(cx, cx.allocate(context))
     }
 
+    /// Whether this is the environment of a library's or another notation's code.
+    pub(crate) fn is_sealed(self) -> bool {
+        self.context().sealed
+    }
+
+    pub(crate) fn has_global_rule(self, cx: Cx<'gc>, table: Rules, ty: Type) -> bool {
+        matches!(self.context().rule(cx, table, ty).1, Origin::Table(_))
+    }
+
     /// The rule for a type here, and the environment in which to apply it: a scoped rule runs
     /// under the rules outside its scope.
     #[inline]

@@ -1,5 +1,6 @@
 //! Functions, variables and scoped rules.
 
+use super::matching::{destructuring, has_patterns};
 use super::rewritten;
 use crate::env::{Layout, Variable};
 use crate::reference::evlis;
@@ -18,7 +19,7 @@ const WITH: [&str; 2] = ["(with-evaluator type rule body…)", "(with-applicator
 pub(super) fn install(lib: Library<'_>) {
     lib.special(LAMBDA, "A closure. `formals` is a list of names, a name for all the arguments, or `(name… . rest)`.", lambda)
         .stager(|stage, operands| stage.lambda(operands.as_pair()?));
-    lib.special(LET, "The body with local variables, bound all at once. `(let loop ((name value)…) body…)` also names the body as a function of them.", bind)
+    lib.special(LET, "The body with local variables, bound all at once. A pattern of `match` can stand for a name. `(let loop ((name value)…) body…)` also names the body as a function of them.", bind)
         .stager(stage_bind);
     lib.special(DEFINE, "Binds a variable of the function around it, or else a global, and returns the value. `(define (name . formals) body…)` defines a function.", define)
         .stager(stage_define);
@@ -103,6 +104,9 @@ fn bind<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Resul
     match list.car() {
         Value::Nil => Ok(m.eval_body(body, env)),
         Value::Symbol(name) => Ok(m.eval(named_let(cx, list, name)?, env)),
+        own if has_patterns(own) => {
+            Ok(m.eval(rewritten(cx, list, || destructuring(cx, list, LET))?, env))
+        }
         _ => {
             let (names, values) = bindings(cx, list, LET)?;
             m.then(enter, &[cx.list(names.into_iter().map(Value::from)), body]);
@@ -119,6 +123,9 @@ fn stage_bind<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<
     }
     stage.assume_list(list.car())?;
     list.car().items().try_for_each(|binding| stage.assume_list(binding))?;
+    if has_patterns(list.car()) {
+        return Some(stage.expr(rewritten(cx, list, || destructuring(cx, list, LET)).ok()?));
+    }
     let (names, values) = bindings(cx, list, LET).ok()?;
     let values = stage.each(values);
     stage.bind(&names, values, |stage| stage.body(body))
@@ -155,7 +162,7 @@ fn define<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Res
     if env.layout().is_local(name) {
         return Ok(m.then(assign, &[name.into()]).eval_in(value, env));
     }
-    let cell = env.global(m.cx(), name);
+    let cell = env.definable(m.cx(), name)?;
     Ok(m.then(store, &[cell.into()]).eval_in(value, env))
 }
 
@@ -188,7 +195,7 @@ fn assign<'gc>(m: &mut Machine<'gc>, name: &[Value<'gc>], value: Value<'gc>) -> 
     let (cx, env, name) = (m.cx(), m.env(), name[0].as_symbol().expect("a name was saved"));
     match env.variable(cx, name) {
         Variable::Local(scope, slot) => drop(scope.block().set(slot, value)),
-        Variable::Global(cell) => env.bound(cell).map(|_| cell.set_cdr(cx, value))?,
+        Variable::Global(cell) => env.bound(cell).and(cell.changeable())?.set_cdr(cx, value),
         Variable::Computed(_, accessor) if accessor.setter.is_nil() => {
             return Err(Fault::new(Code::TYPE, format!("`{name}` cannot be assigned")));
         }

@@ -54,7 +54,9 @@ fn unless<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
 
 fn let_star<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([list], body) = cx.at_least(operands, LET_STAR)?;
-    bindings(cx, list, LET_STAR)?;
+    if !super::matching::has_patterns(list.car()) || list.car().list_len().is_none() {
+        bindings(cx, list, LET_STAR)?;
+    }
     let each: Vec<_> = list.car().items().collect();
     let body = code!(cx => (begin . ,body));
     Ok(each.into_iter().rfold(body, |inner, binding| code!(cx => (let (,binding) ,inner))))

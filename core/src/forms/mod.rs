@@ -3,6 +3,7 @@
 mod binding;
 mod control;
 mod derived;
+mod matching;
 mod quasiquote;
 
 use crate::{Cx, Library, Pair, Result, Value};
@@ -11,6 +12,7 @@ pub(crate) fn install(lib: Library<'_>) {
     control::install(lib);
     binding::install(lib);
     derived::install(lib);
+    matching::install(lib);
     quasiquote::install(lib);
 }
 

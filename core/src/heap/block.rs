@@ -179,7 +179,7 @@ impl<'gc, H> Block<'gc, H> {
     }
 
     #[inline(always)]
-    pub(super) fn capacity(&self) -> usize {
+    pub(crate) fn capacity(&self) -> usize {
         (self.capacity.get() & !SPILLED) as usize
     }
 

@@ -105,12 +105,18 @@ impl<'gc> Stack<'gc> {
         (self.open_end == first + 1).then(|| self.open[self.open.len() - 1].1)
     }
 
-    /// Makes an empty scope a view of `len` registers.
+    /// Whether an open scope starts at this register.
+    pub(crate) fn is_open(&self, first: usize) -> bool {
+        self.open.iter().rev().find(|own| own.0 <= first).is_some_and(|own| own.0 == first)
+    }
+
+    /// Makes an empty scope a view of `len` registers, above all that are open.
     #[inline]
     pub(crate) fn open(&mut self, scope: Env<'gc>, first: usize, len: usize) {
         let block = scope.block();
-        assert!(first + len <= self.len() && len <= block.capacity());
-        // SAFETY: in range, as just checked.
+        assert!(self.open_end <= first && first + len <= self.len() && len <= block.capacity());
+        // SAFETY: in range, as just checked. `repoint` follows the vector when it moves, and the
+        // machine and the kernel close every scope before they drop the stack.
         let view = unsafe { NonNull::new_unchecked(self.as_ptr().add(first)) };
         self.open.push((first, scope, block.values.replace(view)));
         block.len.set(len as u32);

@@ -7,7 +7,7 @@ use crate::{Cx, Pair, Root, Span, Symbol, Value};
 /// | Written | Is |
 /// |---|---|
 /// | `if`, `let*`, `pair?`, `type-of` | that builtin itself, which no program can capture |
-/// | `,x` and `,{f(x)}` | a Rust value: a [`Global`](crate::kit::Global), or whatever converts to a [`Value`] |
+/// | `,x` and `,{f(x)}` | a Rust value: a [`Global`](crate::kit::Global), a `&str`, or whatever converts to a [`Value`] |
 /// | `,@x` and `,@{f(x)}` | each value of a Rust iterator |
 /// | `(a . ,x)` | a list that ends in `x` |
 /// | `'name` | the symbol |
@@ -63,11 +63,7 @@ macro_rules! code {
     }};
     (@rust {$value:expr}) => { $value };
     (@rust $value:tt) => { $value };
-    (@one $cx:ident , $value:tt) => {{
-        #[allow(unused_imports)]
-        use $crate::kit::ToCode as _;
-        $crate::code!(@rust $value).to_code($cx)
-    }};
+    (@one $cx:ident , $value:tt) => { $crate::kit::ToCode::to_code($crate::code!(@rust $value), $cx) };
     (@one $cx:ident ()) => { $crate::Value::Nil };
     (@one $cx:ident ($($each:tt)+)) => {{
         let mut items = $crate::kit::Items::default();
@@ -76,9 +72,7 @@ macro_rules! code {
     }};
     (@one $cx:ident $symbol:lifetime) => { $crate::Value::symbol(&stringify!($symbol)[1..]) };
     (@one $cx:ident -) => { $crate::code!(@builtin $cx -) };
-    (@one $cx:ident $literal:literal) => {
-        $crate::IntoValue::into_value($literal, $cx).unwrap_or_default()
-    };
+    (@one $cx:ident $literal:literal) => { $crate::kit::ToCode::to_code($literal, $cx) };
     (@one $cx:ident $($word:tt)+) => { $crate::code!(@builtin $cx $($word)+) };
     (@builtin $cx:ident $($word:tt)+) => {{
         const INDEX: usize = $crate::kit::word_index(concat!($(stringify!($word)),+));
@@ -117,14 +111,28 @@ pub fn word(cx: Cx<'_>, index: usize) -> Value<'_> {
 }
 
 /// What can follow a comma in `code!`.
-pub trait ToCode<'gc>: Into<Value<'gc>> {
+pub trait ToCode<'gc> {
     /// The value.
+    fn to_code(self, cx: Cx<'gc>) -> Value<'gc>;
+}
+
+impl<'gc, T: Into<Value<'gc>>> ToCode<'gc> for T {
     fn to_code(self, _: Cx<'gc>) -> Value<'gc> {
         self.into()
     }
 }
 
-impl<'gc, T: Into<Value<'gc>>> ToCode<'gc> for T {}
+impl<'gc> ToCode<'gc> for &'static super::Global {
+    fn to_code(self, cx: Cx<'gc>) -> Value<'gc> {
+        self.get(cx)
+    }
+}
+
+impl<'gc> ToCode<'gc> for &str {
+    fn to_code(self, cx: Cx<'gc>) -> Value<'gc> {
+        cx.string(self)
+    }
+}
 
 /// A list that `code!` is building.
 #[derive(Default)]

@@ -27,7 +27,10 @@ macro_rules! globals {
     ($(#[$doc:meta])* $vis:vis $library:ident { $($global:ident = $name:literal),* $(,)? }) => {
         $(#[$doc])*
         $vis static $library: $crate::kit::Globals = $crate::kit::Globals::new(&[$($name),*]);
-        $($vis static $global: $crate::kit::Global = $crate::kit::Global::new(&$library, $name);)*
+        $($vis static $global: &$crate::kit::Global = {
+            static GLOBAL: $crate::kit::Global = $crate::kit::Global::new(&$library, $name);
+            &GLOBAL
+        };)*
     };
 }
 
@@ -81,11 +84,6 @@ impl Global {
     pub fn get<'gc>(&'static self, cx: Cx<'gc>) -> Value<'gc> {
         let found = || self.library.env(cx).lookup(cx, self.name.into());
         self.value.get_or(cx, || found().unwrap_or_else(|| panic!("no global `{}`", self.name)))
-    }
-
-    #[doc(hidden)]
-    pub fn to_code<'gc>(&'static self, cx: Cx<'gc>) -> Value<'gc> {
-        self.get(cx)
     }
 }
 

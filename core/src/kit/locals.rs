@@ -67,7 +67,11 @@ fn locals<'gc>(
 }
 
 /// What any form but the kernel's own does with its operands cannot be known before it runs.
-fn defined_in<'gc>(cx: Cx<'gc>, body: Value<'gc>, mut read: impl FnMut(Pair<'gc>)) -> Vec<Symbol> {
+pub(crate) fn defined_in<'gc>(
+    cx: Cx<'gc>,
+    body: Value<'gc>,
+    mut read: impl FnMut(Pair<'gc>),
+) -> Vec<Symbol> {
     // Code is data, so it can be deep, shared or cyclic.
     let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
     let mut pending: smallvec::SmallVec<[_; 8]> = body.cells().collect();

@@ -16,6 +16,7 @@ mod listed;
 mod locals;
 mod nesting;
 mod operands;
+mod pattern;
 mod quoting;
 mod walk;
 
@@ -23,7 +24,8 @@ mod walk;
 pub use code::{Items, ToCode, word, word_index};
 pub use globals::{Global, Globals};
 pub use listed::{Listed, listed};
-pub(crate) use locals::function_body;
+pub(crate) use locals::{defined_in, function_body};
 pub use nesting::{Nesting, deeper};
+pub(crate) use pattern::Pattern;
 pub use quoting::Quoting;
 pub use walk::{Form, atoms, map_cells};

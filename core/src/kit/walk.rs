@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::Pattern;
 use crate::value::parameters;
 use crate::{Cx, Pair, Symbol, Value};
 
@@ -11,9 +12,9 @@ use crate::{Cx, Pair, Symbol, Value};
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Form(&'static str);
 
-const FORMS: [&str; 15] = [
+const FORMS: [&str; 17] = [
     "quote", "if", "while", "begin", "when", "unless", "and", "or", "set", "lambda", "cond", "try",
-    "let", "let*", "letrec",
+    "let", "let*", "letrec", "match", "case",
 ];
 
 /// How an expression stands to the function around its form.
@@ -23,6 +24,8 @@ pub(super) enum Role {
     Statement,
     /// It is an operand, or the body of a function of its own.
     Apart,
+    /// It is a pattern with expressions in it, which the walk does not take apart.
+    Pattern,
 }
 
 impl Form {
@@ -44,14 +47,17 @@ impl Form {
 
     /// A use of the form with each expression replaced, in the order of the source. `expression`
     /// also gets the names that this form binds around it. If nothing changes, the result is `code`
-    /// itself. It is `None`, with no call made, for a malformed use or an assignment to a place.
+    /// itself. It is `None`, with no call made, for a malformed use, an assignment to a place, or a
+    /// pattern with a predicate or a type in it.
     pub fn map<'gc>(
         self,
         cx: Cx<'gc>,
         code: Value<'gc>,
         mut expression: impl FnMut(Pair<'gc>, &[Symbol]) -> Value<'gc>,
     ) -> Option<Value<'gc>> {
-        self.walk(cx, code, &mut |_| {}, &mut |cell, _, _| Some(cell.car()))?;
+        self.walk(cx, code, &mut |_| {}, &mut |cell, role, _| {
+            (role != Role::Pattern).then(|| cell.car())
+        })?;
         self.walk(cx, code, &mut |_| {}, &mut |cell, _, bound| Some(expression(cell, bound)))
     }
 
@@ -76,6 +82,18 @@ impl Form {
             "cond" => walk.cells(1, code, |walk, _, clause| {
                 let is_else = clause.car().car().is_symbol("else");
                 walk.from(is_else.into(), Role::Statement, clause.car())
+            }),
+            "match" | "case" => walk.cells(1, code, |walk, at, cell| {
+                if at == 1 {
+                    return (walk.visit)(cell, Role::Apart, &[]);
+                }
+                let names = if self.0 == "match" {
+                    walk.names_in(cell.car().as_pair()?)?
+                } else {
+                    Vec::new()
+                };
+                walk.bound = names.into();
+                walk.from(1, Role::Statement, cell.car())
             }),
             "try" => walk.cells(1, code, |walk, _, part| walk.part_of_try(part)),
             "let" | "let*" | "letrec" => walk.let_form(self.0, code),
@@ -112,6 +130,18 @@ impl<'gc> Walk<'_, '_, 'gc> {
         self.cells(first, list, |walk, _, cell| (walk.visit)(cell, role, &walk.bound))
     }
 
+    /// The variables of the name or pattern in a cell.
+    fn names_in(&mut self, cell: Pair<'gc>) -> Option<Vec<Symbol>> {
+        if let Value::Symbol(name) = cell.car() {
+            return Some(vec![name]);
+        }
+        let pattern = Pattern::read(self.cx, cell).ok()?;
+        if pattern.has_expressions() {
+            (self.visit)(cell, Role::Pattern, &self.bound)?;
+        }
+        pattern.variables().ok()
+    }
+
     fn part_of_try(&mut self, part: Pair<'gc>) -> Option<Value<'gc>> {
         self.bound.clear();
         match part.car() {
@@ -132,15 +162,15 @@ impl<'gc> Walk<'_, '_, 'gc> {
             if at > bindings_at {
                 return (walk.visit)(cell, role, &walk.bound);
             }
-            let names = cell.car().items().map(|binding| binding.car().as_symbol());
-            let names = names.collect::<Option<SmallVec<[_; 8]>>>()?;
-            walk.bound.extend(names.iter().copied().filter(|_| kind == "letrec"));
+            let names = cell.car().items().map(|binding| walk.names_in(binding.as_pair()?));
+            let names = names.collect::<Option<Vec<_>>>()?;
+            walk.bound.extend(names.iter().flatten().copied().filter(|_| kind == "letrec"));
             let bindings = walk.cells(0, cell.car(), |walk, at, binding| {
                 let rewritten = walk.from(1, Role::Apart, binding.car());
-                walk.bound.extend((kind == "let*").then(|| names[at]));
+                walk.bound.extend(names[at].iter().copied().filter(|_| kind == "let*"));
                 rewritten
             });
-            walk.bound = label.into_iter().chain(names).collect();
+            walk.bound = label.into_iter().chain(names.concat()).collect();
             bindings
         })
     }

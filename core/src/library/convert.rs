@@ -96,7 +96,7 @@ into_value! {
     usize, |_, number| Value::Int(number as i64);
     f64, |_, number| number.into();
     Symbol, |_, symbol| symbol.into();
-    String, |cx, text| cx.string(&text);
+    String, |cx, text| Str::owning(cx, text).into();
     &str, |cx, text| cx.string(text);
     Bytes<'gc>, |_, bytes| bytes.into();
     Pair<'gc>, |_, pair| pair.into();

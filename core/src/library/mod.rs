@@ -7,7 +7,7 @@ pub use convert::{Control, FromValue, Function, IntoValue, Parameter, Rest};
 pub use root::Root;
 
 use crate::env::Context;
-use crate::env::{Namespace, Unread};
+use crate::env::{Kind, Namespace, Unread};
 use crate::value::primitive::name_in;
 use crate::{Cx, Env, Primitive, Source, Special, Symbol, Syntax, Type, TypeDef, Value};
 
@@ -49,14 +49,16 @@ impl<'gc> Cx<'gc> {
     /// A library that sees every builtin. Its names become builtins too, except those that start
     /// with `%`.
     pub fn library(self, section: &'static str) -> Library<'gc> {
-        let namespace = Namespace::new(self, Some(self.sealed().namespace()));
+        let namespace = Namespace::new(self, Some(self.sealed().namespace()), Kind::Library);
         let env = Env::top(self, Context::new(self, namespace, true));
         Library { cx: self, env, section, notation: None }
     }
 
-    /// An empty set of globals for the programs of another notation.
+    /// An empty set of globals for the programs of another notation, which can change all but
+    /// those that are installed under a name with `%`.
     pub fn dialect(self, notation: &'static str) -> Library<'gc> {
-        let env = Env::top(self, Context::new(self, Namespace::new(self, None), true));
+        let env =
+            Env::top(self, Context::new(self, Namespace::new(self, None, Kind::Program), true));
         Library { cx: self, env, section: notation, notation: Some(notation) }
     }
 
@@ -93,7 +95,12 @@ impl<'gc> Library<'gc> {
     /// Defines a value. `usage` is its name or a sample call.
     pub fn value(self, usage: &'static str, doc: &'static str, value: impl Into<Value<'gc>>) {
         let (name, value) = (Symbol::new(name_in(usage)), value.into());
-        self.document(usage, doc).cell(self.cx, name).set_cdr(self.cx, value);
+        let cell = self.document(usage, doc).cell(self.cx, name);
+        cell.install(self.cx, value);
+        if self.seals(usage) {
+            cell.seal(self.cx);
+            value.instance_of(Type::FIXED).inspect(|operator| operator.seal_operator());
+        }
         // A program may have looked for the name before this module was installed.
         let missed =
             self.cx.globals().namespace().known(name).filter(|cell| cell.cdr() == Value::Unset);
@@ -170,7 +177,8 @@ impl<'gc> Library<'gc> {
             let definition = &text[start..end];
             let header = &definition[definition.find(' ').map_or(0, |at| at + 1)..];
             let usage = &header[..header.find(')').map_or(0, |at| at + 1)];
-            let unread = Unread { text: definition, env: self.env, read };
+            let unread =
+                Unread { text: definition, env: self.env, sealed: self.seals(usage), read };
             self.document(usage, doc).postpone(self.cx, name_in(usage).into(), unread);
         }
     }
@@ -180,6 +188,10 @@ impl<'gc> Library<'gc> {
         for name in self.env.names() {
             self.env.global(self.cx, name);
         }
+    }
+
+    fn seals(self, usage: &str) -> bool {
+        self.notation.is_none() || is_private(name_in(usage))
     }
 
     fn publishes(self, name: &str) -> bool {
@@ -205,11 +217,18 @@ fn is_private(name: &str) -> bool {
 fn read<'gc>(cx: Cx<'gc>, text: &'static str, env: Env<'gc>) -> Value<'gc> {
     let read = || crate::notation::read(cx, &Source::new("library", text));
     let value = cx.state.meter.excuse(read).and_then(|forms| {
+        forms.seal_code(cx);
         let (keyword, header, body) =
             (forms.car().car(), forms.car().cdr().car(), forms.car().cdr().cdr());
         let lambda = cx.lambda(header.car().as_symbol(), crate::Span::NONE, header.cdr(), body);
-        let closure = crate::Closure::of_lambda(cx, lambda.cdr(), env)?.into();
-        Ok(if keyword.is_symbol("define-form") { cx.macro_of(closure) } else { closure })
+        let closure = crate::Closure::of_lambda(cx, lambda.cdr(), env)?;
+        closure.body().seal_code(cx);
+        if !keyword.is_symbol("define-form") {
+            return Ok(closure.into());
+        }
+        let operator = cx.macro_of(closure);
+        operator.as_tuple().inspect(|operator| operator.seal_operator());
+        Ok(operator)
     });
     value.unwrap_or_else(|fault| panic!("{fault} in a module's library: {text}"))
 }

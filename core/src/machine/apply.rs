@@ -143,9 +143,14 @@ impl<'gc> Machine<'gc> {
     /// Evaluates an expression as the top level of a program does: the staged engine compiles
     /// it, where [`eval`](Self::eval) compiles only the functions and loops in it.
     pub fn run(&mut self, exp: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
+        self.env = env;
+        Ok(Step(Next::Run(exp)))
+    }
+
+    pub(super) fn run_top_level(&mut self, exp: Value<'gc>) -> Result<Step<'gc>> {
         // The top level is never left by a tail call, so that backtraces reach it.
         self.then(|_, _, value| Ok(Step::value(value)), &[]);
-        self.run_unit(Value::Nil, Body::TopLevel(exp), env)
+        self.run_unit(Value::Nil, Body::TopLevel(exp), self.env)
     }
 
     pub(crate) fn run_unit(
@@ -162,6 +167,8 @@ impl<'gc> Machine<'gc> {
     fn activate(&mut self, closure: Closure<'gc>) -> Result<Step<'gc>> {
         let (cx, template) = (self.cx, closure.template());
         let here = cx.state.here.get();
+        // A loop is no call: it leaves the call around it, and that call's place, as they are.
+        let is_loop = |template: &Template<'gc>| matches!(template.body, Body::Loop(_));
         // A staged frame knows only its own places, and this call may be in code that it evaluates.
         if self
             .thread
@@ -174,17 +181,17 @@ impl<'gc> Machine<'gc> {
         }
         // A call in tail position takes over its caller's place, and so its origin.
         let origin = match self.innermost_waiting() {
-            Some(Waiting::Activation(_)) => {
+            Some(Waiting::Activation(outer)) if is_loop(&outer) || !is_loop(&template) => {
                 self.pop_waiting();
                 cx.state.here.replace(here)
             }
-            Some(Waiting::Continuation { .. }) => {
+            Some(Waiting::Continuation { .. }) if !is_loop(&template) => {
                 if let Some(Waiting::Continuation { call, .. }) = self.thread.waiting.last_mut() {
                     *call = here;
                 }
                 here
             }
-            None => here,
+            _ => here,
         };
         if self.thread.frames.len() >= self.thread.frame_limit {
             return Err(cx.state.meter.too_deep());

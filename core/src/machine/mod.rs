@@ -30,11 +30,14 @@ pub struct Step<'gc>(pub(crate) Next<'gc>);
 pub(crate) enum Next<'gc> {
     Return(Value<'gc>),
     Eval(Value<'gc>),
+    /// Evaluate as the top level does.
+    Run(Value<'gc>),
     /// The function and this many arguments are on top of the stack.
     Apply(usize),
     /// The function and the list of arguments are on top of the stack.
     ApplyList,
-    /// Go on with the innermost frame, which is staged.
+    /// Go on with the innermost frame, which is staged. Only the machine's own loop may get this
+    /// step: a module could push a frame before it returned it.
     Execute,
     /// What is thrown is on top of the stack.
     Throw,
@@ -106,6 +109,13 @@ enum Waiting<'gc> {
         call: Span,
         env: Env<'gc>,
     },
+}
+
+impl Drop for Machine<'_> {
+    /// No scope may outlive the registers that it is a view of, not even in a panic.
+    fn drop(&mut self) {
+        self.thread.stack.close(0);
+    }
 }
 
 /// Why the machine stopped.
@@ -293,7 +303,9 @@ impl<'gc> Machine<'gc> {
             Self { cx, thread: Thread { frame_limit, ..Thread::default() }, env: cx.globals() };
         cx.state.here.set(Span::NONE);
         machine.then(|_, _, value| Ok(Step(Next::Done(value))), &[]);
-        let step = first(&mut machine).unwrap_or_else(|fault| machine.raise(fault, Value::Nil));
+        let step =
+            machine.surviving(first).unwrap_or_else(|fault| machine.raise(fault, Value::Nil));
+        thread.stack.close(0);
         *thread = machine.pause(step);
     }
 
@@ -305,31 +317,52 @@ impl<'gc> Machine<'gc> {
             step = machine.abandon(step, fault);
         }
         loop {
-            if cx.state.meter.is_signalled()
-                && !matches!(step.0, Next::Throw | Next::Done(_) | Next::Failed(_))
-            {
-                if cx.state.meter.wants_collection() {
-                    *thread = machine.pause(step);
-                    return Pause::Collect;
-                }
-                if let Err(fault) = cx.poll() {
-                    step = machine.abandon(step, fault);
-                }
-            }
-            let next = match step.0 {
-                Next::Return(value) => machine.give(value),
-                Next::Eval(exp) => machine.evaluate(exp),
-                Next::Apply(count) => machine.apply_on_stack(count),
-                Next::ApplyList => machine.apply_list_on_stack(),
-                Next::Execute => machine.execute(),
-                Next::Throw => machine.unwind(),
-                Next::Done(value) => {
+            match machine.surviving(|machine| Ok(machine.steps(step))) {
+                Ok(Step(Next::Done(value))) => {
                     cx.state.result.set(value);
                     return Pause::Finished(Ok(()));
                 }
-                Next::Failed(raised) => return Pause::Finished(Err(raised.fault().clone())),
+                Ok(Step(Next::Failed(raised))) => {
+                    return Pause::Finished(Err(raised.fault().clone()));
+                }
+                Ok(step) => {
+                    *thread = machine.pause(step);
+                    return Pause::Collect;
+                }
+                Err(fault) => step = machine.raise(fault, Value::Nil),
+            }
+        }
+    }
+
+    /// Takes steps, and returns the one that ends the run or has to wait for the collector.
+    fn steps(&mut self, mut step: Step<'gc>) -> Step<'gc> {
+        let (cx, meter) = (self.cx, &self.cx.state.meter);
+        let restless = meter.restless.get();
+        loop {
+            if meter.is_signalled()
+                && !matches!(step.0, Next::Throw | Next::Done(_) | Next::Failed(_))
+            {
+                if meter.wants_collection() {
+                    return step;
+                }
+                if let Err(fault) = cx.poll() {
+                    step = self.abandon(step, fault);
+                }
+            }
+            let next = match step.0 {
+                Next::Return(value) => self.give(value),
+                Next::Eval(exp) => self.evaluate(exp),
+                Next::Run(exp) => self.run_top_level(exp),
+                Next::Apply(count) => self.apply_on_stack(count),
+                Next::ApplyList => self.apply_list_on_stack(),
+                Next::Execute => self.execute(),
+                Next::Throw => self.unwind(),
+                Next::Done(_) | Next::Failed(_) => return step,
             };
-            step = next.unwrap_or_else(|fault| machine.raise(fault, Value::Nil));
+            step = next.unwrap_or_else(|fault| self.raise(fault, Value::Nil));
+            if restless {
+                cx.request_collection();
+            }
         }
     }
 
@@ -359,6 +392,6 @@ impl<'gc> Machine<'gc> {
         self.thread.stack.reserve(self.cx, live + 1);
         self.thread.stack.trim(live, live + self.cx.state.assumptions.widest.get());
         self.thread.paused = Some((step, self.env));
-        self.thread
+        std::mem::take(&mut self.thread)
     }
 }

@@ -1,5 +1,7 @@
 //! Errors and escapes on their way to a handler.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use gc_arena::Collect;
 
 use super::{Next, Waiting};
@@ -127,6 +129,19 @@ impl<'gc> Machine<'gc> {
                 Err(Fault::new(crate::Code::RAISED, "an escape has nowhere to go"))
             }
         }
+    }
+
+    /// Does some work, and turns a panic in it into a fault that the machine is ready to raise.
+    pub(super) fn surviving<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        catch_unwind(AssertUnwindSafe(|| work(self))).unwrap_or_else(|payload| {
+            // The dispatch loop may not have saved its frames, so they go without being read.
+            while let Some(frame) = self.thread.frames.pop_if(|frame| frame.routine.is_some()) {
+                self.thread.stack.close(frame.base);
+                self.thread.top = frame.base;
+            }
+            self.cx.state.meter.stop_excusing();
+            Err(Fault::panicked(&*payload))
+        })
     }
 
     fn discard_down_to(&mut self, depth: usize) {

@@ -3,19 +3,24 @@
 mod decode;
 mod lexer;
 mod load;
+mod require;
 pub mod sexp;
 mod source;
 mod stray;
+mod survey;
 mod tokens;
 
+use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 
 pub(crate) use decode::decode;
 pub(crate) use lexer::{number, read};
 pub(crate) use load::load;
+pub(crate) use require::install as install_require;
 pub(crate) use source::Sources;
 pub use source::{Location, Source, Span};
+pub use survey::{Binder, BinderKind, TokenKind};
 
 use crate::{Code, Cx, Env, Fault, Result, Value};
 
@@ -48,6 +53,17 @@ pub trait Notation {
     /// The names that an interactive session can complete.
     fn names(&self, _cx: Cx<'_>) -> Vec<String> {
         Vec::new()
+    }
+
+    /// The tokens of any text, in order, with their bytes. Whatever lies between them and is not
+    /// blank is a comment.
+    fn tokens(&self, _cx: Cx<'_>, _source: &Source) -> Vec<(TokenKind, Range<usize>)> {
+        Vec::new()
+    }
+
+    /// The names that a source binds, if it can be parsed. This runs nothing and keeps nothing.
+    fn binders(&self, _cx: Cx<'_>, _source: &Source) -> Result<Vec<Binder>> {
+        Ok(Vec::new())
     }
 }
 
@@ -88,6 +104,10 @@ impl Notation for Mq {
 
     fn names(&self, cx: Cx<'_>) -> Vec<String> {
         cx.globals().names().iter().map(ToString::to_string).collect()
+    }
+
+    fn tokens(&self, cx: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
+        lexer::tokens(cx, source).map(|(token, range)| (token.kind(), range)).collect()
     }
 }
 

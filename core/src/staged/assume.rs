@@ -30,7 +30,7 @@ impl Watch {
         if self.armed.replace(false) {
             self.changes.update(|changes| changes + 1);
             let assumptions = &cx.state.assumptions;
-            assumptions.epoch.update(|epoch| epoch + EPOCH);
+            assumptions.epoch.update(|epoch| epoch.wrapping_add(EPOCH).max(EPOCH));
             assumptions.unreviewed.set(true);
             cx.forget_shortcuts();
         }

@@ -10,6 +10,7 @@ use super::intrinsic::Detour;
 use super::node::Kind;
 use super::op::{Op, Reg};
 use super::routine::{Note, ScopeInfo, Version};
+use super::verify::Code;
 use super::{Node, Routine};
 use crate::env::Layout;
 use crate::heap::{Table, Weight};
@@ -115,35 +116,39 @@ impl<'gc> Emitter<'gc> {
         self
     }
 
-    /// Whether the registers suffice, and will for the careful version, which needs a few more.
-    pub(super) fn fits(&self) -> bool {
-        self.registers + if self.mode.careful { 0 } else { 64 } < Reg::COUNT
-    }
-
-    pub(super) fn finish(self, version: Version<'gc>) -> Gc<'gc, Routine<'gc>> {
+    /// The routine, unless the registers do not suffice or the code cannot be verified, as when a
+    /// stager has moved a node out of its scope.
+    pub(super) fn finish(
+        self,
+        version: impl FnOnce() -> Version<'gc>,
+    ) -> Option<Gc<'gc, Routine<'gc>>> {
+        // The careful version will need a few more.
+        if self.registers + if self.mode.careful { 0 } else { 64 } >= Reg::COUNT {
+            return None;
+        }
         // Spare registers let a call grow its arguments, and an error be placed above them.
         let registers = self.registers + 3;
+        let (ops, notes, scopes) = (&self.ops[..], &self.notes[..], &self.scopes[..]);
+        let unpacked = self.mode.unpacked;
+        Code { ops, notes, scopes, registers, unpacked, template: &self.template }.verify()?;
         self.cx.state.assumptions.widest.update(|widest| widest.max(registers));
-        self.cx.allocate(Routine {
-            weight: Weight::new(
-                self.cx,
-                self.ops.len() * (size_of::<Op<'gc>>() + size_of::<Note>()),
-            ),
+        Some(self.cx.allocate(Routine {
+            weight: Weight::new(self.cx, size_of_val(ops) + size_of_val(notes)),
             ops: self.ops.into(),
             registers,
             notes: self.notes.into(),
             scopes: self.scopes.into(),
-            unpacked: self.mode.unpacked,
+            unpacked,
             usual_calls: self.mode.usual_calls,
             template: self.template,
-            version,
-        })
+            version: version(),
+        }))
     }
 
-    pub(super) fn finish_careful(self) -> Gc<'gc, Routine<'gc>> {
+    pub(super) fn finish_careful(self) -> Option<Gc<'gc, Routine<'gc>>> {
         let returns = self.notes.iter().zip(1..).filter(|(note, _)| note.resumption != 0);
         let resumptions = Table(returns.map(|(note, next)| (note.resumption, next)).collect());
-        self.finish(Version::Careful { resumptions })
+        self.finish(|| Version::Careful { resumptions })
     }
 
     pub(super) fn node(&mut self, node: &Node<'gc>, dest: Dest, free: usize) {
@@ -391,36 +396,15 @@ impl<'gc> Emitter<'gc> {
             {
                 *is_callee = *own == a;
             }
-            self.fuse_member();
         }
         self.note.span = callee.span;
-        let check = match self.ops[..] {
-            [.., Op::OuterField { .. } | Op::GlobalRead { .. }, _] => {
-                Op::OperatorMember { a, last: self.cx.allocate(Default::default()) }
-            }
-            _ => Op::Operator { a, b: a },
-        };
-        self.push(load.unwrap_or(check));
+        self.push(load.unwrap_or(Op::Operator { a, b: a }));
         self.note.span = call_span;
         let (tail, exp) = (dest == Dest::Return, self.cx.allocate(exp));
         self.add_detour(vec![
             (Op::Combine { a, tail, improvable, exp }, id),
             (Op::Jump { to: end.into() }, 0),
         ]);
-    }
-
-    /// Lets the load of a subject fetch the callee in it as well.
-    fn fuse_member(&mut self) {
-        let [.., load, member] = &mut self.ops[..] else { return };
-        *load = match (*load, *member) {
-            (Op::Outer { a, depth, slot }, Op::Field { b, is_callee: true, .. }) if a == b => {
-                Op::OuterField { a, depth, slot }
-            }
-            (Op::Global { a, cell }, Op::Read { b, is_callee: true, .. }) if a == b => {
-                Op::GlobalRead { a, cell }
-            }
-            (unchanged, _) => unchanged,
-        };
     }
 
     pub(super) fn call_op(&mut self, window: usize, count: usize, tail: bool) -> Op<'gc> {

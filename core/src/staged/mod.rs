@@ -13,8 +13,8 @@
 //! An intrinsic names an operation that any notation could have, never one notation's own.
 
 // A body is turned into a tree of nodes by the stagers of the rules in force (`stage`), and the
-// tree into register code (`emit`), which the dispatch loop runs (`run`). Whatever staging relied
-// on is watched (`assume`). When it changes, running frames move to a *careful* version of their
+// tree into register code (`emit`), which is checked (`verify`) before the dispatch loop runs it
+// (`run`). Whatever staging relied on is watched (`assume`). When it changes, running frames move to a *careful* version of their
 // code, which finishes the expressions in progress and hands each new one to the reference engine
 // (`routine`).
 
@@ -32,6 +32,7 @@ mod rules;
 mod run;
 mod stage;
 mod unpack;
+mod verify;
 
 pub(crate) use assume::{Assumptions, Watch};
 pub use claims::{Answer, Comparison, Intrinsic, Shortcut, Shortcutter, Stager};

@@ -83,6 +83,11 @@ impl<'gc> Node<'gc> {
         if let Kind::Constant(value) = *self.kind { Some(value) } else { None }
     }
 
+    /// Whether running it is sure to change no variable, rule or operator.
+    pub fn is_quiet(&self) -> bool {
+        self.quiet
+    }
+
     /// What the two versions of a routine know this node by.
     pub(super) fn id(&self) -> usize {
         Gc::as_ptr(self.kind).addr()

@@ -3,10 +3,9 @@
 use gc_arena::{Collect, Gc};
 
 use super::cache::CallCache;
-use crate::heap::Mut;
 use crate::staged::route::RouteCache;
 use crate::value::Template;
-use crate::{Closure, Pair, Primitive, Type, Value};
+use crate::{Pair, Primitive, Type, Value};
 
 /// A register of the current frame, stored in words so that one addressing mode reaches it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Collect)]
@@ -70,13 +69,6 @@ pub(super) enum Op<'gc> {
     Operator { a: Reg, b: Reg },
     OperatorOuter { a: Reg, depth: u32, slot: u32 },
     OperatorGlobal { a: Reg, cell: Pair<'gc> },
-
-    // These load the subject of the `Field` or `Read` that follows, and if that would find a closure
-    // to call, do its work too.
-    OuterField { a: Reg, depth: u32, slot: u32 },
-    GlobalRead { a: Reg, cell: Pair<'gc> },
-    /// The `Operator` after those, with the closure that they found last.
-    OperatorMember { a: Reg, last: Gc<'gc, Mut<Option<Closure<'gc>>>> },
 
     Add { a: Reg, b: Reg, c: Reg },
     Subtract { a: Reg, b: Reg, c: Reg },

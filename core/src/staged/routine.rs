@@ -77,6 +77,14 @@ pub(super) struct ScopeInfo<'gc> {
     pub(super) parent: u32,
 }
 
+impl ScopeInfo<'_> {
+    /// A scope and those around it, each with its number.
+    pub(super) fn chain(scopes: &[Self], scope: u32) -> impl Iterator<Item = (u32, &Self)> {
+        let numbered = |scope: u32| Some((scope, scopes.get((scope as usize).wrapping_sub(1))?));
+        std::iter::successors(numbered(scope), move |(_, info)| numbered(info.parent))
+    }
+}
+
 impl<'gc> Version<'gc> {
     pub(super) fn fast(
         cx: Cx<'gc>,
@@ -125,10 +133,12 @@ impl<'gc> Routine<'gc> {
         };
         let (mode, tree) =
             (Emitter::fast(stage.applies_as_usual(Type::EXPR), None), cx.allocate(tree));
-        let emitted = Some(Emitter::emit(cx, template, &tree, mode)).filter(Emitter::fits);
-        let emitted =
-            emitted.unwrap_or_else(|| Emitter::emit(cx, template, &tree, Emitter::OUTLINE));
-        emitted.finish(Version::fast(cx, tree, stage.assumptions, watched))
+        let mut assumptions = stage.assumptions;
+        let mut routine = |mode| {
+            Emitter::emit(cx, template, &tree, mode)
+                .finish(|| Version::fast(cx, tree, std::mem::take(&mut assumptions), watched))
+        };
+        routine(mode).or_else(|| routine(Emitter::OUTLINE)).expect("an outline only evaluates")
     }
 
     #[inline]
@@ -149,6 +159,12 @@ impl<'gc> Routine<'gc> {
     #[inline(always)]
     pub(super) fn pc_at(&self, index: usize) -> Pc {
         Pc(self.ops.as_ptr().wrapping_add(index).cast())
+    }
+
+    /// The registers and layouts of the scopes around the instruction that was executed last.
+    fn scopes_before(&self, pc: Pc) -> impl Iterator<Item = (usize, *const Layout<'gc>)> {
+        let scopes = ScopeInfo::chain(&self.scopes, self.note_before(pc).scope);
+        scopes.map(|(_, info)| (info.first, Gc::as_ptr(info.layout)))
     }
 
     /// The note of the instruction that was executed last.
@@ -196,14 +212,14 @@ impl<'gc> Machine<'gc> {
         let Version::Fast { tree, careful, .. } = &routine.version else { return };
         if careful.get().is_none() {
             // An outline does not fit, and is careful already.
-            let emitted =
-                Some(Emitter::emit(cx, routine.template, tree, Emitter::careful(routine.unpacked)));
-            careful.set(emitted.filter(Emitter::fits).map(Emitter::finish_careful));
+            let mode = Emitter::careful(routine.unpacked);
+            careful.set(Emitter::emit(cx, routine.template, tree, mode).finish_careful());
         }
         if let Some(version) = careful.get()
             && let Version::Careful { resumptions } = &version.version
             && pc.0 != routine.entry().0
             && let Some(&next) = resumptions.0.get(&routine.note_before(pc).resumption)
+            && version.scopes_before(version.pc_at(next)).eq(routine.scopes_before(pc))
         {
             thread.stack.reserve(cx, base + version.registers);
             (thread.frames[index].routine, thread.frames[index].pc) =

@@ -1,8 +1,14 @@
 //! The dispatch loop.
 //!
-//! It reads instructions and registers without bounds checks, which is sound because the emitter
-//! ends every path in a return, keeps every jump inside the routine and counts every register,
-//! and because a frame is pushed only once the stack has room for all of them.
+//! It reads instructions, registers and scopes without bounds checks. That relies on:
+//!
+//! - the code, which `verify` has passed before a [`Routine`](super::Routine) can hold it;
+//! - room on the stack for all of a frame's registers, which `activate`, `has_room!` and
+//!   `make_careful` find before a frame gets a routine, and `Stack::trim` keeps;
+//! - a closure just below each frame, made for a layout like the routine's, which whoever starts
+//!   the frame puts there and `verify` keeps out of every scope;
+//! - a continuation below all staged frames, which `Machine::start` pushes;
+//! - `Next::Execute` coming only with a staged frame innermost, since no public method returns it.
 #![allow(unsafe_code)]
 
 use std::hint::{cold_path, unreachable_unchecked};
@@ -23,7 +29,7 @@ impl<'gc> Machine<'gc> {
         if self.cx.state.assumptions.unreviewed.get() {
             self.review();
         }
-        // SAFETY: see the module's comment. The stacks move only outside this function.
+        // SAFETY: the module's comment says who upholds what. The stacks move only outside it.
         unsafe { self.dispatch() }
     }
 
@@ -112,25 +118,6 @@ impl<'gc> Machine<'gc> {
                         jump_if!($is_callee, size_of::<Op<'gc>>())
                     }
                     value => filled!($a, value),
-                }
-            };
-        }
-        // Does the work of the next two instructions, a read and an `Operator`, if it finds a closure.
-        macro_rules! fetch {
-            ($a:expr, $value:expr) => {
-                if let Some(Value::Closure(closure)) = $value {
-                    let Op::OperatorMember { last, .. } = *pc.add(1) else {
-                        unreachable_unchecked()
-                    };
-                    if last.get().map(Closure::address) != Some(closure.address()) {
-                        cold_path();
-                        last.set(Some(closure));
-                    }
-                    // Calling the remembered closure lets the processor start without waiting for
-                    // the loads that confirm it.
-                    r!($a) = last.as_ptr().read_volatile().unwrap_unchecked().into();
-                    pc = pc.add(2);
-                    continue;
                 }
             };
         }
@@ -270,7 +257,6 @@ impl<'gc> Machine<'gc> {
                             if has_room!(routine, $a) {
                                 if !$tail && routine.unpacked.is_some() {
                                     *at!($a).add(count + 1) = load(at!($a));
-                                    *at!($a).add(count + 3) = Value::Unset;
                                 }
                                 r!($a) = target.into();
                                 start!(routine, $a, count, $tail)
@@ -322,7 +308,6 @@ impl<'gc> Machine<'gc> {
                 Op::Close { a } => self.thread.stack.close((*frame).base + a.index()),
 
                 Op::Operator { a, b } => operator!(a, load(at!(b))),
-                Op::OperatorMember { a, .. } => operator!(a, load(at!(a))),
                 Op::OperatorOuter { a, depth, slot } => {
                     operator!(a, load(outer(base, depth, slot)))
                 }
@@ -330,30 +315,6 @@ impl<'gc> Machine<'gc> {
                     Value::Unset => leave!(self.unbound(cell.car())),
                     value => operator!(a, value),
                 },
-
-                Op::OuterField { a, depth, slot } => {
-                    let Op::Field { a: callee, ty, slot: field, .. } = *pc else {
-                        unreachable_unchecked()
-                    };
-                    let subject = load(outer(base, depth, slot));
-                    r!(a) = subject;
-                    fetch!(
-                        callee,
-                        subject.instance_of(ty).and_then(|tuple| tuple.block().get(field as usize))
-                    )
-                }
-                Op::GlobalRead { a, cell } => {
-                    let Op::Read { a: callee, router, .. } = *pc else { unreachable_unchecked() };
-                    let subject = cell.cdr();
-                    r!(a) = subject;
-                    fetch!(
-                        callee,
-                        router.direct(subject).and_then(|(tuple, slot, _)| tuple.block().get(slot))
-                    );
-                    if let Value::Unset = subject {
-                        leave!(self.unbound(cell.car()))
-                    }
-                }
 
                 Op::Add { a, b, c } => arithmetic!(a, integer!(b).checked_add(integer!(c))),
                 Op::Subtract { a, b, c } => arithmetic!(a, integer!(b).checked_sub(integer!(c))),
@@ -559,7 +520,8 @@ impl<'gc> Machine<'gc> {
 /// A variable of the running closure's environment.
 #[inline(always)]
 unsafe fn outer<'gc>(base: *mut Value<'gc>, mut depth: u32, slot: u32) -> *mut Value<'gc> {
-    // SAFETY: a frame's closure is below it, and staging resolved the address in its layout.
+    // SAFETY: a frame's closure is below it, `verify` found the address in its layout, and `Env`
+    // makes every scope as long as its layout.
     unsafe {
         let mut env = (*base.sub(1)).as_closure().unwrap_unchecked().env();
         while depth > 0 {

@@ -125,6 +125,16 @@ impl<'gc> Stage<'gc> {
         }
     }
 
+    /// Like [`Stage::call`], but a callee that turns out to be a fixed gets the operands of `exp`.
+    pub fn combination(
+        &self,
+        callee: Node<'gc>,
+        args: Vec<Node<'gc>>,
+        exp: Value<'gc>,
+    ) -> Node<'gc> {
+        self.node(Kind::Call { callee, args, exp: Some(exp), improvable: false })
+    }
+
     /// A primitive applied to the arguments' values.
     pub fn primitive(&self, primitive: Primitive<'gc>, args: Vec<Node<'gc>>) -> Node<'gc> {
         self.node(Kind::Primitive { primitive, args })
@@ -185,7 +195,9 @@ impl<'gc> Stage<'gc> {
             Address::Computed { depth, accessor } => {
                 self.access(accessor.setter, depth, accessor, Some(value))
             }
-            Address::Global => self.assign_global(name, value, false),
+            Address::Global => {
+                self.assign_global(self.context.namespace.cell(self.cx, name), value, false)?
+            }
         })
     }
 
@@ -207,16 +219,14 @@ impl<'gc> Stage<'gc> {
     pub(crate) fn define(&self, name: Symbol, value: Node<'gc>) -> Option<Node<'gc>> {
         match self.layout.is_local(name) {
             true => self.assign(name, value),
-            false => Some(self.assign_global(name, value, true)),
+            false => {
+                self.assign_global(self.context.namespace.own_cell(self.cx, name), value, true)
+            }
         }
     }
 
-    fn assign_global(&self, name: Symbol, value: Node<'gc>, define: bool) -> Node<'gc> {
-        self.node(Kind::AssignGlobal {
-            cell: self.context.namespace.cell(self.cx, name),
-            value,
-            define,
-        })
+    fn assign_global(&self, cell: Pair<'gc>, value: Node<'gc>, define: bool) -> Option<Node<'gc>> {
+        (!cell.is_sealed()).then(|| self.node(Kind::AssignGlobal { cell, value, define }))
     }
 
     pub(crate) fn until(&self, truth: bool, operands: Vec<Node<'gc>>) -> Node<'gc> {
@@ -294,7 +304,9 @@ impl<'gc> Stage<'gc> {
             | Kind::Environment => true,
             Kind::If(nodes) => all(nodes),
             Kind::Sequence(nodes) | Kind::Until { operands: nodes, .. } => all(nodes),
-            Kind::Primitive { primitive, args } => is_quiet(*primitive) && all(args),
+            Kind::Primitive { primitive, args } => {
+                is_quiet(*primitive) && primitive.accepts(args.len()) && all(args)
+            }
             _ => false,
         };
         Node { kind: self.cx.allocate(kind), span: self.span, source: None, quiet }

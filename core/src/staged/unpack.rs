@@ -3,8 +3,8 @@
 //! The rule of an applicable type takes `(fn args env)`, so each call would have to build a list
 //! and an environment. Most rules only take the list apart or pass it to `apply`, and never use the
 //! environment. Such a rule gets a second routine for each number of arguments. Those lie below
-//! its parameters, and `args` and `env` stay unset unless something asks for the rule's own
-//! environment, through which it could see them.
+//! its parameters, and `args` and `env` are filled in only when something asks for the rule's own
+//! environment, through which it could see them. So a frame has them exactly if its scope is open.
 
 use gc_arena::Gc;
 
@@ -12,7 +12,7 @@ use super::Node;
 use super::emit::{Dest, Emitter};
 use super::node::Kind;
 use super::routine::{Routine, Version};
-use crate::{Closure, Cx, Intrinsic, Machine, Value};
+use crate::{Closure, Cx, Intrinsic, Machine};
 
 /// Calls with more arguments than this build the list.
 pub(super) const MOST_UNPACKED: usize = 5;
@@ -30,9 +30,7 @@ impl<'gc> Routine<'gc> {
                 Some(Emitter::emit(cx, packed.template, tree, Emitter::fast(true, Some(count))));
             let version = || Version::fast(cx, *tree, assumptions.clone(), true);
             known.set(Some(
-                emitted
-                    .filter(|own| own.fits() && !own.needs_list)
-                    .map(|own| own.finish(version())),
+                emitted.filter(|own| !own.needs_list).and_then(|own| own.finish(version)),
             ));
         }
         known.get()?
@@ -113,7 +111,7 @@ impl Machine<'_> {
     pub(super) fn pack(&mut self) {
         let lacking = self.thread.frames.iter().rev().take_while(|frame| {
             let count = frame.routine.and_then(|routine| routine.unpacked);
-            count.is_some_and(|count| self.thread.stack.get(frame.base + count + 2) == Value::Unset)
+            count.is_some_and(|count| !self.thread.stack.is_open(frame.base + count))
         });
         for index in self.thread.frames.len() - lacking.count()..self.thread.frames.len() {
             self.pack_frame(index);

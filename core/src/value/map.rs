@@ -7,7 +7,8 @@ use gc_arena::{Collect, Gc};
 use crate::heap::{MutRef, Table};
 use crate::{Cx, Value};
 
-/// A mutable map. Numbers, symbols and strings are keys by value, all else by identity.
+/// A mutable map. Numbers, symbols and strings are keys by value, as `=` compares them, and all
+/// else by identity.
 #[derive(Clone, Copy, Collect)]
 #[collect(no_drop)]
 pub struct Map<'gc>(Gc<'gc, MutRef<Table<MapKey<'gc>, Value<'gc>>>>);
@@ -20,6 +21,9 @@ impl PartialEq for MapKey<'_> {
     fn eq(&self, other: &Self) -> bool {
         match (self.0, other.0) {
             (Value::Str(a), Value::Str(b)) => a.as_str() == b.as_str(),
+            (a @ Value::Float(_), b) | (b, a @ Value::Float(_)) => {
+                a == b || a.compare_numbers(b) == Some(std::cmp::Ordering::Equal)
+            }
             (a, b) => a == b,
         }
     }
@@ -31,6 +35,7 @@ impl Hash for MapKey<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0 {
             Value::Int(number) => number.hash(state),
+            Value::Float(number) if let Some(int) = number.to_int() => int.hash(state),
             Value::Float(number) => number.hash(state),
             Value::Symbol(symbol) => symbol.hash(state),
             Value::Str(text) => text.as_str().hash(state),

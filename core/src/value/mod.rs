@@ -11,6 +11,8 @@ mod text;
 mod tuple;
 mod types;
 
+use std::cmp::Ordering;
+
 use gc_arena::Collect;
 
 pub use closure::Closure;
@@ -82,6 +84,19 @@ impl Float {
     pub fn get(self) -> f64 {
         f64::from_bits(self.0)
     }
+
+    /// The integer that has exactly this value.
+    pub fn to_int(self) -> Option<i64> {
+        let int = self.get() as i64;
+        (self.compare_to(int) == Some(Ordering::Equal)).then_some(int)
+    }
+
+    /// Converting the integer would round it, so the float's whole part is converted instead.
+    fn compare_to(self, int: i64) -> Option<Ordering> {
+        let fraction = (self.get() - self.get().trunc()).partial_cmp(&0.0);
+        let whole = (!self.get().is_nan()).then(|| (self.get() as i128).cmp(&int.into()))?;
+        Some(whole.then(fraction.unwrap_or(Ordering::Equal)))
+    }
 }
 
 impl<'gc> Value<'gc> {
@@ -111,6 +126,18 @@ impl<'gc> Value<'gc> {
     /// Whether this is the symbol with this name.
     pub fn is_symbol(self, name: &str) -> bool {
         matches!(self, Self::Symbol(symbol) if symbol.is(name))
+    }
+
+    /// The exact order of two numbers, integers or floats. `None` if either is NaN or no number.
+    #[inline]
+    pub fn compare_numbers(self, other: Self) -> Option<Ordering> {
+        match (self, other) {
+            (Self::Int(a), Self::Int(b)) => Some(a.cmp(&b)),
+            (Self::Float(a), Self::Float(b)) => a.get().partial_cmp(&b.get()),
+            (Self::Float(a), Self::Int(b)) => a.compare_to(b),
+            (Self::Int(a), Self::Float(b)) => b.compare_to(a).map(Ordering::reverse),
+            _ => None,
+        }
     }
 
     /// The type under which this value's rules are found.

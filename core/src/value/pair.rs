@@ -7,7 +7,7 @@ use gc_arena::{Collect, Gc};
 use super::Template;
 use crate::heap::Mut;
 use crate::staged::Watch;
-use crate::{Cx, Env, Span, Symbol, Value};
+use crate::{Cx, Env, Fault, Result, Span, Symbol, Value};
 
 /// A mutable list cell.
 #[derive(Clone, Copy, Collect)]
@@ -31,6 +31,8 @@ pub(crate) struct Site<'gc> {
     /// The cell's element.
     element: Cell<Span>,
     pub(crate) watch: Watch,
+    /// Whether it is a library's code or global, which no program may change.
+    sealed: Cell<bool>,
     /// For the operands of a `lambda`: the name to show in backtraces.
     pub(crate) name: Cell<Option<Symbol>>,
     /// For the operands of a `lambda` or `while`: the code made from them so far.
@@ -66,16 +68,26 @@ impl<'gc> Pair<'gc> {
         self.0.cdr.load()
     }
 
-    /// Replaces the element.
+    /// Replaces the element, unless the cell is a library's code or global.
     #[inline]
     pub fn set_car(self, cx: Cx<'gc>, value: Value<'gc>) {
-        self.0.car.set(value);
-        self.touch(cx);
+        if !self.is_sealed() {
+            self.0.car.set(value);
+            self.touch(cx);
+        }
     }
 
-    /// Replaces the rest of the list.
+    /// Replaces the rest of the list, unless the cell is a library's code or global.
     #[inline]
     pub fn set_cdr(self, cx: Cx<'gc>, value: Value<'gc>) {
+        if !self.is_sealed() {
+            self.install(cx, value);
+        }
+    }
+
+    /// Replaces the rest even of a sealed cell, as defining a library's global does.
+    #[inline]
+    pub(crate) fn install(self, cx: Cx<'gc>, value: Value<'gc>) {
         self.0.cdr.set(value);
         if let Some(site) = self.site() {
             site.watch.touch(cx);
@@ -83,6 +95,21 @@ impl<'gc> Pair<'gc> {
                 scope.block().set(slot, value);
             }
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_sealed(self) -> bool {
+        self.site().is_some_and(|site| site.sealed.get())
+    }
+
+    pub(crate) fn seal(self, cx: Cx<'gc>) {
+        self.site_or_new(cx).sealed.set(true);
+    }
+
+    /// The cell, if a program may change it.
+    #[inline]
+    pub(crate) fn changeable(self) -> Result<Self> {
+        if self.is_sealed() { Err(Fault::sealed()) } else { Ok(self) }
     }
 
     /// The `(name . value)` cell of a local variable. Replacing its tail assigns the variable.
@@ -214,6 +241,14 @@ impl<'gc> Value<'gc> {
     #[inline]
     pub fn cdr(self) -> Value<'gc> {
         self.as_pair().map_or(Value::Nil, Pair::cdr)
+    }
+
+    /// Seals all the cells of a library's code.
+    pub(crate) fn seal_code(self, cx: Cx<'gc>) {
+        for cell in self.cells().take_while(|cell| !cell.is_sealed()) {
+            cell.seal(cx);
+            cell.car().seal_code(cx);
+        }
     }
 
     /// Where this list was written.

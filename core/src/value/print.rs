@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Cx, Fault, Result, Tuple, Type, Value};
+use crate::{Cx, Result, Tuple, Type, Value};
 
 /// A part of how a value prints.
 pub enum Piece<'gc> {
@@ -77,8 +77,17 @@ impl<'gc> Cx<'gc> {
     /// The value in a notation's style. A value inside itself prints as `…`.
     pub fn show(self, value: Value<'gc>, style: Style) -> Result<String> {
         let mut text = String::new();
-        self.unfold(value, style, &mut text, |len| self.reserve(len).and_then(|()| self.poll()))?;
-        Ok(text)
+        let most = self.state.abridged.get();
+        let check = |len| self.reserve(len).and(self.poll()).map(|()| len <= most);
+        self.unfold(value, style, &mut text, check).map(|_| text)
+    }
+
+    /// Does some work in which [`Cx::show`] and its kin stop once a text is longer than `most`.
+    pub fn abridging<T>(self, most: usize, work: impl FnOnce() -> T) -> T {
+        let before = self.state.abridged.replace(most);
+        let result = work();
+        self.state.abridged.set(before);
+        result
     }
 
     /// The start of the value as `dump` shows it, for a message.
@@ -89,21 +98,21 @@ impl<'gc> Cx<'gc> {
     /// The start of the value in a notation's style, for a message.
     pub fn brief_in(self, value: Value<'gc>, style: Style) -> String {
         let mut text = String::new();
-        let enough = |len| if len > BRIEF { Err(Fault::exit(0)) } else { Ok(()) };
-        if self.unfold(value, style, &mut text, enough).is_err() {
+        if let Ok(false) = self.unfold(value, style, &mut text, |len| Ok(len <= BRIEF)) {
             text.truncate(text.floor_char_boundary(BRIEF));
             text.push('…');
         }
         text
     }
 
+    /// Whether it came to the end.
     fn unfold(
         self,
         value: Value<'gc>,
         style: Style,
         text: &mut String,
-        check: impl Fn(usize) -> Result<()>,
-    ) -> Result<()> {
+        goes_on: impl Fn(usize) -> Result<bool>,
+    ) -> Result<bool> {
         let mut tasks = vec![Task::Print(value.into())];
         let mut enclosing = FxHashSet::default();
         while let Some(task) = tasks.pop() {
@@ -125,9 +134,11 @@ impl<'gc> Cx<'gc> {
                     tasks.extend(pieces.into_iter().rev().map(Task::Print));
                 }
             }
-            check(text.len())?;
+            if !goes_on(text.len())? {
+                return Ok(false);
+            }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn pieces(self, value: Value<'gc>) -> Vec<Piece<'gc>> {

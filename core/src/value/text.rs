@@ -1,6 +1,6 @@
 //! Immutable text and mutable byte strings.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use gc_arena::{Collect, Gc};
 use smol_str::SmolStr;
@@ -17,22 +17,58 @@ pub struct Str<'gc>(Gc<'gc, StrData>);
 #[collect(no_drop)]
 struct StrData {
     #[collect(require_static)]
-    text: SmolStr,
+    text: Text,
     chars: usize,
+    /// Where every [`STRIDE`]th character starts, once text outside ASCII has been indexed.
+    #[collect(require_static)]
+    #[expect(clippy::box_collection, reason = "it keeps every other string one word smaller")]
+    marks: OnceCell<Box<Vec<usize>>>,
     weight: Weight,
 }
 
+enum Text {
+    Short(SmolStr),
+    Long(Box<str>),
+}
+
+/// The longest text that needs no allocation of its own.
+const SHORT: usize = 23;
+const STRIDE: usize = 32;
+
 impl<'gc> Str<'gc> {
     /// A copy of the text. Call [`Cx::reserve`] before building text whose size a program chose.
+    #[inline]
     pub fn new(cx: Cx<'gc>, text: &str) -> Self {
-        let weight = Weight::new(cx, text.len());
-        Self(cx.allocate(StrData { text: text.into(), chars: text.chars().count(), weight }))
+        let chars = count_chars(text);
+        match text.len() {
+            ..=SHORT => Self::holding(cx, Text::Short(SmolStr::new_inline(text)), chars, 0),
+            len => Self::holding(cx, Text::Long(text.into()), chars, len),
+        }
+    }
+
+    /// The text, without a copy.
+    pub(crate) fn owning(cx: Cx<'gc>, text: String) -> Self {
+        let (chars, len) = (count_chars(&text), text.len());
+        if len <= SHORT {
+            Self::new(cx, &text)
+        } else {
+            Self::holding(cx, Text::Long(text.into()), chars, len)
+        }
+    }
+
+    #[inline]
+    fn holding(cx: Cx<'gc>, text: Text, chars: usize, bytes: usize) -> Self {
+        let weight = Weight::new(cx, bytes);
+        Self(cx.allocate(StrData { text, chars, marks: OnceCell::new(), weight }))
     }
 
     /// The text.
     #[inline]
     pub fn as_str(self) -> &'gc str {
-        &Gc::as_ref(self.0).text
+        match &Gc::as_ref(self.0).text {
+            Text::Short(text) => text,
+            Text::Long(text) => text,
+        }
     }
 
     /// The number of characters, in constant time.
@@ -52,19 +88,51 @@ impl<'gc> Str<'gc> {
         }
     }
 
-    /// The characters from `start` up to `end`; in constant time if the text is ASCII.
+    /// The characters from `start` up to `end`, in constant time.
+    #[inline]
     pub fn slice(self, start: usize, end: usize) -> Option<&'gc str> {
+        self.as_str().get(self.offset(start)?..self.offset(end)?)
+    }
+
+    /// The byte at which a character starts, or the length for the end; in constant time.
+    #[inline]
+    pub fn offset(self, index: usize) -> Option<usize> {
         let text = self.as_str();
-        if self.0.chars == text.len() {
-            return text.get(start..end);
+        if index >= self.0.chars {
+            return (index == self.0.chars).then_some(text.len());
         }
-        let offset = |n| text.char_indices().map(|(at, _)| at).chain([text.len()]).nth(n);
-        text.get(offset(start)?..offset(end)?)
+        if self.0.chars == text.len() {
+            return Some(index);
+        }
+        let mark = if index < STRIDE { 0 } else { self.marks()[index / STRIDE] };
+        Some(mark + text[mark..].char_indices().nth(index % STRIDE)?.0)
+    }
+
+    /// The number of characters that start before a byte.
+    pub fn position(self, offset: usize) -> usize {
+        let (text, offset) = (self.as_str(), offset.min(self.as_str().len()));
+        if self.0.chars == text.len() {
+            return offset;
+        }
+        let before = self.marks().partition_point(|&mark| mark <= offset) - 1;
+        let mark = self.marks()[before];
+        before * STRIDE
+            + text[mark..].char_indices().take_while(|own| mark + own.0 < offset).count()
+    }
+
+    fn marks(self) -> &'gc [usize] {
+        let starts = || self.as_str().char_indices().step_by(STRIDE).map(|(at, _)| at);
+        Gc::as_ref(self.0).marks.get_or_init(|| Box::new(starts().collect()))
     }
 
     pub(crate) fn address(self) -> usize {
         Gc::as_ptr(self.0).addr()
     }
+}
+
+#[inline]
+fn count_chars(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.chars().count() }
 }
 
 /// A mutable byte string of fixed length.

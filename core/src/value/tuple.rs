@@ -18,6 +18,8 @@ pub(crate) struct Head {
     ty: Type,
     /// Whether the engines depend on the content, as they do on a rule table's.
     watched: Cell<bool>,
+    /// Whether it is a library's operator, which no program may change. It is watched too.
+    sealed: Cell<bool>,
     key: Cell<Key>,
 }
 
@@ -41,7 +43,7 @@ impl From<Type> for Key {
 
 impl Head {
     fn new(ty: Type) -> Self {
-        Self { ty, watched: Cell::new(false), key: Cell::new(ty.into()) }
+        Self { ty, watched: Cell::new(false), sealed: Cell::new(false), key: Cell::new(ty.into()) }
     }
 }
 
@@ -122,6 +124,9 @@ impl<'gc> Tuple<'gc> {
     /// that a program chose with [`Tuple::resize`] first.
     #[inline]
     pub fn set(self, cx: Cx<'gc>, index: usize, value: Value<'gc>) {
+        if self.is_sealed() {
+            return;
+        }
         if !self.0.set(index, value) {
             self.0.resize(cx, index + 1);
             self.0.set(index, value);
@@ -146,7 +151,12 @@ impl<'gc> Tuple<'gc> {
 
     /// Grows with `()` or shrinks to `len` values, if the heap limit allows it.
     pub fn resize(self, cx: Cx<'gc>, len: usize) -> Result<()> {
-        cx.reserve(len.saturating_mul(VALUE_BYTES))?;
+        if self.is_sealed() {
+            return Ok(());
+        }
+        if len > self.0.capacity() {
+            cx.reserve(len.saturating_mul(VALUE_BYTES))?;
+        }
         if self.is_watched() {
             (len..self.len()).for_each(|index| cx.slot_changed(self, index));
         }
@@ -162,6 +172,19 @@ impl<'gc> Tuple<'gc> {
     #[inline(always)]
     pub(crate) fn is_watched(self) -> bool {
         self.0.head.watched.get()
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_sealed(self) -> bool {
+        self.0.head.sealed.get()
+    }
+
+    /// Seals a fixed, and the form in it.
+    pub(crate) fn seal_operator(self) {
+        for own in std::iter::once(self).chain(self.get(0).instance_of(Type::FORM)) {
+            own.watch();
+            own.0.head.sealed.set(true);
+        }
     }
 
     pub(crate) fn watch(self) {

@@ -138,6 +138,19 @@ impl<'gc> Cx<'gc> {
         self.add_type(TypeInfo { name, fields: Some(fields.into()), show: None })
     }
 
+    /// Gives a type that [`Cx::define_type`] made another name and other fields.
+    pub fn describe_type(self, ty: Type, name: Symbol, fields: &[Symbol]) {
+        if ty.index() >= BUILT_IN.len() && self.is_open(ty) {
+            let info = TypeInfo { name, fields: Some(fields.into()), show: None };
+            self.state.types.borrow_mut()[ty.index()] = info;
+        }
+    }
+
+    /// The fields of a type, or `None` if programs may not look inside its instances.
+    pub fn type_fields(self, ty: Type) -> Option<Rc<[Symbol]>> {
+        self.type_info(ty).fields
+    }
+
     fn add_type(self, info: TypeInfo) -> Type {
         let ty = Type(self.type_count() as u32);
         self.state.types.borrow_mut().push(info);

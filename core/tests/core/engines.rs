@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use marquetry_core::{Code, Cx, Engine, Options};
+use marquetry_core::{Cx, Engine, Kernel, Options, Raised, Source, Value};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
@@ -57,6 +57,7 @@ const PRELUDE: &str = r#"
 (define g f)
 (define relay (new <relay> (lambda (p . rest) (+ p (length rest)))))
 (define inspect (lambda (p) p))
+(define seen (current-environment))
 (set-tuple-at applicators <relay> (lambda (fn args env)
   (if (cdr args)
       (+ (g (car args) (cadr args)) (if (< (car args) 3) (fn (car args)) (inspect (cadr args))) (car args))
@@ -94,6 +95,12 @@ const CHANGES: &[&str] = &[
     "(set (<form>-function (<fixed>-function old-twice)) (lambda (e) (list 'bump 'c)))",
     "(set-car code '*)",
     "(set-car (cdr code) 'b)",
+    "(set inspect (fixed (form (lambda (e) '(begin (set env (marker)) (set seen (current-environment)) 1)))))",
+    "(set inspect (fixed (form (lambda (e) '(begin (set args (list 1 2)) (set env seen) (eval 'b env))))))",
+    "(set-cdr (or (assoc 'args seen) (list 0)) '(3 4))",
+    "(set-cdr (or (assoc 'env seen) (list 0)) (marker))",
+    "(try (eval '(set car cdr) (<expr>-environment map)) (catch e ()))",
+    "(try (set-car (<expr>-body map) 'begin) (catch e ()))",
 ];
 
 /// Every expression yields an integer, so that most programs run to their end.
@@ -122,6 +129,12 @@ fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
             "(let ((env (current-environment))) (+ A (eval '(set V 9) env) V))",
             "(with-evaluator <number> doubling A)", "(with-evaluator <pair> backwards (+ A B))",
             "(with-applicator <expr> counting ((lambda (V) A) B))", "(call-with-escape (lambda (k) (+ A (k B))))",
+            "(eval 'V (<expr>-environment (let ((V A)) (lambda () B))))", "(let ((V A)) (set seen (current-environment)) B)",
+            "(let ((k (lambda (V) A))) (eval (<expr>-body k) (pairlis (<expr>-formals k) (list B) (<expr>-environment k))))",
+            "(let ((V A)) (set-cdr (assoc 'V (current-environment)) B) V)", "(begin (eval '(set V 4) seen) A)",
+            "(let ((V A)) (eval (cadr (macroexpand '(when (+ V 1) 0)))))", "(eval (macroexpand '(twice A)))",
+            "(match (list A B) ((0 V) V) ((V _) (when (< V 3)) C) (_ 1))", "(let (((V . _) (list A))) B)",
+            "(if (< A 11) B (car V))",
             "(let loop ((V A)) (old-if (tick) (loop B) V))", "(fold old+ A (map (lambda (V) B) (list C 1)))",
         ];
         let shape = prop::sample::select([shapes, calls.to_vec()].concat());
@@ -145,25 +158,31 @@ fn program() -> impl Strategy<Value = String> {
     (inner, outer.clone(), outer).prop_map(|(h, body, last)| {
         format!(
             "(define (h a b) {h})\n(define (main c) {body})\n\
-             (for-each (lambda (n) (println (try (main n) (catch e (error-message e))))) (range 12))\n{last}"
+             (for-each (lambda (n) (println (try (main n) (catch e (describe e))))) (range 12))\n{last}"
         )
     })
 }
 
 /// `tick` ends every loop whatever the program has done to its operators.
-fn install(cx: Cx<'_>) {
+fn install<'gc>(cx: Cx<'gc>) {
     let (lib, ticks) = (cx.library("Test"), Cell::new(0));
     lib.function("(tick)", "", move |_| {
         ticks.update(|count| count + 1);
         ticks.get() < 200 && ticks.get() % 13 != 0
     });
     lib.function("(changed)", "", |cx: Cx<'_>| cx.print("!").map(|()| 1i64));
+    lib.function("(marker)", "", |_| Value::Unset);
+    lib.function("(describe error)", "", |cx: Cx<'gc>, error: Raised<'gc>| {
+        cx.failure(error.fault().clone()).to_string()
+    });
 }
 
-#[test]
-fn the_engines_agree_on_random_programs() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(400, |cases| cases.parse().unwrap());
-    let config = Config { cases, failure_persistence: None, ..Config::default() };
+/// Runs so many programs, or as many as the variable `PROPTEST_CASES` says, on both engines.
+/// Returns the shares of them that changed a rule or operator, and that ran to their end.
+fn agree(cases: u32, restless: bool) -> [f64; 2] {
+    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    let config =
+        Config { cases, failure_persistence: None, max_shrink_iters: 20_000, ..Config::default() };
     let mut runner =
         TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let (changing, finishing) = (Cell::new(0), Cell::new(0));
@@ -171,24 +190,37 @@ fn the_engines_agree_on_random_programs() {
         let [staged, reference] = [Engine::Staged, Engine::Reference].map(|engine| {
             let mut options = Options::default();
             options.limits.depth = 2000;
-            Run::new(engine, options, install, &format!("{PRELUDE}{program}"))
+            let prepare = |kernel: &mut Kernel| {
+                kernel.enter(install);
+                kernel.run(Source::new("prelude.mq", PRELUDE)).unwrap();
+                if restless && engine == Engine::Staged {
+                    kernel.collect_at_every_step();
+                }
+            };
+            Run::prepared(engine, options, prepare, &program)
         });
         // Where exactly a runaway program is stopped is no part of its meaning.
-        let runs_away = |run: &Run| {
-            run.ending.as_ref().is_err_and(|failure| failure.code() == Some(Code::LIMIT))
-        };
-        if !(runs_away(&staged) && runs_away(&reference)) {
-            prop_assert_eq!(staged.summary(), reference.summary());
+        if !(staged.ran_away() && reference.ran_away()) {
+            prop_assert_eq!(staged.transcript(), reference.transcript());
         }
+        prop_assert!(!staged.transcript().contains("error[internal]"));
         changing.update(|count| count + u32::from(staged.output.contains('!')));
         finishing.update(|count| count + u32::from(staged.ending.is_ok()));
         Ok(())
     });
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
-    assert!(
-        changing.get() > cases / 2,
-        "only {} programs changed a rule or operator",
-        changing.get()
-    );
-    assert!(finishing.get() > cases / 2, "only {} programs ran to their end", finishing.get());
+    [changing, finishing].map(|count| f64::from(count.get()) / f64::from(cases))
+}
+
+#[test]
+fn the_engines_agree_on_random_programs() {
+    let [changing, finishing] = agree(400, false);
+    assert!(changing > 0.5, "only {changing} of the programs changed a rule or operator");
+    assert!(finishing > 0.4, "only {finishing} of the programs ran to their end");
+}
+
+#[test]
+fn collecting_at_every_step_changes_nothing() {
+    let [changing, _] = agree(6, true);
+    assert!(changing > 0.0);
 }

@@ -1,6 +1,25 @@
 //! The forms and builtins of `.mq`.
 
 crate::cases! {
+    integers_and_floats_compare_exactly:
+        "(define big 9007199254740993) (define near 9007199254740992.0) (define top 9223372036854775807)
+         (list (= big near) (> big near) (= (- big 1) near) (< top 9223372036854775808.0) (equal? big near) (max near big)
+               (sort (list big near)) (< -1 -0.5 0 0.5 1) (< top (* 1e308 10)) (<= 0 (sqrt -1)))"
+        => "(() t t t () 9007199254740993 (9007199254740992.0 9007199254740993) t t ())";
+    numbers_are_keys_as_they_compare:
+        "(define m (make-map 1 'one 9007199254740993 'big 0.0 'zero))
+         (map (lambda (key) (map-at m key)) '(1.0 1.5 9007199254740992.0 0 -0.0))" => "(one () () zero zero)";
+    double_splice: "(define a '(1 2)) (define b '(3)) (define names '(a b)) (list (eval ``(,@,@names 4)) (eval ``(,,@names 4)))" => "((1 2 3 4) ((1 2) (3) 4))";
+    double_splice_of_nothing: "(define none ()) (list (eval ``(0 ,@,@none)) (eval ``(0 ,,@none)))" => "((0) (0))";
+    marked_tails_count_their_level: "(define x 1) (list `(a . `(,x ,,x)) ``(a . ,@,x))"
+        => "((a quasiquote ((unquote x) (unquote 1))) (quasiquote (a unquote-splicing 1)))";
+    splice_as_a_tail: "`(a . ,@'(1))" => "error[syntax]: `,@` has no quasiquoted list around it @ `(a . ,@'(1))";
+    text_outside_ascii_is_indexed_anywhere:
+        r#"(define s (string-join (map (lambda (i) (code->string (+ 100 (* i i)))) (range 100))))
+           (list (every (lambda (i) (= (string-at s i) (+ 100 (* i i)))) (range 100)) (length (substring s 31 100)) (substring s 100))"# => r#"(t 69 "")"#;
+    global_rule_for_closures:
+        "(set-tuple-at applicators <expr> (lambda (fn args env) (eval (<expr>-body fn) (pairlis (<expr>-formals fn) args env))))
+         (define (show) x) (list ((lambda (x) (show)) 3) (map - '(1 2)))" => "(3 (-1 -2))";
     empty_program: "" => "()";
     let_binds_in_parallel: "(define x 1) (let ((x 2) (y x) (z)) (list x y z))" => "(2 1 ())";
     let_star_binds_in_order: "(let* ((x 2) (y (* x x))) y)" => "4";

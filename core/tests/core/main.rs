@@ -4,10 +4,13 @@ mod embedding;
 mod engines;
 mod language;
 mod limits;
+mod matching;
 mod reader;
+mod requiring;
+mod safety;
 mod staging;
 
-use marquetry_core::{Capture, Cx, Engine, Failure, Kernel, Options, Source};
+use marquetry_core::{Capture, Code, Cx, Engine, Failure, Kernel, Options, Source};
 
 /// What a program printed, and its value or failure.
 struct Run {
@@ -16,14 +19,32 @@ struct Run {
 }
 
 impl Run {
-    fn new(engine: Engine, mut options: Options, install: fn(Cx<'_>), program: &str) -> Self {
+    fn new(engine: Engine, options: Options, install: fn(Cx<'_>), program: &str) -> Self {
+        Self::prepared(engine, options, |kernel| kernel.enter(install), program)
+    }
+
+    fn prepared(
+        engine: Engine,
+        mut options: Options,
+        prepare: impl FnOnce(&mut Kernel),
+        program: &str,
+    ) -> Self {
         let output = Capture::default();
         (options.engine, options.stdout) = (engine, Box::new(output.clone()));
         let mut kernel = Kernel::new(options);
-        kernel.enter(install);
+        prepare(&mut kernel);
         let ending = kernel.run(Source::new("test.mq", program));
         let ending = ending.map(|()| kernel.enter(|cx| cx.dump(cx.result()).unwrap()));
         Self { output: output.take(), ending }
+    }
+
+    fn ran_away(&self) -> bool {
+        self.ending.as_ref().is_err_and(|failure| failure.code() == Some(Code::LIMIT))
+    }
+
+    /// All that a user would see, backtraces included.
+    fn transcript(&self) -> String {
+        format!("{}{}", self.output, self.ending.clone().unwrap_or_else(|own| own.to_string()))
     }
 
     /// The output, followed by the value or by the errors with their places.
@@ -47,9 +68,11 @@ impl Run {
 #[track_caller]
 fn run_with(options: impl Fn() -> Options, install: fn(Cx<'_>), program: &str) -> String {
     let [staged, reference] = [Engine::Staged, Engine::Reference]
-        .map(|engine| Run::new(engine, options(), install, program).summary());
-    assert_eq!(staged, reference, "the engines differ on {program:.2000}");
-    staged
+        .map(|engine| Run::new(engine, options(), install, program));
+    // Where exactly a runaway program is stopped is no part of its meaning.
+    let seen = if staged.ran_away() { Run::summary } else { Run::transcript };
+    assert_eq!(seen(&staged), seen(&reference), "the engines differ on {program:.2000}");
+    staged.summary()
 }
 
 #[track_caller]

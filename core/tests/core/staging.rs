@@ -1,6 +1,12 @@
 //! Staged code gives its assumptions up at the very moment that they break.
 
 crate::cases! {
+    backtrace_in_a_loop_that_starts_afresh:
+        r#"(define (f c) (set < (lambda (a b) t)) (let ((i 0)) (while (< i 2) (+ 1 c) (set i (+ i 1))) 1)) (println (f "x"))"#
+        => r#"error[type]: `+` expects a number as argument 2, but got "x" @ (+ 1 c)"#;
+    backtrace_in_a_loop_under_a_scoped_rule:
+        "(define usual (tuple-at evaluators <pair>)) (with-evaluator <pair> (lambda (x env) (usual x env)) (while (absent)))"
+        => "error[unbound]: `absent` is not defined @ absent";
     operator_rebound_in_mid_loop:
         "(let ((i 0) (sum 0)) (while (< i 100) (if (= i 50) (set * +)) (set sum (- sum (* i 2))) (set i (- i -1))) sum)" => "-6275";
     operator_is_evaluated_before_its_operands: "(define (f) (+ (begin (set + -) 5) (+ 3 1))) (list (f) (f))" => "(7 3)";
