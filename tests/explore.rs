@@ -58,3 +58,18 @@ fn an_error_is_an_outcome() {
     assert!(text.contains("  main = 1\n") && text.contains("  error[arithmetic]"), "{text}");
     assert_eq!(explore("let main = (", &[]), (String::new(), Some(1)));
 }
+
+#[test]
+fn the_timeout_bounds_all_the_runs_together() {
+    let endless = four("trigger c1, c2, c3, c4") + "; while true do () done";
+    let (text, status) = explore(&endless, &["--timeout", "0.2"]);
+    assert!(text.contains("at least 0 outcomes") && text.contains("stopped at a limit"), "{text}");
+    assert_eq!(status, Some(1));
+
+    // Each of these runs is short, and there are twelve factorial of them.
+    let many =
+        format!("strategy objects let main = close({{ {} let x = 1 }}).x", "let _ = 0 ".repeat(11));
+    let (text, status) = explore(&many, &["--timeout", "0.2", "--max-runs", "4000000000"]);
+    assert!(text.contains("may or may not") && text.contains("stopped at a limit"), "{text}");
+    assert_eq!(status, Some(1));
+}

@@ -119,11 +119,11 @@ impl<'gc> Closing<'gc> {
     fn finish(self, m: &mut Machine<'gc>, known: Tuple<'gc>) -> Result<Step<'gc>> {
         let (cx, Self { mixin, strategy, instance }) = (m.cx(), self);
         let progress = known.get(1).host().map(|own| Progress::new(own, instance.bindings()));
-        instance.state().progress.replace(progress);
+        instance.constrain(cx, progress);
         let values = [mixin.term().into(), instance.into(), known.get(2)];
         let closed =
             Mixin::new(cx, m.here(), mixin.0.get(slot::INTERFACE), Operator::Close, &values);
-        super::projection::prepare(cx, closed, instance.planned().plan().key);
+        super::projection::prepare(cx, closed, instance.planned().plan().key)?;
         cx.trace("close", || format!("{} under `{}`", cx.brief(mixin.into()), strategy.name()));
         match strategy.evaluation() {
             Evaluation::Eager => evaluate_all(m, &[closed.into(), Value::Int(0)], Value::Nil),

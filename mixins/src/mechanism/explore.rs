@@ -24,12 +24,23 @@ struct Choices {
     met_cycle: bool,
     /// Whether a reduced run could have gone differently.
     skipped: bool,
+    stopped: bool,
 }
 
 impl Schedule {
     /// Makes a kernel follow this schedule.
     pub fn install(&self, cx: Cx<'_>) {
         cx.extension::<Demands>().schedule.replace(Some(self.clone()));
+    }
+
+    /// Ends the exploration with this run, which does not count: it was cut short from outside,
+    /// so what it did is no outcome of the program.
+    pub fn stop(&self) {
+        self.0.borrow_mut().stopped = true;
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        2 * size_of_val(&self.0.borrow().script[..])
     }
 
     pub(crate) fn choose(&self, alternatives: usize) -> usize {
@@ -84,7 +95,7 @@ pub struct Exploration<T> {
 }
 
 impl<T> Exploration<T> {
-    /// Whether the program has one outcome only; `None` if the bound came too soon to tell.
+    /// Whether the program has one outcome only; `None` if the search ended too soon to tell.
     pub fn is_deterministic(&self) -> Option<bool> {
         (self.complete || self.outcomes.len() > 1).then_some(self.outcomes.len() == 1)
     }
@@ -117,6 +128,9 @@ pub fn explore<T: Clone + Eq + Hash>(
     let mut seen = HashSet::new();
     while !found.complete && found.runs < bound.max(1) {
         let outcome = run(&schedule);
+        if schedule.0.borrow().stopped {
+            break;
+        }
         if seen.insert(outcome.clone()) {
             found.outcomes.push(outcome);
         }

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, Host, Library, Machine, Pair, Primitive, Rest, Result, Span, Step, Symbol,
-    Value, list,
+    Code, Cx, Fault, Library, Machine, Pair, Primitive, Rest, Result, Span, Step, Symbol, Value,
+    list,
 };
 
 use super::constraint::{Declared, Sort};
@@ -189,14 +189,16 @@ pub(crate) fn structure_of<'gc>(cx: Cx<'gc>, shape: Shape, values: Vec<Value<'gc
         frame::function_of_frame(cx, name, span, names, named(cx, name, value))
     });
     let functions = cx.list(functions);
-    let bytes = shape.components.len() * 256;
-    let shape = Host::new(cx, Rc::new(shape)).weigh(cx, bytes);
+    let shape = shape.value(cx);
     let make = Primitive::control(
         cx,
         "mixin",
         |m: &mut Machine<'gc>, shape: Value<'gc>, code: Rest<Value<'gc>>| {
             let misused = || Fault::new(Code::TYPE, "only the `mixin` form can make this call");
-            let shape = shape.host::<Rc<Shape>>().ok_or_else(misused)?;
+            shape
+                .host::<Rc<Shape>>()
+                .filter(|own| own.components.len() == code.len())
+                .ok_or_else(misused)?;
             Ok(Step::value(Mixin::structure(m.cx(), m.here(), shape, &code)))
         },
     );
@@ -227,9 +229,8 @@ fn make_mixin<'gc>(m: &mut Machine<'gc>, clauses: Value<'gc>) -> Result<Step<'gc
                 .hint("write the value as (lambda (self) value)"));
         }
     }
-    cx.charge(components.len() * 256);
-    let shape = Rc::new(Shape::new(components, declared)?);
-    Ok(Step::value(Mixin::structure(cx, here, &shape, &code)))
+    let shape = Shape::new(components, declared)?.value(cx);
+    Ok(Step::value(Mixin::structure(cx, here, shape, &code)))
 }
 
 /// Whether a value could be applied. Instances of defined types can have applicators.
@@ -240,8 +241,8 @@ fn is_function(value: Value<'_>) -> bool {
 fn sum<'gc>(m: &mut Machine<'gc>, mixins: Rest<Mixin<'gc>>) -> Result<Step<'gc>> {
     let (cx, here) = (m.cx(), m.here());
     let Some((&first, others)) = mixins.split_first() else {
-        let empty = Rc::new(Shape::new(Vec::new(), Vec::new())?);
-        return Ok(Step::value(Mixin::structure(cx, here, &empty, &[])));
+        let empty = Shape::new(Vec::new(), Vec::new())?.value(cx);
+        return Ok(Step::value(Mixin::structure(cx, here, empty, &[])));
     };
     let add = |left, &right| cx.poll().and_then(|()| operators::sum(cx, here, left, right));
     others.iter().try_fold(first, add).map(Step::value)
@@ -250,49 +251,57 @@ fn sum<'gc>(m: &mut Machine<'gc>, mixins: Rest<Mixin<'gc>>) -> Result<Step<'gc>>
 fn freeze_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([mixin], ties) = cx.at_least(operands, FREEZE)?;
     let tie = |cell: Pair<'gc>| {
-        let (span, Value::Pair(_)) = (cell.element_span(), cell.car()) else {
-            return Ok((cx.name_in(cell)?, cell.element_span(), None, Vec::new()));
+        let span = cell.element_span();
+        let (name, value) = match cell.car() {
+            pair @ Value::Pair(_) => {
+                let [name, value] = cx.exactly(pair, FREEZE).map_err(|own| own.at(span))?;
+                (name, Some(value.car()))
+            }
+            _ => (cell, None),
         };
-        let [name, value] = cx.exactly(cell.car(), FREEZE).map_err(|own| own.at(span))?;
-        Ok((cx.name_in(name)?, span, Some(value.car()), Vec::new()))
+        Ok((WrittenTie { name: cx.name_in(name)?, span, free: Vec::new() }, value))
     };
     Ok(freeze_code(cx, cx.expression_in(mixin), ties.cells().map(tie).collect::<Result<_>>()?))
 }
 
-/// A deferred name, its place, its expression if it has one, and the names in that which have
-/// to be exports because nothing else binds them.
-pub(crate) type WrittenTie<'gc> = (Symbol, Span, Option<Value<'gc>>, Vec<(Symbol, Span)>);
+/// One entry of a tying, as it is written.
+pub(crate) struct WrittenTie {
+    pub(crate) name: Symbol,
+    pub(crate) span: Span,
+    /// The names in its expression that have to be exports, because nothing else binds them.
+    pub(crate) free: Vec<(Symbol, Span)>,
+}
 
-/// The code of a freeze. Which names are exports is known only when it runs.
+/// The code of a freeze, from its entries and the expression of each that has one. Which names
+/// are exports is known only when it runs.
 pub(crate) fn freeze_code<'gc>(
     cx: Cx<'gc>,
     mixin: Value<'gc>,
-    ties: Vec<WrittenTie<'gc>>,
+    ties: Vec<(WrittenTie, Option<Value<'gc>>)>,
 ) -> Value<'gc> {
-    let expressions =
-        cx.tuple(&ties.iter().map(|tie| tie.2.unwrap_or(Value::Unset)).collect::<Vec<_>>());
-    let ties: Vec<_> = ties.into_iter().map(|(name, span, _, free)| (name, span, free)).collect();
+    let expressions = cx.list(ties.iter().map(|(_, expression)| cx.list(*expression)));
+    let ties: Vec<_> = ties.into_iter().map(|(tie, _)| tie).collect();
     let freeze = move |m: &mut Machine<'gc>, mixin: Value<'gc>, expressions: Value<'gc>| {
         let (cx, env, mixin) = (m.cx(), m.env(), operand(m.cx(), "freeze", mixin)?);
-        let exported = |name| mixin.interface().export(name).is_some();
+        let interface = mixin.interface();
+        let exported = |name| interface.export(name).is_some();
         let mut tyings = Vec::new();
-        let expressions = expressions.as_tuple().into_iter().flat_map(|own| own.iter());
-        for ((name, span, free), expression) in ties.iter().zip(expressions) {
-            let is_type = mixin.interface().types.contains_key(name)
-                && mixin.interface().hole(*name).is_empty();
-            if let Some((absent, span)) = free.iter().find(|own| !exported(own.0) && !is_type) {
-                return Err(mixin
-                    .interface()
-                    .no_export(&format!("tie `{name}` to"), *absent)
-                    .at(*span));
+        for (&WrittenTie { name, span, ref free }, expression) in
+            ties.iter().zip(expressions.items())
+        {
+            let is_type = interface.types.contains_key(&name) && interface.hole(name).is_empty();
+            if let Some(&(absent, span)) = free.iter().find(|own| !exported(own.0) && !is_type) {
+                return Err(interface.no_export(&format!("tie `{name}` to"), absent).at(span));
             }
             let unbound = |name| env.lookup(cx, name).is_none() && !env.names().contains(&name);
-            let tying = match expression {
-                Value::Unset => Tying::Export(*name),
-                Value::Symbol(other) if exported(other) || unbound(other) => Tying::Export(other),
-                _ => Tying::Expression(expression, env),
+            let tying = match expression.items().next() {
+                None => Tying::Export(name),
+                Some(Value::Symbol(other)) if exported(other) || unbound(other) => {
+                    Tying::Export(other)
+                }
+                Some(expression) => Tying::Expression(expression, env),
             };
-            tyings.push((*name, *span, tying));
+            tyings.push((name, span, tying));
         }
         freeze::freeze(cx, m.here(), mixin, &tyings).map(Step::value)
     };

@@ -85,7 +85,8 @@ pub(crate) fn freeze<'gc>(
         values.push(code);
     }
     cx.trace("freeze", || listed(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
-    Ok(Mixin::derived(cx, span, after, Operator::Freeze(ties), &values))
+    let changes = ties.iter().map(|tie| 1 + (tie.ids.len() + tie.target.uses().len()) / 8).sum();
+    Ok(Mixin::derived(cx, span, (after, changes), Operator::Freeze(ties), &values))
 }
 
 /// Ties each name to the export of that name.

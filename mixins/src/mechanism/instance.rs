@@ -66,7 +66,7 @@ impl<'gc> Instance<'gc> {
             progress: RefCell::new(None),
             demands: cx.extension(),
         };
-        let state = Host::new(cx, state).weigh(cx, size_of::<State>() + 24 * size);
+        let state = Host::new(cx, state).weigh(cx, size_of::<State>() + 12 * size);
         let slots = [state.into(), planned.0.into()];
         Ok(Self(unset(cx, INSTANCE.get(cx), &slots, size + plan.parts.len())))
     }
@@ -77,6 +77,14 @@ impl<'gc> Instance<'gc> {
 
     pub(crate) fn state(self) -> &'gc State {
         self.0.get(0).host().expect("an instance starts with its state")
+    }
+
+    /// Gives it its part of the global constraint, if there is any.
+    pub(crate) fn constrain(self, cx: Cx<'gc>, progress: Option<Progress>) {
+        if let (Some(progress), Some(state)) = (progress, self.0.get(0).as_host()) {
+            state.weigh(cx, size_of::<State>() + 12 * self.bindings().len() + progress.bytes());
+            self.state().progress.replace(Some(progress));
+        }
     }
 
     pub(crate) fn planned(self) -> Planned<'gc> {

@@ -92,10 +92,14 @@ impl Interface {
         self.deferred -= self.holes.remove(&name).map_or(0, |members| members.len());
     }
 
+    /// How many entries it has, which is what a sum with a larger one costs.
+    pub(crate) fn entries(&self) -> usize {
+        self.exports.len() + self.deferred + self.types.len()
+    }
+
     /// `ι₁ + ι₂` and `o₁ + o₂`, in time for the smaller operand.
     pub(crate) fn sum(left: &Self, right: &Self) -> Result<Self> {
-        let weight = |own: &Self| own.exports.len() + own.deferred;
-        let (mut sum, smaller, shift) = if weight(left) >= weight(right) {
+        let (mut sum, smaller, shift) = if left.entries() >= right.entries() {
             (left.clone(), right, right.shift.wrapping_add(left.size))
         } else {
             (Self { shift: right.shift.wrapping_add(left.size), ..right.clone() }, left, left.shift)

@@ -8,6 +8,7 @@ pub(crate) mod explore;
 pub(crate) mod forms;
 mod frame;
 pub(crate) mod freeze;
+pub(crate) mod held;
 mod inspect;
 pub(crate) mod instance;
 pub(crate) mod interface;

@@ -21,10 +21,12 @@ pub(crate) fn sum<'gc>(
         let message = format!("this sum has more components than the limit of {MOST_IDENTIFIERS}");
         return Err(Fault::new(Code::LIMIT, message).hint("this limit is fixed"));
     }
+    let changes = left.interface().entries().min(right.interface().entries());
+    cx.reserve(changes * 256)?;
     let interface = Interface::sum(left.interface(), right.interface())?;
     cx.trace("sum", || format!("{} ← {}", cx.brief(left.into()), cx.brief(right.into())));
     let operands = [left.term().into(), right.term().into()];
-    Ok(Mixin::derived(cx, span, interface, Operator::Sum, &operands))
+    Ok(Mixin::derived(cx, span, (interface, changes), Operator::Sum, &operands))
 }
 
 /// Rule (3), rename, by `(old, new)` pairs that apply all at once. Several deferred names may
@@ -74,8 +76,9 @@ pub(crate) fn rename<'gc>(
         let pairs = deferred.iter().chain(exports).map(|(old, new)| format!("`{old}` to `{new}`"));
         pairs.collect::<Vec<_>>().join(", ")
     });
+    let changes = deferred.len() + exports.len() + holes.len();
     let operator = Operator::Rename { deferred: holes, exports: outputs };
-    Ok(Mixin::derived(cx, span, after, operator, &[mixin.term().into()]))
+    Ok(Mixin::derived(cx, span, (after, changes), operator, &[mixin.term().into()]))
 }
 
 /// Renames the type components, and returns the test for one.
@@ -140,5 +143,5 @@ fn restrict<'gc>(
         after.types.remove(&name);
     }
     cx.trace(rule, || listed(names));
-    Ok(Mixin::derived(cx, span, after, operator(removed), &[mixin.term().into()]))
+    Ok(Mixin::derived(cx, span, (after, names.len()), operator(removed), &[mixin.term().into()]))
 }

@@ -15,20 +15,21 @@ use super::structure::{MIXIN, Mixin, Operator, slot};
 pub(crate) const OPEN_MIXIN: Code = Code::new("open-mixin");
 
 /// Gives a mixin a slot for each identifier, and the key under which sites remember its layout.
-pub(crate) fn prepare<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>, key: Key) {
-    for id in (0..mixin.interface().size).rev() {
-        mixin.0.set(cx, slot::PROJECTED + id, Value::Unset);
-    }
+pub(crate) fn prepare<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>, key: Key) -> Result<()> {
+    let slots = slot::PROJECTED..slot::PROJECTED + mixin.interface().size;
+    mixin.0.resize(cx, slots.end)?;
+    slots.for_each(|slot| mixin.0.set(cx, slot, Value::Unset));
     mixin.0.set_key(key);
+    Ok(())
 }
 
 /// The slot that holds an export's value once it has been projected.
-fn cache<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>, name: Symbol) -> Option<usize> {
-    let member = mixin.interface().export(name)?;
+fn cache<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>, name: Symbol) -> Result<Option<usize>> {
+    let Some(member) = mixin.interface().export(name) else { return Ok(None) };
     if mixin.0.key() == MIXIN.get(cx).into() {
-        prepare(cx, mixin, cx.fresh_key());
+        prepare(cx, mixin, cx.fresh_key())?;
     }
-    Some(slot::PROJECTED + member.id)
+    Ok(Some(slot::PROJECTED + member.id))
 }
 
 pub(crate) fn project<'gc>(
@@ -37,7 +38,7 @@ pub(crate) fn project<'gc>(
     name: Symbol,
 ) -> Result<Step<'gc>> {
     let cx = m.cx();
-    let Some(slot) = cache(cx, mixin, name) else {
+    let Some(slot) = cache(cx, mixin, name)? else {
         let fault = mixin.interface().no_export("project", name);
         return Err(if mixin.interface().hole(name).is_empty() {
             fault
@@ -84,7 +85,7 @@ pub(crate) fn route<'gc>(
     subject: Value<'gc>,
 ) -> Result<Option<Route<'gc>>> {
     let found = Mixin::from_value(cx, subject).zip(name.as_symbol()).filter(|_| !cx.is_tracing());
-    let slot = found.and_then(|(mixin, name)| cache(cx, mixin, name));
+    let slot = found.map_or(Ok(None), |(mixin, name)| cache(cx, mixin, name))?;
     Ok(slot.map(|slot| Action::Read(Place::Slot(slot)).into()))
 }
 

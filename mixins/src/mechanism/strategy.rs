@@ -1,8 +1,8 @@
 //! Strategies: a constraint for each structure, and the functions μ and ν (section 4.3).
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Library, Machine, Map, Primitive, Result, Root, Step, Symbol,
-    Tuple, Value, list,
+    Code, Cx, Fault, FromValue, Library, Machine, Map, Primitive, Rest, Result, Root, Step, Symbol,
+    Tuple, Value,
 };
 
 use super::close::close;
@@ -166,12 +166,14 @@ fn define_strategy<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>>
             _ => return Err(malformed()),
         }
     }
-    let register =
-        Primitive::function(cx, "define-strategy", |cx: Cx<'gc>, strategy: Tuple<'gc>| {
-            defined(cx).set(cx, strategy.get(0), strategy.into());
-            strategy.get(0)
-        });
-    Ok(list![cx, register, cx.form("tuple", slots)])
+    Ok(cx.cons(Primitive::function(cx, "define-strategy", register).into(), cx.list(slots)))
+}
+
+fn register<'gc>(cx: Cx<'gc>, name: Symbol, evaluation: usize, hooks: Rest<Value<'gc>>) -> Symbol {
+    let strategy = cx.tuple(&[name.into(), Value::Int((evaluation % EVALUATIONS.len()) as i64)]);
+    hooks.into_iter().for_each(|hook| strategy.push(cx, hook));
+    defined(cx).set(cx, name.into(), strategy.into());
+    name
 }
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {

@@ -99,6 +99,13 @@ impl Shape {
         defined.extend(deferred);
         Ok(Self { components, scope: defined, declared, interface })
     }
+
+    /// The shape on the heap, as [`Mixin::structure`] takes it.
+    pub(crate) fn value(self, cx: Cx<'_>) -> Value<'_> {
+        let constrained: usize = self.declared.iter().map(|own| 2 + own.members.len()).sum();
+        let bytes = 3 * NODE_BYTES + 256 * self.components.len() + 32 * constrained;
+        Host::new(cx, Rc::new(self)).weigh(cx, bytes).into()
+    }
 }
 
 fn twice(name: Symbol, first: Span, second: Span) -> Fault {
@@ -119,7 +126,7 @@ pub(crate) struct Change {
 
 /// The root of a [`Term`]. The comments say what the term's values are.
 pub(crate) enum Operator {
-    /// For each component, a function from a frame to its value.
+    /// For each component, a function from a frame to its value. Then the shape, for its weight.
     Structure(Rc<Shape>),
     /// The two operands.
     Sum,
@@ -218,33 +225,43 @@ pub(crate) mod slot {
     pub(crate) const PROJECTED: usize = 4;
 }
 
-/// Roughly what a persistent map copies for one change.
-const UPDATE_BYTES: usize = 1024;
+/// Roughly the size of a node of a persistent map, and of a name in such nodes.
+const NODE_BYTES: usize = 512;
+const NAME_BYTES: usize = 128;
 
 impl<'gc> Mixin<'gc> {
-    /// Rule (1), mixin structure. `code` has a function for each component.
+    /// Rule (1), mixin structure. `code` has a function for each component of the [`Shape`].
     pub(crate) fn structure(
         cx: Cx<'gc>,
         span: Span,
-        shape: &Rc<Shape>,
+        shape: Value<'gc>,
         code: &[Value<'gc>],
     ) -> Self {
-        let interface = Host::new(cx, shape.interface.clone()).into();
-        let mixin = Self::new(cx, span, interface, Operator::Structure(Rc::clone(shape)), code);
+        let own = shape.host::<Rc<Shape>>().expect("made by `Shape::value`");
+        let interface = Host::new(cx, own.interface.clone()).into();
+        let mixin = Self::new(cx, span, interface, Operator::Structure(Rc::clone(own)), code);
+        mixin.term().0.push(cx, shape);
         cx.trace("mixin structure", || cx.brief(mixin.into()));
         mixin
     }
 
-    /// The result of an operator that changed the interface.
+    /// The result of an operator that made so many `changes` to the interface.
     pub(crate) fn derived(
         cx: Cx<'gc>,
         span: Span,
-        interface: Interface,
+        (interface, changes): (Interface, usize),
         operator: Operator,
         values: &[Value<'gc>],
     ) -> Self {
-        let weight = UPDATE_BYTES.min(interface.size * 256);
-        Self::new(cx, span, Host::new(cx, interface).weigh(cx, weight).into(), operator, values)
+        // The next change replaces the path that one change copied. What more changes add is
+        // passed on to later mixins, so it weighs on the term, which they keep.
+        let path = NODE_BYTES * (2 + (interface.size / 64).checked_ilog(8).unwrap_or(0) as usize);
+        let added = (changes.saturating_sub(1) * NODE_BYTES).min(interface.size * NAME_BYTES);
+        let mixin =
+            Self::new(cx, span, Host::new(cx, interface).weigh(cx, path).into(), operator, values);
+        let bytes = size_of::<Node>() + added + changes * size_of::<Tie>();
+        mixin.term().0.get(0).as_host().inspect(|node| _ = node.weigh(cx, bytes));
+        mixin
     }
 
     pub(crate) fn new(

@@ -6,6 +6,7 @@ mod paper;
 mod programs;
 mod recursion;
 mod types;
+mod typings;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};
 

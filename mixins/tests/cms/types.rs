@@ -110,3 +110,47 @@ fn each_fault_has_its_code() {
         ],
     );
 }
+
+#[test]
+fn what_still_waits_must_have_a_solution() {
+    let many: String = (0..40).map(|n| format!(" \\ N{n}")).collect();
+    types(
+        "A = mix export A = 1 end  T = mix import A as a local _ = not(a) end",
+        &[
+            ("fun m n -> {P = (m + n) \\ A, Q = m + n + A}", "error[name-clash]"),
+            (
+                "fun m n -> {P = (m + n) ! A + mix end, Q = doall(m), R = doall(n)}",
+                "error[unresolved]",
+            ),
+            ("fun m n -> {P = if true then m + n else A, Q = (m + n + T) ! A}", "error[type]"),
+            (&format!("fun m n -> {{P = (m + n){many} \\ A, Q = m + n + A}}"), "error[name-clash]"),
+            ("(fun x -> let unused = fun y -> x + y in 1)({})", "error[type]"),
+            ("(fun x -> let unused = fun y -> x + y in 1)(2)", "int"),
+            ("let unused = fun x y -> x + y in 1", "int"),
+            ("fun x -> let unused = fun y -> x + y in 1", "τ1 -> int where τ2 = τ1 + τ3"),
+        ],
+    );
+}
+
+#[test]
+fn a_clash_is_one_however_the_operands_meet() {
+    types(
+        "Z = mix export Z = 1 end  Adds = mix import M as m export N = m + Z end",
+        &[
+            ("(Adds + mix export M = Z end) ! M", "error[name-clash]"),
+            ("Adds + mix import M as m local _ = m \\ Z end", "error[name-clash]"),
+            ("mix import M as m export N = doall(m + m), M = Z end ! M", "error[name-clash]"),
+        ],
+    );
+}
+
+#[test]
+fn a_long_type_names_what_it_shares() {
+    let chain: String =
+        (1..=60).map(|n| format!("d{n} = {{A = d{0}, B = d{0}}}\n", n - 1)).collect();
+    let (report, _) = check(&format!("d0 = {{A = 1}}\n{chain}main = 1")).unwrap();
+    let lines: Vec<_> = report.lines().collect();
+    assert_eq!(lines[1], "d1 : {A: {A: int}, B: {A: int}}");
+    assert!(lines[60].starts_with("d60 : {A: τ1, B: τ1} where τ1 = {A: τ2, B: τ2}, τ2 = "));
+    assert!(lines[60].ends_with(", τ59 = {A: τ60, B: τ60}, τ60 = {A: int}"), "{}", lines[60]);
+}

@@ -3,6 +3,7 @@
 mod figures;
 mod notation;
 mod operators;
+mod primitives;
 mod random;
 mod strategies;
 

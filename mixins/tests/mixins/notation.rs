@@ -254,3 +254,80 @@ fn nesting_is_limited_and_length_is_not() {
     // No enclosing rule may try the broken part again.
     programs(&[(&(nest("fun x -> 1 + (", "", 60) + " ]"), "error[syntax]")]);
 }
+
+#[test]
+fn tokens_follow_ocaml() {
+    values(&[
+        (r#"(* "*)" "\"*)" {x|*)|x} *) 1"#, "1"),
+        (r#"(* '"' '\"' it's '' *) (*) *) 1"#, "1"),
+        (r#"(* 5" *) 1"#, "error[syntax]"),
+        ("[0xfF; 0o17; 0B1_01; 1_000_; 007]", "[255; 15; 5; 1000; 7]"),
+        ("(0xFFFF_FFFF_FFFF_FFFF, -0x8000000000000000)", "(-1, -9223372036854775808)"),
+        ("match -16 with -0x10 -> 1", "1"),
+        ("match 1 with 9223372036854775808 -> 0 | _ -> 1", "error[syntax]"),
+        ("0x1_0000_0000_0000_0000", "error[syntax]"),
+        ("0x", "error[syntax]"),
+        ("0x_1", "error[syntax]"),
+        ("0b12", "error[syntax]"),
+        ("1.", "error[unsupported]"),
+        ("1e3", "error[unsupported]"),
+        ("1L", "error[unsupported]"),
+        (r#"List.map int_of_string ["-0x1f"; "+1_0"]"#, "[-31; 10]"),
+        (r#""\065\x42\o103\u{44}\ \'\195\169""#, "\"ABCD 'é\""),
+        ("\"a\\\n   \\ b\"", "\"a b\""),
+        (r#""\b\001\n""#, r#""\b\001\n""#),
+        (r#"{|a\n"|} ^ {id||}|id}"#, r#""a\\n\"|}""#),
+        (r#""\256""#, "error[syntax]"),
+        (r#""\x4""#, "error[syntax]"),
+        (r#""\u{d800}""#, "error[syntax]"),
+        (r#""\u{}""#, "error[syntax]"),
+        (r#""\q""#, "error[syntax]"),
+        (r#""\255""#, "error[unsupported]"),
+        ("(begin end, 1)", "((), 1)"),
+        ("close({ ;; let a = 1;; ;; order a < ext a;; }).a", "1"),
+    ]);
+    programs(&[
+        (";; let a = 1;; ;; print a;; let b = 2 in print b;; let main = 3;;", "1 2 main = 3"),
+        ("print 1; print 2 let main = 3", "1 2 main = 3"),
+        ("strategy eager;; let x = 1 in print x", "1"),
+        ("let a = 1 let b = 2 in b", "error[syntax]"),
+        ("open List", "error[unsupported]"),
+    ]);
+}
+
+#[test]
+fn integers_reach_their_limits() {
+    values(&[
+        (
+            "for i = 9223372036854775806 to 9223372036854775807 do print i done",
+            "9223372036854775806 9223372036854775807",
+        ),
+        (
+            "for i = -9223372036854775807 downto -9223372036854775808 do print i done",
+            "-9223372036854775807 -9223372036854775808",
+        ),
+        ("-9223372036854775808 mod -1", "0"),
+    ]);
+}
+
+#[test]
+fn signatures_describe_or_assume_a_definition() {
+    let api = "type pen  val draw : pen * int -> unit
+               mixin Pair : { type a val first : a } -> { type t = a * a val both : t }
+               mixin Inner : {} → { mixin Sub : {} -> {} }";
+    programs(&[
+        (
+            &format!("{api} mixin M = {{ let x = draw 1 let y = 2 }} let main = close(M).y"),
+            "main = 2",
+        ),
+        (&format!("{api} let main = draw 1"), "error[unresolved]"),
+        (&format!("{api} let main = close(Pair)"), "error[unresolved]"),
+        (
+            &format!(
+                "{api} let draw = print\nPair = {{ let both = 5 }} let main = draw close(Pair).both"
+            ),
+            "5 main = 5",
+        ),
+        ("val succ : int -> int let main = succ 1", "main = 2"),
+    ]);
+}

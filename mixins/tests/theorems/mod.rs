@@ -13,7 +13,8 @@ use super::Definitions;
 use super::calculus::compute::{Configuration, Effect};
 use super::calculus::print::Printer;
 use super::calculus::simplify::Simplifier;
-use super::calculus::term::{Constant, Form, Name, Operator, Primitive, Term, Var, deeper};
+use super::calculus::term::{Constant, Form, Name, Operator, Primitive, Term, Var};
+use crate::mechanism::held::deeper;
 
 /// The steps after which a program is taken not to end.
 const FUEL: usize = 400;

@@ -6,6 +6,7 @@
 mod progress;
 mod relation;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::Range;
 use std::rc::Rc;
@@ -15,11 +16,12 @@ use marquetry_core::{
 };
 pub(crate) use progress::{Agenda, Progress};
 pub(crate) use relation::Relation;
+use rustc_hash::FxHashSet;
 
 use crate::mechanism::plan::{Binding, Definition, Plan};
 
 /// The three sorts of identifier: for evaluation, and for access from inside and from outside.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub(crate) enum Sort {
     Ordinary,
     Internal,
@@ -43,7 +45,7 @@ const FILTERS: [(&str, u8); 4] =
     [("defined", 0b0101), ("deferred", 0b1010), ("core", 0b0011), ("submixin", 0b1100)];
 
 /// The identifiers of some kinds in a range.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Run {
     ids: Range<usize>,
     kinds: u8,
@@ -132,7 +134,15 @@ impl<'gc> FromValue<'gc> for Constraint<'gc> {
 }
 
 fn make<'gc>(cx: Cx<'gc>, clause: Clause) -> Tuple<'gc> {
-    CONSTRAINT.make(cx, &[Host::new(cx, clause).into()])
+    let runs = match &clause {
+        Clause::Order(before, after, _) | Clause::TextualOrder(before, after) => {
+            before.capacity() + after.capacity()
+        }
+        Clause::Trigger(members, _) => members.capacity(),
+        Clause::Union(_) => 0,
+    };
+    let bytes = size_of::<Clause>() + runs * size_of::<Run>();
+    CONSTRAINT.make(cx, &[Host::new(cx, clause).weigh(cx, bytes).into()])
 }
 
 fn view<'gc>(cx: Cx<'gc>, view: View, parts: &[Value<'gc>]) -> Value<'gc> {
@@ -183,7 +193,8 @@ struct Set {
 
 impl Set {
     fn value(self, cx: Cx<'_>) -> Value<'_> {
-        IDENTIFIERS.make(cx, &[Host::new(cx, self).into()]).into()
+        let bytes = size_of::<Self>() + self.runs.capacity() * size_of::<Run>();
+        IDENTIFIERS.make(cx, &[Host::new(cx, self).weigh(cx, bytes).into()]).into()
     }
 
     fn change(mut self, change: impl Fn(&mut Run)) -> Self {
@@ -192,12 +203,10 @@ impl Set {
     }
 
     /// In textual order.
-    fn members(&self) -> Vec<(usize, Sort)> {
-        let Some(plan) = &self.plan else { return Vec::new() };
-        let each = self.runs.iter().flat_map(|run| run.members(plan).map(|id| (id, run.sort)));
-        let mut members: Vec<_> = each.collect();
-        members.sort();
-        members.dedup();
+    fn members(&self) -> BTreeSet<(usize, Sort)> {
+        let Some(plan) = &self.plan else { return BTreeSet::new() };
+        let mut members = BTreeSet::new();
+        members.extend(self.runs.iter().flat_map(|run| run.members(plan).map(|id| (id, run.sort))));
         members
     }
 
@@ -216,10 +225,12 @@ impl<'gc> FromValue<'gc> for Set {
         if value.list_len().is_none() {
             return single(value).cloned();
         }
+        // Without repeats, no union is larger than what has been paid for.
+        let mut seen = FxHashSet::default();
         value.items().try_fold(Self::default(), |mut union, item| {
             let set = single(item)?;
             union.plan = union.plan.or(set.plan.clone());
-            union.runs.extend_from_slice(&set.runs);
+            union.runs.extend(set.runs.iter().filter(|&run| seen.insert(run)).cloned());
             Some(union)
         })
     }
@@ -271,10 +282,13 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(identifiers ids)",
         "A list of one-identifier sets, in textual order. Any list of sets counts as their union.",
-        |cx, set: Set| -> Vec<Value<'gc>> {
+        |cx: Cx<'gc>, set: Set| -> Result<Vec<Value<'gc>>> {
             let single =
                 |(id, sort)| Set { plan: set.plan.clone(), runs: vec![Run::new(id..id + 1, sort)] };
-            set.members().into_iter().map(|member| single(member).value(cx)).collect()
+            set.members()
+                .into_iter()
+                .map(|member| cx.poll().map(|()| single(member).value(cx)))
+                .collect()
         },
     );
     lib.function(

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Relation, Sort};
 use crate::mechanism::cycle::Reason;
 use crate::mechanism::explore::Schedule;
+use crate::mechanism::held::Held;
 use crate::mechanism::plan::Binding;
 
 pub(crate) struct Progress {
@@ -30,6 +31,7 @@ pub(crate) struct Agenda {
     cursors: BinaryHeap<Reverse<Cursor>>,
     groups: Vec<usize>,
     trigger: bool,
+    _held: Held,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +55,13 @@ impl Progress {
             Sort::ALL.into_iter().for_each(|sort| progress.finish(sort, id));
         }
         progress
+    }
+
+    /// Roughly how much memory it can come to take, beside the relation that it shares.
+    pub(crate) fn bytes(&self) -> usize {
+        4 * self.skip.len()
+            + self.spent.len()
+            + 32 * (self.relation.orders.len() + self.relation.triggers.len())
     }
 
     pub(crate) fn is_done(&self, sort: Sort, id: usize) -> bool {
@@ -97,6 +106,7 @@ impl Progress {
         agenda: &mut Agenda,
         schedule: Option<&Schedule>,
     ) -> Result<Option<(Sort, usize, Reason)>> {
+        Held::check(cx, schedule.map_or(0, Schedule::bytes))?;
         while let Some(&Reverse(mut cursor)) = agenda.cursors.peek() {
             let position = self.unevaluated(cursor.position);
             if position != cursor.position {
@@ -143,7 +153,13 @@ impl Progress {
             covered = covered.max(end);
             self.cursor(fresh, group)
         });
-        Box::new(Agenda { cursors: cursors.collect(), groups, trigger })
+        let cursors: BinaryHeap<_> = cursors.collect();
+        let _held = Held::new(
+            cursors.capacity() * size_of::<Cursor>()
+                + size_of_val(&groups[..])
+                + size_of::<Agenda>(),
+        );
+        Box::new(Agenda { cursors, groups, trigger, _held })
     }
 
     fn cursor(&self, interval: Range<usize>, group: usize) -> Option<Reverse<Cursor>> {

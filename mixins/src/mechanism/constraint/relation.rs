@@ -33,6 +33,8 @@ pub(crate) struct Relation {
     /// δ: the trigger sets that hold each position.
     pub(super) triggers: Index,
     pub(super) trigger_sets: usize,
+    /// The number of intervals in the groups, and of groups in the indices.
+    entries: usize,
 }
 
 impl Relation {
@@ -73,6 +75,7 @@ impl Relation {
                     for run in moved(after) {
                         for id in run.members(plan) {
                             cx.poll()?;
+                            cx.reserve(relation.bytes())?;
                             let clip =
                                 |own: &Run| Run { ids: own.ids.start..own.ids.end.min(id), ..*own };
                             let earlier: Vec<_> = before.iter().map(clip).collect();
@@ -98,7 +101,16 @@ impl Relation {
         ids.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
         let starts = std::array::from_fn(|kind| ids.partition_point(|&id| kind_of(id) < kind));
         let (orders, triggers) = Default::default();
-        Self { ids, ranks, starts, groups: Vec::new(), orders, triggers, trigger_sets: 0 }
+        Self {
+            ids,
+            ranks,
+            starts,
+            groups: Vec::new(),
+            orders,
+            triggers,
+            trigger_sets: 0,
+            entries: 0,
+        }
     }
 
     /// Adds a group that comes before `targets`, or else is a trigger set.
@@ -114,14 +126,15 @@ impl Relation {
             let (mut low, mut high) = (leaves + interval.start, leaves + interval.end);
             while low < high {
                 let edges = [(low % 2 == 1).then_some(low), (high % 2 == 1).then_some(high - 1)];
-                edges
-                    .into_iter()
-                    .flatten()
-                    .for_each(|node| index.entry(node).or_default().push(group));
+                for node in edges.into_iter().flatten() {
+                    index.entry(node).or_default().push(group);
+                    self.entries += 1;
+                }
                 (low, high) = (low.div_ceil(2), high / 2);
             }
         }
         self.trigger_sets += usize::from(targets.is_none());
+        self.entries += intervals.len();
         self.groups.push(Group { intervals, cause });
     }
 
@@ -157,6 +170,6 @@ impl Relation {
 
     /// Roughly how much memory it takes.
     pub(crate) fn bytes(&self) -> usize {
-        16 * self.ids.len() + 192 * self.groups.len()
+        16 * self.ids.len() + 256 * self.groups.len() + 32 * self.entries
     }
 }

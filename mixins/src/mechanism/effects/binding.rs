@@ -121,7 +121,7 @@ impl<'gc> Frame<'gc> {
         Suspension::from_value(cx, self.variable(index)).inspect(|own| own.bind(cx, result));
         self.0.set(cx, BOUND, Value::Int(index as i64 + 1));
         if cx.is_tracing() {
-            match self.bindings()[index..] {
+            match self.bindings().get(index..).unwrap_or_default() {
                 [own, next, ..] => {
                     cx.trace("M.3", || format!("bind {}, compute {}", own.name, next.name))
                 }

@@ -15,7 +15,11 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control(
         "(%evaluate instance identifier)",
         "",
-        |m: &mut Machine<'gc>, instance: Instance<'gc>, id| instance.evaluate(m, id),
+        |m: &mut Machine<'gc>, instance: Instance<'gc>, id: usize| match instance.bindings().get(id)
+        {
+            Some(_) => instance.evaluate(m, id),
+            None => Err(m.cx().wrong_type("%evaluate", "an identifier", Value::Int(id as i64))),
+        },
     );
 }
 

@@ -41,7 +41,10 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(%record layout component…)",
         "",
-        |cx, layout, components: Rest<Value<'gc>>| record(cx, layout, components),
+        |cx, layout: Value<'gc>, components: Rest<Value<'gc>>| match layout.host::<Layout>() {
+            Some(own) if own.names.len() == components.len() => Ok(record(cx, layout, components)),
+            _ => Err(cx.wrong_type("%record", "the layout of its components", layout)),
+        },
     );
     lib.function(
         "(%components-to-show value enclosing)",

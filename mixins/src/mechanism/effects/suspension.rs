@@ -10,15 +10,19 @@ use super::binding::Frame;
 
 static SUSPENSION: TypeDef = TypeDef::new("<suspension>");
 
-/// [`Value::Unset`] until it is known.
+/// The slots of a suspension. The value is [`Value::Unset`] until it is known, and the state says
+/// what the rest mean.
 const VALUE: usize = 0;
-/// The function that computes the value from the remaining slots, or one of the marks below.
-const CODE: usize = 1;
-const IN_PROGRESS: i64 = 0;
+const STATE: usize = 1;
+const REST: usize = 2;
+
+/// A function that computes the value follows, with its arguments.
+const DELAYED: i64 = 0;
+const IN_PROGRESS: i64 = 1;
 /// A variable of an `mdo` that has no result yet. Its frame and its index follow.
-const UNBOUND: i64 = 1;
+const UNBOUND: i64 = 2;
 /// A variable that stands for the suspension that follows.
-const BOUND: i64 = 2;
+const BOUND: i64 = 3;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Suspension<'gc>(Tuple<'gc>);
@@ -35,8 +39,8 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
 impl<'gc> Suspension<'gc> {
     /// The suspended call of a function on arguments.
     pub(crate) fn new(cx: Cx<'gc>, call: &[Value<'gc>]) -> Self {
-        let tuple = Tuple::with_capacity(cx, SUSPENSION.get(cx), call.len() + 1);
-        [Value::Unset].iter().chain(call).for_each(|&slot| tuple.push(cx, slot));
+        let tuple = Tuple::with_capacity(cx, SUSPENSION.get(cx), REST + call.len());
+        [Value::Unset, DELAYED.into()].iter().chain(call).for_each(|&slot| tuple.push(cx, slot));
         Self(tuple)
     }
 
@@ -45,7 +49,10 @@ impl<'gc> Suspension<'gc> {
     }
 
     pub(crate) fn unbound(cx: Cx<'gc>, frame: Frame<'gc>, index: usize) -> Self {
-        Self::new(cx, &[UNBOUND.into(), frame.value(), Value::Int(index as i64)])
+        Self(
+            SUSPENSION
+                .make(cx, &[Value::Unset, UNBOUND.into(), frame.value(), Value::Int(index as i64)]),
+        )
     }
 
     /// Makes an unbound variable stand for a result, wherever it has got to: the `{ρ}` of (M.2)
@@ -54,8 +61,8 @@ impl<'gc> Suspension<'gc> {
         match Self::known(cx, result) {
             Some(value) => self.settle(cx, value),
             None => {
-                self.0.set(cx, CODE, BOUND.into());
-                self.0.set(cx, CODE + 1, result);
+                self.0.set(cx, STATE, BOUND.into());
+                self.0.set(cx, REST, result);
             }
         }
     }
@@ -73,7 +80,7 @@ impl<'gc> Suspension<'gc> {
     /// Keeps the value, and lets go of all that was needed to compute it.
     fn settle(self, cx: Cx<'gc>, value: Value<'gc>) {
         self.0.set(cx, VALUE, value);
-        (CODE..self.0.len()).for_each(|slot| self.0.set(cx, slot, Value::Nil));
+        (STATE..self.0.len()).for_each(|slot| self.0.set(cx, slot, Value::Nil));
     }
 }
 
@@ -102,7 +109,7 @@ pub(crate) fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<
         saved: &[Value<'gc>],
         thrown: Thrown<'gc>,
     ) -> Result<Step<'gc>> {
-        saved[0].as_tuple().inspect(|own| own.set(m.cx(), CODE, saved[1]));
+        saved[0].as_tuple().inspect(|own| own.set(m.cx(), STATE, saved[1]));
         Ok(m.throw(thrown))
     }
     let cx = m.cx();
@@ -110,19 +117,17 @@ pub(crate) fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<
         let (None, Value::Tuple(tuple)) = (Suspension::known(cx, value), value) else {
             return Ok(Step::value(Suspension::known(cx, value).unwrap_or(value)));
         };
-        let (code, arguments) = (tuple.get(CODE), [tuple.get(CODE + 1), tuple.get(CODE + 2)]);
-        if code.as_int() == Some(IN_PROGRESS) {
-            return Err(needs_itself(m));
+        let (state, rest) = (tuple.get(STATE), [0, 1, 2].map(|index| tuple.get(REST + index)));
+        match state.as_int() {
+            Some(UNBOUND) => return Err(Frame::too_early(cx, rest[0], rest[1])),
+            Some(DELAYED | BOUND) => tuple.set(cx, STATE, IN_PROGRESS.into()),
+            _ => return Err(needs_itself(m)),
         }
-        if code.as_int() == Some(UNBOUND) {
-            return Err(Frame::too_early(cx, arguments[0], arguments[1]));
+        m.guard(keep, restore, &[value, state]);
+        if state.as_int() == Some(DELAYED) {
+            return Ok(m.apply(rest[0], &rest[1..tuple.len() - REST]));
         }
-        tuple.set(cx, CODE, IN_PROGRESS.into());
-        m.guard(keep, restore, &[value, code]);
-        if code.as_int() != Some(BOUND) {
-            return Ok(m.apply(code, &arguments[..tuple.len() - CODE - 1]));
-        }
-        value = arguments[0];
+        value = rest[0];
     }
 }
 

@@ -28,6 +28,7 @@ use self::steps::Rewriting;
 use self::translate::{Globals, Translator};
 use self::types::Inference;
 use crate::mechanism::effects::call;
+use crate::mechanism::held::Held;
 
 static ENVIRONMENT: Root = Root::new();
 /// The value of the last interactive expression, paired with its [`Answer`].
@@ -88,8 +89,7 @@ impl Definitions {
     /// A line for each definition, with its type.
     fn signatures(&self, cx: Cx<'_>, unit: &Unit) -> Result<String> {
         unit.vars.iter().try_fold(String::new(), |text, var| {
-            cx.poll()?;
-            cx.reserve(text.len())?;
+            Held::check(cx, 2 * text.len())?;
             Ok(text + &format!("{} : {}\n", var.name.symbol, self.types.show(*var)))
         })
     }

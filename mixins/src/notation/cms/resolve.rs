@@ -3,7 +3,8 @@
 use marquetry_core::{Code, Cx, Fault, Result, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::calculus::term::{Form, Name, Primitive, Term, Var, deeper};
+use super::calculus::term::{Form, Name, Primitive, Term, Var};
+use crate::mechanism::held::deeper;
 
 /// The variables in scope, by name.
 pub(crate) type Scope = im::HashMap<Symbol, Var>;

@@ -18,7 +18,7 @@ pub(crate) struct Rewriting {
 /// The text of the result of a [`Rewriting`].
 pub(crate) fn rewrite<'gc>(cx: Cx<'gc>, rewriting: Value<'gc>) -> Result<String> {
     let Rewriting { known, main, is_computation, shows_steps } =
-        rewriting.host().expect("only translated code calls this");
+        rewriting.host().ok_or_else(|| cx.wrong_type("%rewrite", "a .cms program", rewriting))?;
     let line = |term: &Term| Printer::line(cx, term);
     let observer = |rule: &'static str, before: &Term, after: &Term| {
         cx.trace(rule, || line(before).unwrap_or_default());

@@ -7,11 +7,12 @@ use marquetry_core::{Cx, Result, Symbol, Value, list};
 use rustc_hash::FxHashSet;
 
 use super::calculus::term::{
-    Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var, deeper,
+    Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
 };
 use crate::mechanism::effects::forms::{sequence, thunk};
 use crate::mechanism::effects::suspension::Suspension;
 use crate::mechanism::effects::{call, record};
+use crate::mechanism::held::deeper;
 use crate::mechanism::structure::{Component, Role};
 
 /// The kernel's names for top-level definitions. Each is unique, so that a later definition of

@@ -47,10 +47,13 @@ pub(super) struct Record<'gc>(Tuple<'gc>);
 
 impl<'gc> Record<'gc> {
     /// `slots` are a value from [`fields`] and a value for each of its names.
-    pub(super) fn make(cx: Cx<'gc>, slots: &[Value<'gc>]) -> Value<'gc> {
+    pub(super) fn make(cx: Cx<'gc>, slots: &[Value<'gc>]) -> Result<Value<'gc>> {
         let record = RECORD.make(cx, slots);
-        record.get(0).host::<Fields>().inspect(|fields| record.set_key(fields.key));
-        record.into()
+        let fields =
+            record.get(0).host::<Fields>().filter(|own| own.names.len() + 1 == slots.len());
+        let wrong = || cx.wrong_type("%record", "the layout of its fields", record.get(0));
+        record.set_key(fields.ok_or_else(wrong)?.key);
+        Ok(record.into())
     }
 
     pub(super) fn of(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
@@ -126,6 +129,9 @@ pub(super) fn mistyped<'gc>(cx: Cx<'gc>, what: &str, expected: &str, got: Value<
 pub(super) fn style<'gc>(_: Cx<'gc>, value: Value<'gc>) -> Option<Vec<Piece<'gc>>> {
     match value {
         Value::Nil | Value::Pair(_) => Some(Piece::enclosed("[", value.items(), "; ", "]")),
+        Value::Str(text) if text.as_str().contains(char::is_control) => {
+            Some(vec![super::literal::escaped(text.as_str()).into()])
+        }
         Value::Closure(_) | Value::Primitive(_) => Some(vec!["<fun>".into()]),
         _ => value
             .instance_of(Type::TUPLE)

@@ -7,10 +7,12 @@ use chumsky::prelude::*;
 use marquetry_core::sexp::scan;
 use marquetry_core::{Code, Cx, Fault, Result, Source, Symbol};
 
+use super::literal::{self, Scanned};
+
 #[derive(Clone, PartialEq, Debug)]
 pub(super) enum Token {
-    /// Without a sign, so it may be one more than the largest integer.
-    Int(u64),
+    /// See [`literal::integer`].
+    Int(i128),
     Str(Rc<str>),
     Name(Symbol),
     TypeVariable,
@@ -72,20 +74,7 @@ fn omits_mixin(tokens: &[Token], index: usize) -> bool {
 fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
     let blank =
         any().filter(|own: &char| own.is_whitespace()).repeated().at_least(1).map(|()| None);
-    let comment = just("(*").ignore_then(custom(|input| {
-        let mut depth = 1usize;
-        while depth > 0 {
-            let (first, second) = (input.next(), input.peek());
-            depth = match (first, second) {
-                (None, _) => return Ok(Some(Err(unclosed("`*)` to close this comment")))),
-                (Some('('), Some('*')) => depth + 1,
-                (Some('*'), Some(')')) => depth - 1,
-                _ => continue,
-            };
-            input.skip();
-        }
-        Ok(None)
-    }));
+    let comment = scanned(literal::comment).map(|comment| comment.err().map(Err));
     let is_letter = |own: char| own == '_' || own.is_alphabetic() && !Fault::is_stray(own);
     let is_inner = move |own: &char| is_letter(*own) || own.is_numeric() || "'’′".contains(*own);
     let rest = any().filter(is_inner).repeated();
@@ -95,21 +84,9 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
         Ok(keyword.map_or_else(|| Token::Name(Symbol::new(word)), |own| Token::Mark(own)))
     });
     let digit = any().filter(char::is_ascii_digit);
-    let number =
-        digit.then(rest).then(just('.').then(digit).then(rest).or_not()).to_slice().map(number);
-    let string = just('"')
-        .ignore_then(
-            none_of("\\\"")
-                .ignored()
-                .or(just('\\').then(any().or_not()).ignored())
-                .repeated()
-                .to_slice(),
-        )
-        .then(just('"').or_not())
-        .map(|(content, closed): (&str, _)| match closed {
-            Some(_) => unescape(content).map(|text| Token::Str(text.into())),
-            None => Err(unclosed("`\"` to close this string")),
-        });
+    let number = digit.then(rest).then(just('.').then(rest).or_not()).to_slice();
+    let number = number.map(|text| literal::integer(text).map(Token::Int));
+    let string = scanned(literal::string).map(|text| text.map(|text| Token::Str(text.into())));
     let character = just('\'').then(just('\\').or_not()).then(any()).then(just('\''));
     let character = character.map(|_| Err(unsupported("character literals").hint("use a string")));
     let variable = just('\'').then(word).map(|_| Ok(Token::TypeVariable));
@@ -123,12 +100,18 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
     choice((blank, comment, token.map(Some)))
 }
 
-pub(super) fn is_capitalised(name: Symbol) -> bool {
-    name.name().starts_with(char::is_uppercase)
+/// What a function finds at the start of the rest of the text.
+fn scanned<'s, T>(scan: fn(&str) -> Option<Scanned<T>>) -> impl Parser<'s, &'s str, Result<T>> {
+    custom(move |input| {
+        let rest: &str = input.slice_from(&input.cursor()..);
+        let (length, found) = scan(rest).ok_or_else(EmptyErr::default)?;
+        rest[..length].chars().for_each(|_| input.skip());
+        Ok(found)
+    })
 }
 
-fn unclosed(expected: &str) -> Fault {
-    Fault::expected(&[expected.to_owned()], None)
+pub(super) fn is_capitalised(name: Symbol) -> bool {
+    name.name().starts_with(char::is_uppercase)
 }
 
 pub(super) fn unsupported(feature: &str) -> Fault {
@@ -137,33 +120,4 @@ pub(super) fn unsupported(feature: &str) -> Fault {
 
 pub(super) fn too_large() -> Fault {
     Fault::syntax("this number does not fit a 64-bit integer")
-}
-
-fn number(text: &str) -> Result<Token> {
-    let digits = text.replace('_', "");
-    if text.contains('.') {
-        Err(unsupported("floating-point numbers"))
-    } else if digits.bytes().all(|own| own.is_ascii_digit()) {
-        digits.parse().map(Token::Int).map_err(|_| too_large())
-    } else {
-        Err(Fault::syntax(format!("`{text}` is neither a number nor a name")))
-    }
-}
-
-fn unescape(content: &str) -> Result<String> {
-    let (mut text, mut characters) = (String::new(), content.chars());
-    while let Some(character) = characters.next() {
-        text.push(match (character == '\\').then(|| characters.next()).flatten() {
-            None => character,
-            Some('n') => '\n',
-            Some('t') => '\t',
-            Some('r') => '\r',
-            Some(own @ ('\\' | '"' | '\'')) => own,
-            Some(other) => {
-                let message = format!("unknown escape `\\{}` in this string", other.escape_debug());
-                return Err(Fault::syntax(message).hint(r#"the escapes are \n \t \r \\ and \""#));
-            }
-        });
-    }
-    Ok(text)
 }

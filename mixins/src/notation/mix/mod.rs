@@ -6,6 +6,7 @@
 
 mod data;
 mod lexer;
+mod literal;
 mod natives;
 mod parser;
 mod pattern;

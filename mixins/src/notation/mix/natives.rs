@@ -4,11 +4,12 @@
 use std::cmp::Ordering;
 
 use marquetry_core::{
-    Answer, Code, Comparison, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Tuple,
-    Type, Value,
+    Answer, Code, Comparison, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol,
+    Tuple, Type, Value,
 };
 
 use super::data::{REFERENCE, Record, compare, mistyped, style, unit};
+use super::literal;
 use crate::mechanism::structure::{MIXIN, Mixin};
 
 /// The builtins that `natives.mq` uses. Programs cannot name them.
@@ -86,7 +87,7 @@ const ARITHMETIC: [Arithmetic; 5] = [
     ("%-", i64::checked_sub, Intrinsic::Subtract),
     ("%*", i64::checked_mul, Intrinsic::Multiply),
     ("%/", i64::checked_div, Intrinsic::Quotient),
-    ("%mod", i64::checked_rem, Intrinsic::Remainder),
+    ("%mod", |a, b| (b != 0).then(|| a.wrapping_rem(b)), Intrinsic::Remainder),
 ];
 
 type Ordered = (&'static str, fn(Ordering) -> bool, Comparison);
@@ -168,6 +169,10 @@ fn operators<'gc>(lib: Library<'gc>) {
         let (base, changes) = records.ok_or_else(|| mistyped(cx, "with", "a record", base))?;
         base.with(cx, changes)
     });
+    lib.function("%assumed", "", |_, name: Symbol| -> Result<()> {
+        Err(Fault::new(Code::UNRESOLVED, format!("`{name}` has a signature, but no definition"))
+            .hint("define it in this file, or in one that runs before it"))
+    });
     lib.function("%no-match", "", |cx: Cx<'gc>, value: Value<'gc>| -> Result<()> {
         Err(Fault::new(Code::RAISED, format!("no pattern matches {}", cx.brief_in(value, style))))
     });
@@ -219,8 +224,8 @@ fn functions<'gc>(lib: Library<'gc>) {
         "(int_of_string string)",
         "The integer that a string spells.",
         |cx, value: Value<'gc>| {
-            let wrong = |_| mistyped(cx, "int_of_string", "the digits of an integer", value);
-            text(cx, "int_of_string", value)?.parse::<i64>().map_err(wrong)
+            let wrong = || mistyped(cx, "int_of_string", "the digits of an integer", value);
+            literal::signed(text(cx, "int_of_string", value)?).ok_or_else(wrong)
         },
     );
     type Change = fn(&str) -> String;

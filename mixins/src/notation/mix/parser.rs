@@ -5,7 +5,8 @@ use std::rc::Rc;
 use chumsky::prelude::*;
 use marquetry_core::{Span, Symbol};
 
-use super::lexer::Token;
+use super::lexer::{Token, is_capitalised};
+use super::literal::negated;
 use super::reader::{Reader, Rule};
 use super::syntax::{
     Arm, Binding, Expr, File, Form, Item, Kind, Literal, Name, Pattern, precedence,
@@ -75,7 +76,7 @@ fn enclosed<'s, T: 's>(
 
 fn literal<'s>() -> Rule<'s, Literal> {
     select! {
-        Token::Int(number) => Literal::Int(number.into()),
+        Token::Int(number) => Literal::Int(number),
         Token::Str(text) => Literal::Str(text),
         Token::Mark("true") => Literal::Bool(true),
         Token::Mark("false") => Literal::Bool(false),
@@ -94,7 +95,7 @@ fn type_text<'s>(r: &'s Reader<'s>) -> Rule<'s, (Rc<str>, Option<Symbol>)> {
             match token {
                 Token::Mark("(" | "{" | "[") => depth += 1,
                 Token::Mark(")" | "}" | "]") if depth > 0 => depth -= 1,
-                Token::Mark("let" | "mixin") => break,
+                Token::Mark("let") => break,
                 _ if depth > 0 => {}
                 Token::Name(name) => last = Some(name),
                 Token::TypeVariable | Token::Mark("->" | "*" | "." | "|" | "_") => {}
@@ -126,7 +127,7 @@ fn simple_pattern<'s>(r: &'s Reader<'s>) -> Rule<'s, Pattern> {
         let field = field.map(|((name, span), own)| {
             Some((name, own.unwrap_or(Pattern { form: Rc::new(Form::Name(name)), span })))
         });
-        let negative = select! { Token::Int(number) => Literal::Int(-i128::from(number)) };
+        let negative = select! { Token::Int(number) => Literal::Int(negated(number)) };
         let form = choice((
             mark("_").to(Form::Any),
             name(r).map(|(name, _)| Form::Name(name)),
@@ -276,7 +277,9 @@ fn atom<'s>(r: &'s Reader<'s>) -> Rule<'s, Expr> {
         let record = (base.then_ignore(mark("with")).or_not())
             .then(field.separated_by(mark(";")).allow_trailing().at_least(1).collect())
             .map(|(base, fields)| Kind::Record(base, fields));
-        let structure = item(r, whole.clone()).or(declaration(r)).repeated().collect();
+        let ends = mark(";;").labelled("`let`").repeated();
+        let component = item(r, whole.clone()).or(declaration(r)).then_ignore(ends.clone());
+        let structure = ends.ignore_then(component.repeated().collect());
         let braces = record.or(structure.map(Kind::Structure)).delimited_by(mark("{"), mark("}"));
 
         let block = whole.clone().delimited_by(mark("do"), mark("done"));
@@ -300,6 +303,7 @@ fn atom<'s>(r: &'s Reader<'s>) -> Rule<'s, Expr> {
             operators,
             starts.not().ignore_then(name(r)).map(|(name, _)| Kind::Name(name)).boxed(),
             literal().map(Kind::Literal).boxed(),
+            mark("begin").then(mark("end")).map(|_| Kind::Literal(Literal::Unit)).boxed(),
             section
                 .labelled("an expression")
                 .delimited_by(mark("("), mark(")"))
@@ -355,7 +359,6 @@ fn item<'s>(r: &'s Reader<'s>, whole: Rule<'s, Expr>) -> Rule<'s, Item> {
             .ignore_then(types)
             .map(|types| Item::Types(types.into_iter().flatten().collect())),
     ))
-    .then_ignore(mark(";;").or_not())
     .boxed()
 }
 
@@ -393,8 +396,20 @@ pub(super) fn file<'s>(r: &'s Reader<'s>) -> Rule<'s, File> {
     let words = first.then(mark("-").then(any()).repeated());
     let named =
         words.map_with(move |_, extra| Symbol::new(r.text(SimpleSpan::into_range(extra.span()))));
-    let strategy =
-        word("strategy").ignore_then(spanned(r, named.boxed())).then_ignore(mark(";;").or_not());
-    let items = item(r, whole(r, atom(r))).repeated().collect();
+    let strategy = word("strategy").ignore_then(spanned(r, named.boxed()));
+    let whole = whole(r, atom(r));
+    let signature = (mark("val").or(mark("mixin")).ignore_then(name(r)))
+        .then(mark(":").ignore_then(type_text(r)))
+        .map(|(name, (text, _))| Item::Signature(name, text));
+    let item = item(r, whole.clone()).or(signature).boxed();
+    // An expression may stand first, or after `;;`. OCaml's other declarations would read as one.
+    let foreign = choice(["module", "exception", "open"].map(word))
+        .then_ignore(select! { Token::Name(name) if is_capitalised(name) => () });
+    let bare = foreign.or(word("strategy")).not().ignore_then(whole).map(Item::Expression);
+    let phrase = item.clone().then_ignore(mark("in").not()).or(bare).or_not().boxed();
+    let later = mark(";;").ignore_then(phrase.clone()).or(item.map(Some));
+    let items = phrase.then(later.repeated().collect::<Vec<_>>());
+    let items =
+        items.map(|(first, later)| first.into_iter().chain(later.into_iter().flatten()).collect());
     strategy.or_not().then(items).map(|(strategy, items)| File { strategy, items }).boxed()
 }

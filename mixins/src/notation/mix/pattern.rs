@@ -4,12 +4,9 @@ use marquetry_core::{Cx, Fault, Primitive, Result, Span, Symbol, Tuple, Type, Va
 use rustc_hash::FxHashMap;
 
 use super::data::{Record, unit};
+use super::lexer::too_large;
 use super::syntax::{Form, Literal, Name, Pattern};
-
-/// The room that one level of a tree may need on the stack, and how much to add without it.
-pub(super) fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, level)
-}
+use crate::mechanism::held::deeper;
 
 /// The variables of a pattern, in order.
 pub(super) fn variables(pattern: &Pattern) -> Result<Vec<Name>> {
@@ -17,6 +14,9 @@ pub(super) fn variables(pattern: &Pattern) -> Result<Vec<Name>> {
         Ok(parts.map(|part| deeper(|| variables(part))).collect::<Result<Vec<_>>>()?.concat())
     };
     let names = match &*pattern.form {
+        Form::Literal(Literal::Int(own)) if i64::try_from(*own).is_err() => {
+            return Err(too_large().at(pattern.span));
+        }
         Form::Any | Form::Literal(_) => Vec::new(),
         Form::Name(name) => vec![(*name, pattern.span)],
         Form::Tuple(parts) => all(&mut parts.iter())?,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::lexer::{Token, is_capitalised, starts_line, tokens, unsupported};
 use super::parser;
-use super::syntax::{Expr, File};
+use super::syntax::{Expr, File, Item};
 
 type Extra<'s> = extra::Err<Rich<'s, Token>>;
 pub(super) type Rule<'s, T> = Boxed<'s, 's, &'s [Token], T, Extra<'s>>;
@@ -63,7 +63,15 @@ impl<'s> Reader<'s> {
 
     pub(super) fn entry(&'s self) -> Result<Entry> {
         let first = match self.parse(&parser::file(self), 0) {
-            Ok(file) => return Ok(Entry::Definitions(file)),
+            Ok(mut file) => {
+                let is_alone = file.strategy.is_none() && file.items.len() == 1;
+                return Ok(
+                    match file.items.pop_if(|own| is_alone && matches!(own, Item::Expression(_))) {
+                        Some(Item::Expression(expr)) => Entry::Expression(expr),
+                        _ => Entry::Definitions(file),
+                    },
+                );
+            }
             Err(error) => error,
         };
         let expression = self.parse(&parser::expression(self), 0).map(Entry::Expression);
@@ -118,9 +126,6 @@ impl<'s> Reader<'s> {
         match (token, index.checked_sub(1).map(|before| &self.tokens[before])) {
             (Token::Mark("order" | "trigger"), Some(Token::Mark("let" | "val" | "." | "fun"))) => {
                 fault.hint(format!("`{text}` is a keyword; choose another name"))
-            }
-            (Token::Mark("val"), _) if expected.iter().any(|own| own == "`mixin`") => {
-                fault.hint("only a structure can defer a component; here, define it with `let`")
             }
             (Token::Mark("with"), _) if self.tokens[..index].iter().any(is_try) => {
                 unsupported("exceptions").at(span)

@@ -18,6 +18,10 @@ pub(super) enum Item {
     Let(Vec<Binding>),
     Mixin(Name, Expr),
     Val(Name, Option<Rc<str>>),
+    /// At the top level, `val x : t` or `mixin M : s`.
+    Signature(Name, Rc<str>),
+    /// At the top level, the same as `let _ = e`.
+    Expression(Expr),
     /// Each type's name and the text of its declaration.
     Types(Vec<(Symbol, Rc<str>)>),
     Constraints(Vec<Declared<Symbol>>),

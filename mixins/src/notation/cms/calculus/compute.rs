@@ -4,9 +4,10 @@ use marquetry_core::{Code, Fault, Result};
 
 use super::print::{Printer, quoted};
 use super::simplify::{Simplifier, check_depth, delta, tie};
-use super::term::{Constant, Form, Primitive, Term, Var, deeper};
+use super::term::{Constant, Form, Primitive, Term, Var};
 use crate::mechanism::effects::binding::needed_too_early;
 use crate::mechanism::effects::record::SHOWN_DEPTH;
+use crate::mechanism::held::{Held, deeper};
 
 #[derive(Clone)]
 pub(crate) struct Configuration {
@@ -125,7 +126,7 @@ impl Configuration {
         text: &mut String,
     ) -> Result<()> {
         let value = self.expose(simplifier, term)?;
-        simplifier.cx.reserve(text.len())?;
+        Held::check(simplifier.cx, 4 * text.len())?;
         match &value.form {
             Form::Constant(Constant::Str(own)) if quote => text.push_str(&quoted(own)),
             Form::Constant(Constant::Str(own)) => text.push_str(own),

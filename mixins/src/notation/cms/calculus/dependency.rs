@@ -9,6 +9,8 @@ pub(crate) struct Group {
     pub members: Vec<usize>,
     /// False for a single binding that does not mention itself.
     pub recursive: bool,
+    /// Whether another group mentions a member.
+    pub is_needed: bool,
 }
 
 /// The strongly connected components, each after those it needs, by Tarjan's algorithm.
@@ -42,12 +44,22 @@ pub(crate) fn groups(vars: &[Var], terms: &[Term]) -> Vec<Group> {
                         members.sort_unstable();
                         members.iter().for_each(|&member| lowest[member] = Some(FINISHED));
                         let recursive = members.len() > 1 || edges[*binding].contains(binding);
-                        groups.push(Group { members, recursive });
+                        groups.push(Group { members, recursive, is_needed: false });
                     }
                     path.pop();
                 }
             }
         }
+    }
+    // Those that need a group come after it.
+    let mut mentioned = vec![false; vars.len()];
+    for group in groups.iter_mut().rev() {
+        group.is_needed = group.members.iter().any(|&member| mentioned[member]);
+        group
+            .members
+            .iter()
+            .flat_map(|&member| &edges[member])
+            .for_each(|&own| mentioned[own] = true);
     }
     groups
 }

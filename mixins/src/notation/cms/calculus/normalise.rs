@@ -3,7 +3,8 @@
 use marquetry_core::Result;
 
 use super::simplify::{Simplifier, awaited, check_depth, delta};
-use super::term::{Form, Term, deeper};
+use super::term::{Form, Term};
+use crate::mechanism::held::deeper;
 
 /// The steps that an inner part gets to show that its recursion ends in a constant.
 const TRIAL: usize = 100_000;

@@ -5,7 +5,8 @@ use std::fmt::Write;
 use marquetry_core::{Cx, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Constant, Defines, Definition, Form, Name, Primitive, Term, Var, deeper};
+use super::term::{Constant, Defines, Definition, Form, Name, Primitive, Term, Var};
+use crate::mechanism::held::{Held, deeper};
 
 /// The precedence of the forms that reach as far right as they can, and of selection and calls.
 const OPEN: u16 = 0;
@@ -82,8 +83,10 @@ impl<'gc> Printer<'gc> {
     }
 
     fn scoped(&mut self, term: &Term, broken: bool) -> Result<()> {
-        self.cx.poll()?;
-        self.cx.reserve(self.text.len())?;
+        // The text is copied a few times on its way out.
+        let constant =
+            if let Form::Constant(Constant::Str(own)) = &term.form { own.len() } else { 0 };
+        Held::check(self.cx, 4 * (self.text.len() + constant))?;
         let binders = term.form.binders();
         let outer: Vec<_> = binders.iter().map(|var| self.name(*var)).collect();
         self.form(term, broken)?;

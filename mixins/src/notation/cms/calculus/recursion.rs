@@ -7,8 +7,9 @@ use marquetry_core::{Cx, Fault, Result, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::{Known, Simplifier, strict_operands};
-use super::term::{Definition, Form, Primitive, Term, Var, deeper};
+use super::term::{Definition, Form, Primitive, Term, Var};
 use crate::mechanism::effects::binding::needed_too_early;
+use crate::mechanism::held::deeper;
 
 /// The simplification steps spent on one computation, or on the operand of one `doall`.
 const FUEL: usize = 2_000;

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dependency::groups;
 use super::substitute::Substitution;
 use super::term::{Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var};
+use crate::mechanism::held::Held;
 
 /// Variables that stand for terms: the definitions of a file, which are one `let` around `main`
 /// that is not written out in every step.
@@ -81,6 +82,13 @@ impl<'a, 'gc> Simplifier<'a, 'gc> {
             (Form::Call, Some(Form::Fun(var)), _) => {
                 let argument = Substitution::of([(*var, parts[1].clone())]);
                 ("β", Some(argument.apply(cx, parts[0].body())?))
+            }
+            (
+                _,
+                Some(Form::Constant(Constant::Str(left))),
+                Some(Form::Constant(Constant::Str(right))),
+            ) if let Err(fault) = Held::check(cx, 2 * (left.len() + right.len())) => {
+                return Err(fault);
             }
             _ => ("δ", delta(term).and_then(Result::ok)),
         };

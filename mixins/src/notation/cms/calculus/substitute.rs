@@ -2,7 +2,8 @@
 
 use marquetry_core::{Cx, Result};
 
-use super::term::{Form, Term, Var, deeper};
+use super::term::{Form, Term, Var};
+use crate::mechanism::held::deeper;
 
 #[derive(Clone, Default)]
 pub(crate) struct Substitution {

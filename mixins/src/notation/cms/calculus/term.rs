@@ -8,6 +8,7 @@ use std::rc::Rc;
 use marquetry_core::{Cx, Result, Span, Symbol};
 
 use crate::mechanism::effects::binding::Binding;
+use crate::mechanism::held::{Held, deeper};
 
 /// A shared, immutable term.
 #[derive(Clone)]
@@ -19,8 +20,8 @@ pub(crate) struct Node {
     pub parts: Vec<Term>,
     pub span: Span,
     height: usize,
-    bytes: usize,
-    free: OnceCell<im::OrdSet<Var>>,
+    free: OnceCell<(im::OrdSet<Var>, Held)>,
+    _held: Held,
 }
 
 #[derive(Clone)]
@@ -124,8 +125,6 @@ impl Operator {
 
 thread_local! {
     static LAST_VAR: Cell<u64> = const { Cell::new(0) };
-    /// Terms live outside the kernel's heap, but count towards its limit.
-    static LIVE_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
 impl Var {
@@ -232,11 +231,14 @@ impl Term {
     pub(crate) fn new(form: Form, parts: impl Into<Vec<Self>>, span: Span) -> Self {
         let parts: Vec<Self> = parts.into();
         let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
-        let text = if let Form::Constant(Constant::Str(text)) = &form { text.len() } else { 0 };
-        // With an allowance for the form's names and the set of free variables.
-        let bytes = size_of::<Node>() + 128 + parts.len() * 48 + text;
-        LIVE_BYTES.set(LIVE_BYTES.get() + bytes);
-        Self(Rc::new(Node { form, parts, span, height, bytes, free: OnceCell::new() }))
+        let own = match &form {
+            Form::Constant(Constant::Str(text)) => text.len(),
+            Form::Mixin(deferred, _) => size_of_val(&deferred[..]),
+            _ => 0,
+        };
+        // With an allowance for the name that the form may have for each part.
+        let _held = Held::new(size_of::<Node>() + 32 + parts.capacity() * 48 + own);
+        Self(Rc::new(Node { form, parts, span, height, free: OnceCell::new(), _held }))
     }
 
     pub(crate) fn constant(constant: Constant, span: Span) -> Self {
@@ -267,36 +269,38 @@ impl Term {
 
     /// FV (Definition 3).
     pub(crate) fn free(&self) -> &im::OrdSet<Var> {
-        self.free.get_or_init(|| {
+        /// A node of a set, of which a change copies at least one.
+        const NODE: usize = 20 * size_of::<Var>();
+        let find = || {
             if let Form::Var(var) = self.form {
-                return im::OrdSet::unit(var);
+                return (im::OrdSet::unit(var), Held::new(NODE));
             }
             let sets = || self.parts.iter().map(Self::free);
             let largest = deeper(|| sets().max_by_key(|set| set.len()));
-            let mut free = largest.cloned().unwrap_or_default();
+            let (mut free, mut changes) = (largest.cloned().unwrap_or_default(), 0);
             for var in sets().filter(|set| !largest.is_some_and(|own| own.ptr_eq(set))).flatten() {
                 if !free.contains(var) {
                     free.insert(*var);
+                    changes += 1;
                 }
             }
-            for var in self.form.binders() {
-                free.remove(&var);
-            }
-            free
-        })
+            changes += self.form.binders().iter().filter_map(|var| free.remove(var)).count();
+            let copied = (3 * changes).min(free.len().div_ceil(8));
+            (free, Held::new(copied * NODE))
+        };
+        &self.free.get_or_init(find).0
     }
 
     /// Saves working out the free variables, which must be those of `other`.
     pub(crate) fn share_free(&self, other: &Self) {
         let free = other.free();
-        self.free.get_or_init(|| free.clone());
+        self.free.get_or_init(|| (free.clone(), Held::new(0)));
     }
 
     /// Fails if the run is out of time, or if the live terms and the stack for a walk over this
     /// one pass the heap limit.
     pub(crate) fn poll(&self, cx: Cx<'_>) -> Result<()> {
-        cx.poll()?;
-        cx.reserve(LIVE_BYTES.get() + self.height * 1024)
+        Held::check(cx, self.height * 1024)
     }
 }
 
@@ -310,7 +314,6 @@ impl std::ops::Deref for Term {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        LIVE_BYTES.set(LIVE_BYTES.get() - self.bytes);
         let mut orphans = std::mem::take(&mut self.parts);
         while let Some(mut orphan) = orphans.pop() {
             if let Some(node) = Rc::get_mut(&mut orphan.0) {
@@ -318,10 +321,4 @@ impl Drop for Node {
             }
         }
     }
-}
-
-/// Runs one level of a recursive walk, on a new piece of stack if this one is nearly full.
-/// Operator chains and rewriting make terms of any height.
-pub(crate) fn deeper<T>(walk: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, walk)
 }

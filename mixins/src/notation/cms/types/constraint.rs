@@ -1,8 +1,9 @@
 //! The side conditions that unification cannot state: those of (sum), and overloading.
 
-use marquetry_core::Span;
+use marquetry_core::{Cx, Span};
 
-use super::graph::{Constructor, Fields, Graph, Lack, Shape, Sort, Ty, merged, shared};
+use super::graph::{Constructor, Fields, Graph, Lack, Shape, Sort, Ty, shared};
+use super::mismatch::{REACHED, are_nested};
 use super::unify::{Mismatch, Unified};
 
 #[derive(Clone, Copy)]
@@ -32,8 +33,20 @@ impl Graph {
         self.constraints.push_back(Some(Constraint { relation, types, span }));
     }
 
+    /// Reduces the constraints that are new, or whose types have just become better known.
+    pub(crate) fn settle(&mut self, cx: Cx<'_>, site: Span) -> marquetry_core::Result<()> {
+        while let Some(index) = self.woken.pop() {
+            self.poll(cx)?;
+            self.reduce(index).map_err(|(why, operator)| {
+                let fault = self.explain(why, operator);
+                if are_nested(operator, site) { fault } else { fault.related(site, REACHED) }
+            })?;
+        }
+        self.poll(cx)
+    }
+
     /// Takes a constraint as far as the types known so far allow.
-    pub(crate) fn reduce(&mut self, index: usize) -> Result<(), (Mismatch, Span)> {
+    fn reduce(&mut self, index: usize) -> Result<(), (Mismatch, Span)> {
         let Some(constraint) = self.constraints[index].take() else { return Ok(()) };
         let outcome = match constraint.relation {
             Relation::Plus => self.plus(constraint),
@@ -101,6 +114,11 @@ impl Graph {
             let incompatible = |why| Mismatch::Incompatible(name, one, other, Box::new(why));
             self.unify(other.ty, one.ty).map_err(incompatible)?;
         }
+        // With recursive types, that may have extended the operands themselves.
+        if [left_end, right_end].into_iter().any(|end| self.find(end) != end) {
+            self.require(Relation::Union, constraint.types, span);
+            return Ok(true);
+        }
         let (left_closed, right_closed) = (!self.is_unknown(left_end), !self.is_unknown(right_end));
         let (has, end) = self.flatten(result);
         let adds_nothing = |fields: &Fields, closed| fields.len() == common.len() && closed;
@@ -109,13 +127,13 @@ impl Graph {
         } else if adds_nothing(&these, left_closed) {
             self.unify(right, result)?;
         } else if left_closed && right_closed {
-            let both = self.closed_row(merged(these, those), Sort::Deferred, span);
+            let both = self.closed_row(these.merged(those), Sort::Deferred, span);
             self.unify(both, result)?;
         } else if has.is_empty() && !self.is_unknown(end) {
             [left, right].into_iter().try_for_each(|side| self.unify(side, result))?;
         } else {
             // What is still unknown of either side may repeat a name, so the constraint stays.
-            let known = merged(these, those);
+            let known = these.merged(those);
             let common = shared(&known, &has);
             let grows = common.len() < known.len();
             if grows {
@@ -145,7 +163,7 @@ impl Graph {
         }
         self.keep_out(left_end, &those, span)?;
         self.keep_out(right_end, &these, span)?;
-        let known = merged(these, those);
+        let known = these.merged(those);
         let row = match (self.is_unknown(left_end), self.is_unknown(right_end)) {
             (true, true) if left_end != right_end && known.is_empty() => return Ok(false),
             (true, true) if left_end != right_end => {
@@ -170,7 +188,7 @@ impl Graph {
         if !self.is_unknown(end) {
             return Ok(());
         }
-        let lacks = fields.iter().map(|(name, own)| (*name, Lack::Summed { other: own.span, sum }));
+        let lacks = fields.iter().map(|(name, own)| (name, Lack::Summed { other: own.span, sum }));
         self.forbid(end, lacks.collect())
     }
 }

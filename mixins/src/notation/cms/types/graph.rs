@@ -1,14 +1,16 @@
 //! Types and rows, as nodes of one graph.
 
-use marquetry_core::{Span, Symbol};
+use marquetry_core::{Cx, Result, Span, Symbol};
 
 use super::constraint::Constraint;
+use super::table::Table;
+use crate::mechanism::held::Held;
 
 /// A type or a row.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Ty(usize);
 
-pub(crate) type Fields = im::HashMap<Symbol, Field>;
+pub(crate) type Fields = Table<Field>;
 
 #[derive(Clone)]
 pub(crate) enum Shape {
@@ -49,7 +51,7 @@ pub(crate) enum Sort {
 #[derive(Clone, Default)]
 pub(crate) struct Unknown {
     /// The names that a row cannot have.
-    pub lacks: im::HashMap<Symbol, Lack>,
+    pub lacks: Table<Lack>,
     /// The constraints to look at again once this is solved.
     pub watchers: Vec<usize>,
 }
@@ -78,6 +80,7 @@ pub(crate) struct Node {
     pub level: u32,
     /// The expression that gave the node its shape.
     pub origin: Span,
+    _held: Held,
 }
 
 #[derive(Clone, Default)]
@@ -110,14 +113,16 @@ impl Shape {
             Self::Unknown(_) | Self::End(_) => Vec::new(),
             Self::Link(ty) => vec![*ty],
             Self::Applied(_, arguments) => arguments.clone(),
-            Self::Row(fields, rest) => fields.values().map(|own| own.ty).chain([*rest]).collect(),
+            Self::Row(fields, rest) => {
+                fields.iter().map(|(_, own)| own.ty).chain([*rest]).collect()
+            }
         }
     }
 }
 
 /// Components in the order of the source, so that nothing shown depends on a hash.
 pub(crate) fn in_order(fields: &Fields) -> Vec<(Symbol, Field)> {
-    let mut fields: Vec<_> = fields.iter().map(|(name, field)| (*name, *field)).collect();
+    let mut fields: Vec<_> = fields.iter().collect();
     fields.sort_by_cached_key(|(name, field)| (field.span, name.name()));
     fields
 }
@@ -125,32 +130,20 @@ pub(crate) fn in_order(fields: &Fields) -> Vec<(Symbol, Field)> {
 /// The names that two rows share, in time that follows the smaller.
 pub(crate) fn shared(left: &Fields, right: &Fields) -> Vec<(Symbol, Field, Field)> {
     let smaller = if left.len() <= right.len() { left } else { right };
-    let both = |(name, _)| Some((name, *left.get(&name)?, *right.get(&name)?));
+    let both = |(name, _)| Some((name, left.get(name)?, right.get(name)?));
     in_order(smaller).into_iter().filter_map(both).collect()
 }
 
-/// The entries of both, with the left one of a shared name, in time that follows the smaller.
-pub(crate) fn merged<T: Clone>(
-    mut left: im::HashMap<Symbol, T>,
-    mut right: im::HashMap<Symbol, T>,
-) -> im::HashMap<Symbol, T> {
-    if left.len() < right.len() {
-        right.extend(left);
-        return right;
-    }
-    for (name, field) in right {
-        left.entry(name).or_insert(field);
-    }
-    left
-}
-
 impl Graph {
-    pub(crate) fn bytes(&self) -> usize {
-        (self.nodes.len() + self.constraints.len()) * 2 * size_of::<Node>()
+    /// Fails if the run is out of time or memory.
+    pub(crate) fn poll(&self, cx: Cx<'_>) -> Result<()> {
+        // A constraint has a copy in a scheme, and watchers.
+        Held::check(cx, self.constraints.len() * 3 * size_of::<Constraint>())
     }
 
     pub(crate) fn add(&mut self, shape: Shape, origin: Span) -> Ty {
-        self.nodes.push_back(Node { shape, level: self.level, origin });
+        let _held = Held::new(size_of::<Node>() + 64);
+        self.nodes.push_back(Node { shape, level: self.level, origin, _held });
         Ty(self.nodes.len() - 1)
     }
 
@@ -178,7 +171,7 @@ impl Graph {
 
     /// A row with these components and any others, and the row of the others.
     pub(crate) fn open_row(&mut self, fields: Fields) -> (Ty, Ty) {
-        let lacks = fields.iter().map(|(name, field)| (*name, Lack::Taken(field.span))).collect();
+        let lacks = fields.iter().map(|(name, field)| (name, Lack::Taken(field.span))).collect();
         let rest = self.add(Shape::Unknown(Unknown { lacks, watchers: Vec::new() }), Span::NONE);
         (self.row(fields, rest), rest)
     }
@@ -203,9 +196,9 @@ impl Graph {
 
     /// The known components of a row, and its end: an unknown or the empty row.
     pub(crate) fn flatten(&self, row: Ty) -> (Fields, Ty) {
-        let (mut all, mut rest) = (Fields::new(), self.find(row));
+        let (mut all, mut rest) = (Fields::default(), self.find(row));
         while let Shape::Row(fields, next) = &self[rest].shape {
-            all = merged(all, fields.clone());
+            all = all.merged(fields.clone());
             rest = self.find(*next);
         }
         (all, rest)

@@ -70,6 +70,9 @@ impl Graph {
                     (operator == "+" && ty == "string").then(|| "`^` joins strings".to_owned());
                 (report.place(site, "").place(origin, format!("`{ty}` comes from here")), hint)
             }
+            Mismatch::Incompatible(.., why) if self.is_hidden(&why) => {
+                return self.explain(*why, site);
+            }
             Mismatch::Incompatible(name, one, other, why) => {
                 let (this, that) = (writer.show(one.ty), writer.show(other.ty));
                 let message = format!(
@@ -88,9 +91,12 @@ impl Graph {
         &self,
         name: Symbol,
         [deferred, defined]: [Field; 2],
-        why: &Mismatch,
+        why: Mismatch,
         site: Span,
     ) -> Fault {
+        if self.is_hidden(&why) {
+            return self.explain(why, site);
+        }
         let mut writer = Writer::new(self, BRIEF);
         let (wanted, given) = (writer.show(deferred.ty), writer.show(defined.ty));
         let message = format!(
@@ -98,7 +104,15 @@ impl Graph {
         );
         let report = Report::new(Code::TYPE, message).place(site, "frozen here");
         let report = report.place(deferred.span, format!("deferred as `{wanted}`"));
-        self.causes(report.place(defined.span, format!("defined as `{given}`")), why).0
+        self.causes(report.place(defined.span, format!("defined as `{given}`")), &why).0
+    }
+
+    /// Whether the fault lies in a side condition of (sum) or (delete), which types do not show.
+    fn is_hidden(&self, why: &Mismatch) -> bool {
+        match *why {
+            Mismatch::Missing { end, .. } => matches!(self[end].shape, Shape::End(Sort::Summed)),
+            _ => matches!(why, Mismatch::Forbidden(..)),
+        }
     }
 
     fn causes(&self, report: Report, why: &Mismatch) -> Report {
@@ -192,7 +206,7 @@ impl Graph {
             _ => format!("its {kind}s are {}", listed(present)),
         };
         let report = report.place(origin, format!("this {owner} lacks it"));
-        report.reached(site).0.note(note).suggest(name, present.keys())
+        report.reached(site).0.note(note).suggest(name, present.iter().map(|(name, _)| name))
     }
 }
 

@@ -1,21 +1,18 @@
 //! The rules of Table 1, and the usual ones for the functional core.
 
 use marquetry_core::{Cx, Fault, Result, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::Relation;
 use super::graph::Constructor::{self, Bool, Computation, Function, Int, Mixin, Record, Ref, Str};
 use super::graph::{Field, Fields, Graph, Sort, Ty};
-use super::mismatch::{REACHED, are_nested};
 use super::scheme::Scheme;
-use super::show::Writer;
+use super::show::signature;
+use crate::mechanism::held::deeper;
 use crate::notation::cms::calculus::dependency::groups;
 use crate::notation::cms::calculus::term::{
-    Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var, deeper,
+    Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
 };
-
-/// The length at which `marquetry check` cuts a type short.
-const LONGEST_TYPE: usize = 1 << 20;
 
 /// `Γ` and `Σ`, with what is known of their types. A clone is cheap.
 #[derive(Clone, Default)]
@@ -31,7 +28,10 @@ impl Inference {
         let mut faults = Vec::new();
         for group in groups(vars, terms) {
             let before = self.clone();
-            let Err(fault) = self.generalised(cx, &group.members, vars, terms) else { continue };
+            let typed = self.generalised(cx, &group.members, vars, terms, |graph, first| {
+                graph.satisfy(cx, first)
+            });
+            let Err(fault) = typed else { continue };
             if fault.is_fatal() {
                 return Err(fault);
             }
@@ -41,7 +41,8 @@ impl Inference {
                 self.graph.level += 1;
                 let anything = self.graph.unknown();
                 self.graph.level -= 1;
-                let scheme = self.graph.generalise(&[anything], self.graph.constraints.len());
+                let scheme =
+                    self.graph.generalise(cx, &[anything], self.graph.constraints.len())?;
                 self.gamma.extend([vars[member]].into_iter().zip(scheme));
             }
         }
@@ -51,7 +52,7 @@ impl Inference {
 
     /// The type of a definition, in the paper's notation.
     pub(crate) fn show(&self, var: Var) -> String {
-        Writer::new(&self.graph, LONGEST_TYPE).scheme(&self.gamma[&var])
+        signature(&self.graph, &self.gamma[&var])
     }
 
     pub(crate) fn is_computation(&self, var: Var) -> bool {
@@ -62,12 +63,12 @@ impl Inference {
     pub(crate) fn is_data(&self, var: Var) -> bool {
         let mut level = vec![self.gamma[&var].ty];
         for _ in 0..=crate::mechanism::effects::record::SHOWN_DEPTH {
-            let mut inner = rustc_hash::FxHashSet::default();
+            let mut inner = FxHashSet::default();
             for ty in level {
                 match self.graph.constructor(ty) {
                     None | Some((Int | Bool | Str, _)) => {}
                     Some((Record, row)) => {
-                        inner.extend(self.graph.flatten(row[0]).0.values().map(|own| own.ty))
+                        inner.extend(self.graph.flatten(row[0]).0.iter().map(|(_, own)| own.ty))
                     }
                     _ => return false,
                 }
@@ -77,13 +78,15 @@ impl Inference {
         level.is_empty()
     }
 
-    /// The premises of (let) for bindings that need each other.
+    /// The premises of (let) for bindings that need each other. `solvable` checks their constraints,
+    /// from the index that it is given.
     fn generalised(
         &mut self,
         cx: Cx<'_>,
         members: &[usize],
         vars: &[Var],
         terms: &[Term],
+        solvable: impl FnOnce(&mut Graph, usize) -> Result<()>,
     ) -> Result<()> {
         let first = self.graph.constraints.len();
         self.graph.level += 1;
@@ -92,7 +95,8 @@ impl Inference {
             self.check(cx, &terms[member], ty)?;
         }
         self.graph.level -= 1;
-        let schemes = self.graph.generalise(&types, first);
+        solvable(&mut self.graph, first)?;
+        let schemes = self.graph.generalise(cx, &types, first)?;
         self.gamma.extend(members.iter().map(|&member| vars[member]).zip(schemes));
         Ok(())
     }
@@ -106,7 +110,7 @@ impl Inference {
     fn check(&mut self, cx: Cx<'_>, term: &Term, expected: Ty) -> Result<()> {
         let found = self.infer(cx, term)?;
         self.graph.unify(found, expected).map_err(|why| self.graph.explain(why, term.span))?;
-        self.settle(cx, term.span)
+        self.graph.settle(cx, term.span)
     }
 
     /// Checks a term against a type that the expression at `origin` asks for.
@@ -122,31 +126,19 @@ impl Inference {
         self.check(cx, term, expected).map(|()| expected)
     }
 
-    /// Reduces the constraints that are new, or whose types have just become better known.
-    fn settle(&mut self, cx: Cx<'_>, site: Span) -> Result<()> {
-        while let Some(index) = self.graph.woken.pop() {
-            cx.poll()?;
-            self.graph.reduce(index).map_err(|(why, operator)| {
-                let fault = self.graph.explain(why, operator);
-                if are_nested(operator, site) { fault } else { fault.related(site, REACHED) }
-            })?;
-        }
-        cx.reserve(self.graph.bytes())
-    }
-
     fn infer(&mut self, cx: Cx<'_>, term: &Term) -> Result<Ty> {
         term.poll(cx)?;
         let outer = self.gamma.clone();
         let ty = deeper(|| self.rule(cx, term))?;
         self.gamma = outer;
-        self.settle(cx, term.span).map(|()| ty)
+        self.graph.settle(cx, term.span).map(|()| ty)
     }
 
     fn rule(&mut self, cx: Cx<'_>, term: &Term) -> Result<Ty> {
         let (parts, span) = (&term.parts[..], term.span);
         Ok(match &term.form {
             // (var)
-            Form::Var(var) => self.graph.instantiate(&self.gamma[var]),
+            Form::Var(var) => self.graph.instantiate(cx, &self.gamma[var])?,
             Form::Constant(Constant::Int(_)) => self.graph.applied(Int, &[], span),
             Form::Constant(Constant::Bool(_)) => self.graph.applied(Bool, &[], span),
             Form::Constant(Constant::Str(_)) => self.graph.applied(Str, &[], span),
@@ -159,7 +151,12 @@ impl Inference {
             // (let)
             Form::Let(vars) => {
                 for group in groups(vars, parts) {
-                    self.generalised(cx, &group.members, vars, parts)?;
+                    // Each use brings an instance of the constraints with it.
+                    let is_used = group.is_needed
+                        || group.members.iter().any(|&own| term.body().free().contains(&vars[own]));
+                    self.generalised(cx, &group.members, vars, parts, |graph, first| {
+                        if is_used { Ok(()) } else { graph.witness(cx, first) }
+                    })?;
                 }
                 self.infer(cx, term.body())?
             }
@@ -174,7 +171,7 @@ impl Inference {
             }
             // (record)
             Form::Record(names) => {
-                let mut fields = Fields::new();
+                let mut fields = Fields::default();
                 for (name, part) in names.iter().zip(parts) {
                     let ty = self.infer(cx, part)?;
                     fields.insert(name.symbol, Field { ty, span: name.span, wanted: None });
@@ -221,7 +218,7 @@ impl Inference {
     /// A row with a component that an operation wants, its type, and the row of the others.
     fn having(&mut self, name: Name, operation: &'static str) -> (Ty, Ty, Ty) {
         let field = Field { ty: self.graph.unknown(), span: name.span, wanted: Some(operation) };
-        let (row, others) = self.graph.open_row(Fields::unit(name.symbol, field));
+        let (row, others) = self.graph.open_row(Fields::from_iter([(name.symbol, field)]));
         (row, field.ty, others)
     }
 
@@ -235,12 +232,12 @@ impl Inference {
     ) -> Result<Ty> {
         let field = |name: Name, ty| (name.symbol, Field { ty, span: name.span, wanted: None });
         let holes = deferred.iter().map(|(name, var)| field(*name, self.assume(*var))).collect();
-        let (mut types, mut exports) = (Vec::new(), Fields::new());
+        let (mut types, mut exports) = (Vec::new(), Vec::new());
         for definition in definitions {
             match definition.defines {
                 Defines::Local(var) => types.push(self.assume(var)),
                 Defines::Export(name) => {
-                    exports.extend([field(name, *types.push_mut(self.graph.unknown()))])
+                    exports.push(field(name, *types.push_mut(self.graph.unknown())))
                 }
             }
         }
@@ -249,7 +246,7 @@ impl Inference {
             let expected = if definition.computational { computation(&mut self.graph) } else { ty };
             self.check(cx, part, expected)?;
         }
-        let rows = [(holes, Sort::Deferred), (exports, Sort::Defined)]
+        let rows = [(holes, Sort::Deferred), (Fields::from_iter(exports), Sort::Defined)]
             .map(|(fields, sort)| self.graph.closed_row(fields, sort, term.span));
         Ok(self.graph.applied(Mixin, &rows, term.span))
     }
@@ -263,15 +260,16 @@ impl Inference {
         self.graph
             .unify(operand, expected)
             .map_err(|why| self.graph.explain(why, term.parts[0].span))?;
-        self.settle(cx, name.span)?;
+        self.graph.settle(cx, name.span)?;
         // The operand's own rows know where the component is deferred and defined.
         let rows = self
             .graph
             .constructor(operand)
             .map_or([deferred, defined], |(_, own)| [own[0], own[1]]);
-        let sides = rows.map(|row| self.graph.flatten(row).0[&name.symbol]);
+        let sides =
+            rows.map(|row| self.graph.flatten(row).0.get(name.symbol).expect("unified just now"));
         let agreed = self.graph.unify(sides[1].ty, sides[0].ty);
-        agreed.map_err(|why| self.graph.explain_freeze(name.symbol, sides, &why, name.span))?;
+        agreed.map_err(|why| self.graph.explain_freeze(name.symbol, sides, why, name.span))?;
         Ok(self.graph.applied(Mixin, &[others, rows[1]], term.span))
     }
 
@@ -301,8 +299,10 @@ impl Inference {
             }
             // (doall)
             Primitive::Doall => {
-                let rows =
-                    [self.graph.closed_row(Fields::new(), Sort::Doall, span), self.graph.unknown()];
+                let rows = [
+                    self.graph.closed_row(Fields::default(), Sort::Doall, span),
+                    self.graph.unknown(),
+                ];
                 self.expect(cx, operand, Mixin, &rows, span)?;
                 self.graph.applied(Record, &rows[1..], span)
             }

@@ -1,14 +1,38 @@
 //! Types in the paper's notation.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::Relation;
 use super::graph::{Constructor, Graph, Shape, Ty, in_order, shared};
 use super::scheme::Scheme;
-use crate::notation::cms::calculus::term::deeper;
+use crate::mechanism::held::deeper;
 
 /// How many enclosing types, and how many of their parts, are compared to fold a recursive type.
 const FOLDING: usize = 32;
+
+/// The longest type that is written out in full, and the length at which any is cut short.
+const SMALL: usize = 1000;
+const LONGEST: usize = 1 << 20;
+
+/// A type with its constraints. A long one names each part that it has more than once, since
+/// writing those out can take exponential space.
+pub(crate) fn signature(graph: &Graph, scheme: &Scheme) -> String {
+    let unfolded = Writer::new(graph, SMALL).scheme(scheme);
+    if !unfolded.ends_with('…') {
+        return unfolded;
+    }
+    let mut pending = vec![scheme.ty];
+    pending.extend(scheme.constraints.iter().flat_map(|own| own.types));
+    let (mut seen, mut shared) = (FxHashSet::default(), FxHashSet::default());
+    while let Some(ty) = pending.pop().map(|ty| graph.find(ty)) {
+        match graph.constructor(ty) {
+            Some((_, [_, ..])) if !seen.insert(ty) => drop(shared.insert(ty)),
+            Some((_, arguments)) => pending.extend(arguments),
+            None => pending.extend(graph.flatten(ty).0.iter().map(|(_, field)| field.ty)),
+        }
+    }
+    Writer { shared, ..Writer::new(graph, LONGEST) }.scheme(scheme)
+}
 
 /// Writes the types of one message, with one name for each variable.
 pub(crate) struct Writer<'a> {
@@ -21,13 +45,16 @@ pub(crate) struct Writer<'a> {
     enclosing: Vec<(Ty, bool)>,
     /// Where each of them is in `enclosing`.
     depths: FxHashMap<Ty, usize>,
+    /// The types that are written as a name, and those of them that have been mentioned.
+    shared: FxHashSet<Ty>,
+    mentioned: Vec<Ty>,
     text: String,
 }
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(graph: &'a Graph, budget: usize) -> Self {
-        let (names, counts, enclosing, depths, text) = Default::default();
-        Self { graph, budget, names, counts, enclosing, depths, text }
+        let (names, counts, enclosing, depths, shared, mentioned, text) = Default::default();
+        Self { graph, budget, names, counts, enclosing, depths, shared, mentioned, text }
     }
 
     pub(crate) fn show(&mut self, ty: Ty) -> String {
@@ -35,7 +62,7 @@ impl<'a> Writer<'a> {
         self.finish()
     }
 
-    pub(crate) fn scheme(&mut self, scheme: &Scheme) -> String {
+    fn scheme(&mut self, scheme: &Scheme) -> String {
         self.ty(scheme.ty, false);
         for (index, constraint) in scheme.constraints.iter().enumerate() {
             self.text += if index == 0 { " where " } else { ", " };
@@ -54,6 +81,12 @@ impl<'a> Writer<'a> {
                 write(self, ty);
                 self.text += after;
             }
+        }
+        for index in 0.. {
+            let Some(&ty) = self.mentioned.get(index) else { break };
+            self.text += if index + scheme.constraints.len() == 0 { " where " } else { ", " };
+            self.text += &format!("{} = ", self.names[&ty]);
+            self.graph.constructor(ty).inspect(|(own, arguments)| self.applied(*own, arguments));
         }
         self.finish()
     }
@@ -82,6 +115,11 @@ impl<'a> Writer<'a> {
             return;
         }
         let ty = self.graph.find(ty);
+        if self.shared.contains(&ty) {
+            self.mentioned.extend((!self.names.contains_key(&ty)).then_some(ty));
+            let name = self.name(ty, false);
+            return self.text.push_str(&name);
+        }
         let outer = self.repeated(ty).map(|index| {
             self.enclosing[index].1 = true;
             self.enclosing[index].0
@@ -109,6 +147,9 @@ impl<'a> Writer<'a> {
 
     /// The enclosing type that this one repeats, so that `μτ. ref (ref τ)` is written `μτ. ref τ`.
     fn repeated(&self, ty: Ty) -> Option<usize> {
+        if !self.shared.is_empty() {
+            return None;
+        }
         let mut nearest = self.enclosing.len().saturating_sub(FOLDING)..self.enclosing.len();
         let equal = || nearest.find(|&depth| self.are_equal(self.enclosing[depth].0, ty));
         self.depths.get(&ty).copied().or_else(equal)
@@ -131,8 +172,7 @@ impl<'a> Writer<'a> {
                 (Shape::Row(..), Shape::Row(..)) => {
                     let ((these, this_end), (those, that_end)) =
                         (graph.flatten(one), graph.flatten(other));
-                    if these.len() != those.len()
-                        || these.keys().any(|name| !those.contains_key(name))
+                    if these.len() != those.len() || these.iter().any(|(name, _)| !those.has(name))
                     {
                         return false;
                     }
@@ -162,6 +202,7 @@ impl<'a> Writer<'a> {
                 self.text += if constructor == Constructor::Ref { "ref " } else { "M " };
                 let inner = self.graph.constructor(arguments[0]).map(|(own, _)| own);
                 let nested = matches!(inner, Some(Constructor::Computation | Constructor::Ref))
+                    && !self.shared.contains(&self.graph.find(arguments[0]))
                     && self.repeated(self.graph.find(arguments[0])).is_none();
                 self.text += if nested { "(" } else { "" };
                 self.ty(arguments[0], !nested);
@@ -193,6 +234,9 @@ impl<'a> Writer<'a> {
         let (fields, end) = self.graph.flatten(row);
         let mut separator = "";
         for (name, field) in in_order(&fields) {
+            if self.text.len() > self.budget {
+                break;
+            }
             self.text += &format!("{}{name}: ", std::mem::replace(&mut separator, ", "));
             self.ty(field.ty, false);
         }

@@ -3,7 +3,8 @@
 use marquetry_core::Symbol;
 use rustc_hash::FxHashMap;
 
-use super::graph::{Field, Fields, Graph, Lack, Shape, Ty, in_order, merged, shared};
+use super::graph::{Field, Fields, Graph, Lack, Shape, Ty, shared};
+use super::table::Table;
 
 /// Why two types cannot be equal, or a constraint cannot hold.
 pub(crate) enum Mismatch {
@@ -83,8 +84,8 @@ impl Graph {
         let common = shared(&left.0, &right.0);
         let (mut only_left, mut only_right) = (left.0.clone(), right.0.clone());
         for (name, ..) in &common {
-            only_left.remove(name);
-            only_right.remove(name);
+            only_left.remove(*name);
+            only_right.remove(*name);
         }
         for (extra, (present, end)) in [(&only_right, &left), (&only_left, &right)] {
             if !extra.is_empty() && (!self.is_unknown(*end) || left.1 == right.1) {
@@ -115,7 +116,11 @@ impl Graph {
         if !known.lacks.is_empty() {
             let (fields, rest) = self.flatten(solution);
             if rest == unknown {
-                return Err(Mismatch::Missing { extra: fields, present: Fields::new(), end: rest });
+                return Err(Mismatch::Missing {
+                    extra: fields,
+                    present: Fields::default(),
+                    end: rest,
+                });
             }
             self.forbid(solution, known.lacks)?;
         }
@@ -126,19 +131,20 @@ impl Graph {
     }
 
     /// Makes sure that a row never has these names.
-    pub(crate) fn forbid(&mut self, row: Ty, lacks: im::HashMap<Symbol, Lack>) -> Unified {
+    pub(crate) fn forbid(&mut self, row: Ty, lacks: Table<Lack>) -> Unified {
         let (fields, rest) = self.flatten(row);
-        let both = |name: &Symbol| lacks.get(name).and(fields.get(name)).map(|own| (*name, *own));
-        let present = if lacks.len() < fields.len() {
-            lacks.keys().filter_map(both).collect()
+        let both = |name| Some((name, fields.get(name)?, lacks.get(name)?));
+        let present: Vec<_> = if lacks.len() < fields.len() {
+            lacks.iter().filter_map(|(name, _)| both(name)).collect()
         } else {
-            fields.keys().filter_map(both).collect()
+            fields.iter().filter_map(|(name, _)| both(name)).collect()
         };
-        if let Some(&(name, field)) = in_order(&present).first() {
-            return Err(Mismatch::Forbidden(name, field, lacks[&name]));
+        let first = present.into_iter().min_by_key(|(name, field, _)| (field.span, name.name()));
+        if let Some((name, field, lack)) = first {
+            return Err(Mismatch::Forbidden(name, field, lack));
         }
         if let Shape::Unknown(unknown) = &mut self[rest].shape {
-            unknown.lacks = merged(std::mem::take(&mut unknown.lacks), lacks);
+            unknown.lacks = std::mem::take(&mut unknown.lacks).merged(lacks);
         }
         Ok(())
     }

@@ -9,8 +9,10 @@ use rustc_hash::FxHashMap;
 
 use super::data;
 use super::lexer::{too_large, unsupported};
-use super::pattern::{deeper, distinct};
+use super::literal::negated;
+use super::pattern::distinct;
 use super::syntax::{Expr, Kind, Literal, Name, OPERATORS, precedence};
+use crate::mechanism::held::deeper;
 use crate::mechanism::projection;
 
 pub(super) struct Translator<'gc> {
@@ -154,7 +156,7 @@ impl<'gc> Translator<'gc> {
                 })?
             }
             Kind::Prefix(marks, operand) => match (&marks[..], &*operand.kind) {
-                (["-"], Kind::Literal(Literal::Int(own))) => integer(-own, span)?,
+                (["-"], Kind::Literal(Literal::Int(own))) => integer(negated(*own), span)?,
                 _ => marks.iter().fold(self.expr(operand)?, |code, &mark| match mark {
                     "-" => self.call("%-", [Value::Int(0), code]),
                     _ => self.call("%!", [code]),

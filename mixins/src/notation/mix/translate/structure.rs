@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use marquetry_core::{Result, Symbol, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Translation, Translator};
 use crate::mechanism::forms;
@@ -28,7 +29,10 @@ impl<'gc> Translator<'gc> {
                 self.tyings.pop().unwrap_or_default(),
                 expr.as_ref().map_or(*span, |own| own.span),
             );
-            written.push((*name, span.to(end), code.transpose()?, free));
+            written.push((
+                forms::WrittenTie { name: *name, span: span.to(end), free },
+                code.transpose()?,
+            ));
         }
         Ok(forms::freeze_code(self.cx, self.expr(mixin)?, written))
     }
@@ -43,7 +47,18 @@ impl<'gc> Translator<'gc> {
                     }
                 }
                 Item::Mixin(name, _) | Item::Val(name, _) => names.push(*name),
-                Item::Types(_) | Item::Constraints(_) => {}
+                _ => {}
+            }
+        }
+        // A signature describes a definition of this file or an earlier one, or else assumes one.
+        let defined: FxHashSet<_> = names.iter().map(|(name, _)| *name).collect();
+        let (mut signatures, mut assumed) = (FxHashMap::default(), FxHashSet::default());
+        for item in items {
+            if let Item::Signature(name, text) = item {
+                signatures.insert(name.0, text);
+                if !defined.contains(&name.0) && !self.is_bound(name.0) && assumed.insert(name.0) {
+                    names.push(*name);
+                }
             }
         }
         self.enter(&names);
@@ -69,11 +84,25 @@ impl<'gc> Translator<'gc> {
                         Value::Nil,
                     ));
                 }
+                &Item::Signature((name, span), _) if assumed.remove(&name) => {
+                    let code = self.cx.at(span, self.call("%assumed", [self.cx.quote(name)]));
+                    components.push((Component::new(Role::Export, name, span), code));
+                }
+                Item::Signature(..) => {}
+                Item::Expression(expr) => {
+                    components.push((
+                        Component::new(Role::Local, "_".into(), expr.span),
+                        self.expr(expr)?,
+                    ));
+                }
                 Item::Types(own) => types.extend_from_slice(own),
                 Item::Constraints(own) => declared.extend_from_slice(own),
             }
         }
         self.leave(&names);
+        for (component, _) in components.iter_mut().filter(|(own, _)| own.annotation.is_none()) {
+            component.annotation = signatures.get(&component.name).map(|&text| Rc::clone(text));
+        }
         let (components, values) = components.into_iter().unzip();
         let mut shape = Shape::new(components, declared)?;
         shape.interface.types.extend(types);
