@@ -6,14 +6,12 @@
 //! - Interpreters assembled from fragments, after Pablo Inostroza and Tijs van der Storm's
 //!   "Modular Interpreters with Implicit Context Propagation".
 
-mod code;
-mod dispatch;
-mod interpreters;
-mod maru;
+mod mechanism;
+mod notation;
 
 /// Installs the module.
 pub fn install(cx: marquetry_core::Cx<'_>) {
-    dispatch::install(cx);
-    interpreters::install(cx);
-    maru::install(cx);
+    mechanism::dispatch::install(cx);
+    mechanism::interpreters::install(cx);
+    notation::maru::install(cx);
 }

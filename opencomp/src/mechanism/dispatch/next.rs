@@ -5,7 +5,7 @@
 
 use marquetry_core::{Code, Cx, Fault, Primitive, Rest, Span, Symbol, Type, Value, list};
 
-use crate::code::{PLAIN_FORMS, atoms, map_cells};
+use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
 
 const CALL: &str = "call-next-method";
 const TEST: &str = "next-method?";

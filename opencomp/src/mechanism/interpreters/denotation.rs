@@ -21,7 +21,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         };
         term.construct().operands.iter().map(name).collect::<Vec<_>>()
     });
-    lib.source(include_str!("denotation.mq"));
+    lib.source(include_str!("../../library/denotation.mq"));
 }
 
 fn check<'gc>(cx: Cx<'gc>, function: Symbol, term: Value<'gc>, algebra: Value<'gc>) -> Result<()> {

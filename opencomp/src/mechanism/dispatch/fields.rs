@@ -14,7 +14,7 @@ struct Inherited(RefCell<FxHashMap<(Type, Type, usize), usize>>);
 pub(super) fn install(lib: Library<'_>) {
     lib.function("(%ancestors type)", "", ancestors);
     lib.function("(%inherit type fields supertype its-fields env)", "", inherit);
-    lib.source(include_str!("fields.mq"));
+    lib.source(include_str!("../../library/subtypes.mq"));
 }
 
 /// Makes the accessors of `above` work on instances of `ty`.

@@ -9,7 +9,7 @@ use super::algebra::Case;
 use super::lifting::Lifting;
 use super::listed;
 use super::signature::Operand;
-use crate::code::{PLAIN_FORMS, atoms, map_cells};
+use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
 
 /// A body that is deeper or larger than this is wrapped.
 const DEEPEST: usize = 100;

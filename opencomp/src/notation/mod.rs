@@ -1,0 +1,3 @@
+//! The notations, one folder each.
+
+pub(crate) mod maru;
