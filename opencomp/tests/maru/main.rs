@@ -52,9 +52,45 @@ cases! {
     unused_code_is_not_checked: r#"(define f (lambda () (car) (nowhere) (if))) (dump (read "no such file"))"# => "()";
 }
 
+// So are these: an environment is its association list, whoever made it.
+cases! {
+    an_entry_assigns_its_variable: "(dump ((lambda (x) (set-cdr (car (current-environment)) 9) x) 1))" => "9";
+    an_entry_follows_its_variable: "(dump (let ((x 1)) (let ((entry (car (current-environment)))) (set x 2) entry)))" => "(x . 2)";
+    an_assignment_may_ask_for_its_own_list: "(let ((e 0)) (set e (current-environment)) (dump (= e (cdr (car e)))))" => "t";
+    an_assignment_waits_for_a_callee_that_asks: "(define peek (lambda (f) (define seen (oop-at f 1)) 5)) (let ((x 1)) (set x (peek (lambda () x))) (dump x (car seen)))" => "5(x . 5)";
+    an_operand_is_read_before_its_variable_moves: "(let ((x 1)) (let ((f (lambda () x))) (dump (car (cons x (oop-at f 1))) x)))" => "11";
+    the_list_is_always_the_same_one: "(let ((x 1)) (dump (= (current-environment) (current-environment)) (let ((outer (current-environment))) (= outer (cdr (current-environment))))))" => "tt";
+    an_assignment_finds_its_entry_first: "(define x 1) (define f (lambda (y) (set x (+ (define x 2) 1)) (set y (let ((e (current-environment))) (set-car e (cons 'y 4)) 5)) (dump x y))) (f 0)" => "24";
+    closures_share_entries: "(define p (let ((n 0)) (cons (lambda () (set n (+ n 1))) (lambda () n)))) ((car p)) (define entry (car (oop-at (cdr p) 1))) ((car p)) (dump entry) (set-cdr entry 10) (dump ((car p)) ((cdr p)))" => "(n . 2)1111";
+    a_shadowed_entry_is_live_too: "(let ((x 1)) (let ((x 2)) (set-cdr (car (cdr (current-environment))) 3) (dump x)) (dump x))" => "23";
+    a_loop_sees_its_variable_move: "(let ((i 0) (n 0)) (while (< i 100) (if (= i 50) (set-cdr (car (current-environment)) 1000)) (set n (+ n 1)) (set i (+ i 1))) (dump n))" => "1050";
+    eval_assigns_a_list_made_by_hand: "(define e (cons (cons 'x 1) *globals*)) (eval '(set x (+ x 1)) e) (dump (car e))" => "(x . 2)";
+    a_closure_follows_a_list_made_by_hand: "(define y 0) (define e (cons (cons 'x 1) *globals*)) (define f (eval '(lambda () (cons x y)) e)) (set-cdr (car e) 2) (dump (f)) (set-cdr e (cons (cons 'y 3) (cdr e))) (dump (f) y (= e (oop-at f 1)))" => "(2 . 0)(2 . 3)0t";
+    a_list_made_by_hand_is_the_current_one: "(define e (cons 'junk (cons (cons 'x 1) *globals*))) (dump (= e (eval '(current-environment) e)) (= e (cdr (eval '(let ((z 1)) (current-environment)) e))))" => "tt";
+    a_list_need_not_end_in_the_globals: "(dump (eval '(plus x x) (cons (cons 'plus +) (cons (cons 'x 4) ()))))" => "8";
+    a_list_made_by_hand_can_hold_a_form: "(dump (eval '(m a) (cons (cons 'm (form (lambda (x) (cons 'quote (cons x ()))))) *globals*)))" => "a";
+    a_list_made_by_hand_can_hide_a_primitive: "(dump (eval '(car '(1 2)) (cons (cons 'car cdr) *globals*)))" => "(2)";
+    a_local_can_be_spliced_in: "(define y 0) (define f (lambda (x) (let ((e (cdr (cons () (current-environment))))) (set-cdr e (cons (cons 'y 5) (cdr e))) (set y (+ y x)) y))) (dump (f 1) y)" => "60";
+    a_global_can_be_spliced_in: "(define get (lambda () z)) (set-cdr *globals* (cons (cons 'z 1) (cdr *globals*))) (dump (get)) (define z 2) (dump (get))" => "12";
+    a_global_can_be_cut_out: "(define get (lambda () y)) (define y 1) (define y 2) (dump (get)) (set-cdr *globals* (cdr (cdr *globals*))) (dump (get))" => "21";
+    a_variable_can_be_renamed: "(define x 0) (dump (let ((x 1)) (set-car (car (current-environment)) 'y) (cons x y)))" => "(0 . 1)";
+    an_entry_can_be_replaced: "(dump (let ((x 1)) (set-oop-at (current-environment) 0 (cons 'x 2)) x))" => "2";
+    a_second_definition_leaves_the_first_entry: "(define y 1) (define old (cdr *globals*)) (define get (eval '(lambda () y) old)) (define now (lambda () y)) (dump (now)) (define y 2) (set y 3) (dump (car old) (get) (now))" => "1(y . 1)13";
+    a_hook_is_its_first_entry: "(define *expanders* (array)) (set-array-at *expanders* 1 (lambda (n) 0)) (dump 7)" => "7";
+    an_encoder_can_keep_notes_in_entries: "(set *encoders* (array)) (set-array-at *encoders* 1 (lambda (n e) (let ((last (cdr (car e)))) (set-cdr (car e) n) (or last n)))) (dump ((lambda (x) (cons 1 2)) ()))" => "(1 . 1)";
+    apply_takes_a_list_for_a_special_form: "(define e (cons (cons 'x 1) ())) (apply set '(x 2) e) (dump e)" => "((x . 2))";
+    the_remainder_and_shifts_at_the_limits: "(dump (% -9223372036854775807 -1) (>> -9223372036854775808 63) (<< -1 63) (oop-at (allocate 11 1) 0x7fffffff) (array-at (array 1) -9223372036854775807))" => "0-1-9223372036854775808()()";
+}
+
 // Here Maru crashes, wraps round or has its own way of reporting.
 cases! {
     overflow: "(* 0x7fffffffffffffff 2)" => "error[arithmetic]";
+    the_least_integer: "(dump (% -9223372036854775808 -1) (>> -8 0x7fffffffffffffff) (<< 0 0x7fffffffffffffff)) (/ -9223372036854775808 -1)" => "0-10error[arithmetic]";
+    negating_the_least_integer: "(- -9223372036854775808)" => "error[arithmetic]";
+    counting_to_the_largest_integer: "(let ((i 0x7ffffffffffffffd)) (while (<= i 0x7fffffffffffffff) (dump (& i 3)) (set i (+ i 1))))" => "123error[arithmetic]";
+    the_largest_index: "(let ((o (allocate 11 1)) (i 0x7fffffffffffffff)) (dump (oop-at o i) (set-oop-at o i 1) (oop-at o -1) (array-at (array 1) i)) (set-array-at (array) i 0))" => "()()()()error[limit]";
+    a_list_without_the_globals_has_none: "(eval '(car x) (cons (cons 'x ()) ()))" => "error[unbound]";
+    a_circular_environment: "(define e (cons (cons 'x 1) ())) (set-cdr e e) (dump (eval 'x e)) (eval 'y e)" => "1error[unbound]";
     division_by_zero: "(% 1 0)" => "error[arithmetic]";
     negative_index: "(set-array-at (array) -1 0)" => "error[index]";
     huge_object: "(allocate 11 0x7fffffffffffffff)" => "error[limit]";

@@ -4,7 +4,7 @@
 //! primitives answer `()` where the kernel's would object.
 
 use marquetry_core::{
-    Answer, Bytes, Code, Cx, Fault, Intrinsic, Library, Rest, Result, Symbol, Tuple, Type, TypeDef,
+    Answer, Bytes, Code, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol, Tuple, Type, TypeDef,
     Value,
 };
 
@@ -56,10 +56,10 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(cdr pair)", "The tail of a pair, or `()`.", |_, pair: Value<'gc>| pair.cdr())
         .intrinsic(Intrinsic::Cdr);
     lib.function("(set-car pair value)", "Replaces the head.", |cx, pair: Value<'gc>, value| {
-        pair.as_pair().map(|pair| pair.set_car(cx, value)).map(|()| value)
+        pair.as_pair().map(|pair| environment::set_head(cx, pair, value)).map(|()| value)
     });
     lib.function("(set-cdr pair value)", "Replaces the tail.", |cx, pair: Value<'gc>, value| {
-        pair.as_pair().map(|pair| pair.set_cdr(cx, value)).map(|()| value)
+        pair.as_pair().map(|pair| environment::set_tail(cx, pair, value)).map(|()| value)
     });
 
     lib.function("(string [size])", "A string of so many zero bytes.", |cx, args: Any<'gc>| {
@@ -127,7 +127,14 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "An object of any type number, with so many slots.",
         allocate,
     );
-    lib.function("(oop-at object index)", "A slot of any value; `()` if there is none.", oop_at)
+    // As a plain function it would promise to have no effect, but it can move variables.
+    lib.control(
+        "(oop-at object index)",
+        "A slot of any value; `()` if there is none.",
+        |m: &mut Machine<'gc>, object, at| {
+            Ok(Step::value(oop_at(m.cx(), object, at).unwrap_or_default()))
+        },
+    )
         .intrinsic(Intrinsic::Index { ty, first: 0, offset: 1 });
     lib.function(
         "(set-oop-at object index value)",
@@ -220,7 +227,7 @@ fn oop_at<'gc>(cx: Cx<'gc>, object: Value<'gc>, at: Value<'gc>) -> Option<Value<
         (Value::Pair(pair), 0) => pair.car(),
         (Value::Pair(pair), 1) => pair.cdr(),
         (Value::Closure(closure), 0) => cx.cons(closure.formals(), closure.body()),
-        (Value::Closure(closure), 1) => environment::view(cx, closure.env()),
+        (Value::Closure(closure), 1) => environment::list_of(cx, closure.env()),
         (Value::Bytes(text), 0) => Value::Int(text.cells().len() as i64),
         (Value::Tuple(array), 0) if array.type_of() == Type::TUPLE => OBJECT
             .make(cx, &[ELEMENTS.into()].into_iter().chain(array.iter()).collect::<Vec<_>>())
@@ -237,8 +244,8 @@ fn set_oop_at<'gc>(
 ) -> Result<Value<'gc>> {
     match (object, index(at), index(at).and_then(|at| slot(cx, object, at))) {
         (_, _, Some((tuple, slot))) => tuple.set(cx, slot, value),
-        (Value::Pair(pair), Some(0), _) => pair.set_car(cx, value),
-        (Value::Pair(pair), Some(1), _) => pair.set_cdr(cx, value),
+        (Value::Pair(pair), Some(0), _) => environment::set_head(cx, pair, value),
+        (Value::Pair(pair), Some(1), _) => environment::set_tail(cx, pair, value),
         _ if oop_at(cx, object, at).is_some() => {
             return Err(Fault::new(
                 Code::UNSUPPORTED,

@@ -1,88 +1,219 @@
-//! Environments as Maru shows them: association lists that end in `*globals*`.
+//! Environments as Maru has them: association lists that end in `*globals*`.
 //!
-//! The newest entry of each global is the kernel's own cell for it, so that part is live. The
-//! entries of local variables are made on demand.
+//! The entry of a global is the kernel's own cell for it. A local variable stays in the kernel's
+//! scope until a program asks for the list. Then it *moves* into an entry, and leaves behind its
+//! place in the list, from which every search goes on by `assq`.
+//!
+//! [`find`] defines what a name means. Staged code goes straight to the kernel's variable instead,
+//! for as long as the name's *watch* says that this is the same.
 
-use marquetry_core::{Cx, Env, Library, Map, Pair, Root, Symbol, Value};
+use marquetry_core::{
+    Cx, Env, Fault, Library, Local, Map, Node, Pair, Primitive, Result, Root, Rules, Stage,
+    Symbol, Type, TypeDef, Value,
+};
 
-static ENVIRONMENT: Root = Root::new();
+/// The top level, and the same with no name ever staged.
+static TOP_LEVEL: Root = Root::new();
+static SEARCHED: Root = Root::new();
 /// The first cell of `*globals*`.
 static GLOBALS: Root = Root::new();
-/// For each name, the cell of `*globals*` that holds its newest entry.
-static PLACES: Root = Root::new();
+/// For each name, a list of one element: whether it must be searched for.
+static WATCHES: Root = Root::new();
+/// Whether a program has added, removed or renamed an entry by hand.
+static REARRANGED: Root = Root::new();
+/// What a variable holds once it has moved.
+static MOVED: TypeDef = TypeDef::new("<maru-variable>");
+/// The list from its place on, and the entry that it moved into.
+const LIST: usize = 0;
+const ENTRY: usize = 1;
 
-/// Under this key a view remembers the environment that it shows.
-fn viewed<'gc>() -> [Value<'gc>; 2] {
-    [Value::True; 2]
+/// What a pair is to an environment, as the key under which it remembers so.
+#[derive(Clone, Copy)]
+enum Role {
+    /// A cell of the list. It remembers the environment that starts there, if there is one.
+    Link,
+    Entry,
+}
+
+impl Role {
+    fn key<'gc>(self) -> [Value<'gc>; 2] {
+        [Value::True, Value::Int(self as i64)]
+    }
 }
 
 pub(super) fn install<'gc>(lib: Library<'gc>, env: Env<'gc>) {
     let cx = lib.cx();
-    ENVIRONMENT.set(cx, env.into());
-    PLACES.set(cx, Map::new(cx).into());
-    let names = env.names();
-    GLOBALS.set(cx, cx.cons(env.global(cx, "*globals*".into()).into(), Value::Nil));
+    let rule = || Primitive::function(cx, "(maru-variable exp env)", value_of);
+    let with = |rule: Primitive<'gc>| {
+        env.with_rule(cx, Rules::Evaluators, Type::SYMBOL, rule.into()).into()
+    };
+    TOP_LEVEL.set(cx, with(rule().stager(stage_variable)));
+    SEARCHED.set(cx, with(rule()));
+    WATCHES.set(cx, Map::new(cx).into());
+    let globals = env.names().into_iter().map(|name| env.global(cx, name));
+    let newest_first = globals.fold(Value::Nil, |rest, entry| link(cx, entry, rest, Value::Nil));
+    GLOBALS.set(cx, link(cx, env.global(cx, "*globals*".into()), newest_first, TOP_LEVEL.get(cx)));
     lib.value(
         "*globals*",
         "The globals, as a list of `(name . value)`: itself first, then the newest.",
         GLOBALS.get(cx),
     );
-    for name in names {
-        define(cx, name, env.global(cx, name).cdr());
-    }
 }
 
 /// The environment of the top level.
 pub(super) fn globals(cx: Cx<'_>) -> Env<'_> {
-    ENVIRONMENT.get(cx).as_env().expect("set on installation")
+    TOP_LEVEL.get(cx).as_env().expect("set on installation")
 }
 
 pub(super) fn is_globals<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> bool {
     value == GLOBALS.get(cx)
 }
 
-pub(super) fn define<'gc>(cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Value<'gc> {
-    let (Value::Pair(head), Value::Map(places)) = (GLOBALS.get(cx), PLACES.get(cx)) else {
-        unreachable!("set on installation")
-    };
-    let cell = globals(cx).global(cx, name);
-    // Code holds on to the cell, so it is the old value that moves to an entry of its own.
-    if let Some(Value::Pair(place)) = places.get(name.into()) {
-        place.set_car(cx, cx.cons(name.into(), cell.cdr()));
+/// Where the value of a name is kept.
+#[derive(Clone, Copy)]
+pub(super) enum Place<'gc> {
+    Scope(Local<'gc>),
+    Entry(Pair<'gc>),
+}
+
+impl<'gc> Place<'gc> {
+    pub(super) fn get(self) -> Value<'gc> {
+        match self {
+            Self::Scope(variable) => variable.get(),
+            Self::Entry(entry) => entry.cdr(),
+        }
     }
-    cell.set_cdr(cx, value);
-    head.set_cdr(cx, cx.cons(cell.into(), head.cdr()));
-    places.set(cx, name.into(), head.cdr());
+}
+
+/// Maru's `(assq name env)`.
+pub(super) fn find<'gc>(cx: Cx<'gc>, name: Symbol, env: Env<'gc>) -> Option<Place<'gc>> {
+    let mut list = GLOBALS.get(cx);
+    for variable in env.variables() {
+        if let Some(moved) = MOVED.instance(cx, variable.get()) {
+            list = moved.get(LIST);
+            break;
+        }
+        if variable.name() == name {
+            return Some(Place::Scope(variable));
+        }
+    }
+    for cell in list.cells() {
+        if is_globals(cx, cell.into()) && REARRANGED.get(cx).is_nil() {
+            let is_bound = globals(cx).lookup(cx, name).is_some();
+            return is_bound.then(|| Place::Entry(globals(cx).global(cx, name)));
+        }
+        if cell.car().car() == name.into() {
+            return cell.car().as_pair().map(Place::Entry);
+        }
+    }
+    None
+}
+
+fn value_of<'gc>(cx: Cx<'gc>, name: Symbol, env: Env<'gc>) -> Result<Value<'gc>> {
+    find(cx, name, env).map(Place::get).ok_or_else(|| unbound(name, env))
+}
+
+fn stage_variable<'gc>(stage: &mut Stage<'gc>, name: Value<'gc>) -> Option<Node<'gc>> {
+    let watch = Value::from(watch(stage.cx(), name));
+    (!watch.car().is_true()).then(|| stage.assume_list(watch))??;
+    Some(stage.variable(name.as_symbol()?))
+}
+
+/// Assigns the variable of a scope that has this name, even if it has moved, or else `entry`.
+pub(super) fn assign<'gc>(cx: Cx<'gc>, env: Env<'gc>, name: Value<'gc>, entry: Value<'gc>, value: Value<'gc>) {
+    let variable = env.variables().find(|own| name == own.name().into());
+    match variable.map(|own| (own, MOVED.instance(cx, own.get()))) {
+        Some((variable, None)) => variable.set(cx, value),
+        found => {
+            let entry = found.and_then(|(_, moved)| moved).map_or(entry, |moved| moved.get(ENTRY));
+            entry.as_pair().inspect(|entry| entry.set_cdr(cx, value));
+        }
+    }
+}
+
+pub(super) fn unbound(name: Symbol, env: Env<'_>) -> Fault {
+    match env.names().contains(&name) {
+        true => env.unbound(name).note("the list that is the environment here has no entry for it"),
+        false => env.unbound(name),
+    }
+}
+
+/// Adds an entry to `*globals*`, and leaves any older one of the name as it is.
+pub(super) fn define<'gc>(cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Value<'gc> {
+    let (env, head) = (globals(cx), GLOBALS.get(cx).as_pair().expect("set on installation"));
+    if env.lookup(cx, name).is_some() {
+        env.rebind(cx, name, value);
+        let watch = watch(cx, name.into());
+        watch.set_car(cx, watch.car());
+    }
+    env.define(cx, name, value);
+    head.set_cdr(cx, link(cx, env.global(cx, name), head.cdr(), Value::Nil));
     value
 }
 
-/// An environment as an association list.
-pub(super) fn view<'gc>(cx: Cx<'gc>, env: Env<'gc>) -> Value<'gc> {
-    let entries = env.locals().into_iter().map(|(name, value)| cx.cons(name.into(), value));
-    let list = cx.list_onto(entries, GLOBALS.get(cx));
-    if let (Value::Pair(first), false) = (list, is_globals(cx, list)) {
-        first.remember(cx, viewed(), env.into());
+/// An environment as its association list.
+pub(super) fn list_of<'gc>(cx: Cx<'gc>, env: Env<'gc>) -> Value<'gc> {
+    let moved = |variable: &Local<'gc>| MOVED.instance(cx, variable.get());
+    let staying: Vec<_> = env.variables().take_while(|own| moved(own).is_none()).collect();
+    let outer = env.variables().find_map(|own| moved(&own));
+    let mut list = outer.map_or(GLOBALS.get(cx), |moved| moved.get(LIST));
+    for (index, variable) in staying.into_iter().enumerate().rev() {
+        let entry = Pair::new(cx, variable.name().into(), variable.get());
+        list = link(cx, entry, list, if index == 0 { env.into() } else { Value::Nil });
+        variable.set(cx, MOVED.make(cx, &[list, entry.into()]).into());
+        watch(cx, entry.car()).set_car(cx, Value::True);
     }
     list
 }
 
-/// The environment that an association list stands for. Entries that a program added in front of
-/// a view become new variables.
-pub(super) fn from_view<'gc>(cx: Cx<'gc>, list: Value<'gc>) -> Env<'gc> {
-    let (mut env, mut added) = (globals(cx), Vec::new());
-    for cell in list.cells().take_while(|cell| !is_globals(cx, (*cell).into())) {
-        if let Some(Value::Env(known)) = cell.recall(viewed()) {
-            env = known;
-            break;
-        }
-        added
-            .extend(cell.car().as_pair().and_then(|entry| Some((entry.car().as_symbol()?, entry))));
+/// The environment that any list stands for, whoever made it and whatever becomes of it.
+pub(super) fn from_list<'gc>(cx: Cx<'gc>, list: Value<'gc>) -> Env<'gc> {
+    static HOLDER: Root = Root::new();
+    let known = list.as_pair().and_then(|cell| cell.recall(Role::Link.key())?.as_env());
+    known.unwrap_or_else(|| {
+        let holder = HOLDER.get_or(cx, || Symbol::fresh("list").into()).as_symbol();
+        let (searched, holder) = SEARCHED.get(cx).as_env().zip(holder).expect("both are set");
+        searched.extend(cx, &[(holder, MOVED.make(cx, &[list]).into())])
+    })
+}
+
+/// `set-car`, which can rename a variable or replace its entry.
+pub(super) fn set_head<'gc>(cx: Cx<'gc>, pair: Pair<'gc>, value: Value<'gc>) {
+    notice(cx, pair, &[Role::Link, Role::Entry]);
+    pair.set_car(cx, value);
+}
+
+/// `set-cdr`, which can add variables or cut them off.
+pub(super) fn set_tail<'gc>(cx: Cx<'gc>, pair: Pair<'gc>, value: Value<'gc>) {
+    notice(cx, pair, &[Role::Link]);
+    pair.set_cdr(cx, value);
+}
+
+/// Once a list has been rearranged, any name may be anywhere.
+#[inline]
+fn notice<'gc>(cx: Cx<'gc>, pair: Pair<'gc>, roles: &[Role]) {
+    if roles.iter().any(|role| pair.recall(role.key()).is_some()) && REARRANGED.get(cx).is_nil() {
+        REARRANGED.set(cx, Value::True);
+        let all = watches(cx).entries().into_iter().filter_map(|(_, watch)| watch.as_pair());
+        all.for_each(|watch| watch.set_car(cx, Value::True));
     }
-    let is_live = |&(name, entry): &(Symbol, Pair<'gc>)| {
-        Value::from(entry) == globals(cx).global(cx, name).into()
-    };
-    let mut seen = rustc_hash::FxHashSet::default();
-    let own =
-        added.into_iter().filter(|(name, _)| seen.insert(*name)).filter(|entry| !is_live(entry));
-    env.extend(cx, &own.map(|(name, entry)| (name, entry.cdr())).collect::<Vec<_>>())
+}
+
+fn link<'gc>(cx: Cx<'gc>, entry: Pair<'gc>, rest: Value<'gc>, env: Value<'gc>) -> Value<'gc> {
+    let cell = Pair::new(cx, entry.into(), rest);
+    entry.remember(cx, Role::Entry.key(), Value::Nil);
+    cell.remember(cx, Role::Link.key(), env);
+    cell.into()
+}
+
+fn watches(cx: Cx<'_>) -> Map<'_> {
+    WATCHES.get(cx).as_map().expect("set on installation")
+}
+
+fn watch<'gc>(cx: Cx<'gc>, name: Value<'gc>) -> Pair<'gc> {
+    watches(cx).get(name).and_then(Value::as_pair).unwrap_or_else(|| {
+        let watch = Pair::new(cx, REARRANGED.get(cx), Value::Nil);
+        watches(cx).set(cx, name, watch.into());
+        watch
+    })
 }

@@ -6,11 +6,13 @@ use marquetry_core::{
 };
 
 use super::data::{OBJECT, c_string, type_of};
-use super::{environment, lexer, print};
+use super::environment::{self, Place};
+use super::{lexer, print};
 
 /// The environment of `passes.mq`.
 static PASSES: Root = Root::new();
-/// The cells of two hooks.
+/// The cells of three hooks.
+static ENCODERS: Root = Root::new();
 static EVALUATORS: Root = Root::new();
 static APPLICATORS: Root = Root::new();
 /// What `(read)` has not returned yet, after one cell that marks the input as read.
@@ -57,7 +59,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) -> Env<'gc> {
         "(current-environment)",
         "The caller's variables, as an association list.",
         |m: &mut Machine<'gc>, _: Rest<Value<'gc>>| {
-            Ok(Step::value(environment::view(m.cx(), m.env())))
+            Ok(Step::value(environment::list_of(m.cx(), m.env())))
         },
     )
     .sees_env();
@@ -76,6 +78,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) -> Env<'gc> {
     );
     install_passes(lib);
 
+    ENCODERS.set(cx, lib.env().global(cx, "*encoders*".into()).into());
     EVALUATORS.set(cx, lib.env().global(cx, "*evaluators*".into()).into());
     APPLICATORS.set(cx, lib.env().global(cx, "*applicators*".into()).into());
     let evaluator = Primitive::control(cx, "(maru-evaluator exp env)", evaluator).into();
@@ -104,9 +107,9 @@ fn install_passes<'gc>(maru: Library<'gc>) {
         lib.value(private, "", maru.env().global(cx, name.into()));
     }
     lib.function("%hook", "", hook);
-    lib.function("%view", "", environment::view);
+    lib.function("%list-of", "", environment::list_of);
     lib.function("%bound", "", |cx, name: Value<'gc>, env: Env<'gc>| {
-        env.lookup(cx, name.as_symbol()?)
+        environment::find(cx, name.as_symbol()?, env).map(Place::get)
     });
     lib.function("%shadow", "", shadow);
     lib.function("%like", "", like);
@@ -139,12 +142,14 @@ fn shadow<'gc>(cx: Cx<'gc>, names: Value<'gc>, env: Env<'gc>) -> Env<'gc> {
     let mut all: Vec<_> =
         cells.by_ref().map(|cell| cell.car().as_pair().unwrap_or(cell).car()).collect();
     all.push(cells.rest());
-    env.extend(
-        cx,
-        &all.into_iter()
-            .filter_map(|name| Some((name.as_symbol()?, Value::Nil)))
-            .collect::<Vec<_>>(),
-    )
+    let names = all.into_iter().filter_map(Value::as_symbol);
+    let encoders = ENCODERS.get(cx).cdr().instance_of(Type::TUPLE);
+    if encoders.is_none_or(|all| all.iter().all(Value::is_nil)) {
+        return env.extend(cx, &names.map(|name| (name, Value::Nil)).collect::<Vec<_>>());
+    }
+    // An encoder will ask for the list. Variables that moved there would slow their namesakes.
+    let add = |list, name: Symbol| cx.cons(cx.cons(name.into(), Value::Nil), list);
+    environment::from_list(cx, names.fold(environment::list_of(cx, env), add))
 }
 
 /// A new cell that errors show where the old one was written.
@@ -164,7 +169,7 @@ fn place<'gc>(cx: Cx<'gc>, call: Value<'gc>, expansion: Value<'gc>) -> Value<'gc
 
 /// The environment that an optional argument names, or else the caller's.
 fn chosen<'gc>(m: &Machine<'gc>, list: Option<&Value<'gc>>) -> Env<'gc> {
-    list.filter(|list| !list.is_nil()).map_or(m.env(), |&list| environment::from_view(m.cx(), list))
+    list.filter(|list| !list.is_nil()).map_or(m.env(), |&list| environment::from_list(m.cx(), list))
 }
 
 fn eval<'gc>(m: &mut Machine<'gc>, args: Rest<Value<'gc>>) -> Result<Step<'gc>> {

@@ -15,11 +15,11 @@ pub(super) fn install(lib: Library<'_>) {
     checked("(* a b)", "The product.", i64::checked_mul).intrinsic(Intrinsic::Multiply);
     checked("(/ a b)", "The quotient, rounded towards zero.", i64::checked_div)
         .intrinsic(Intrinsic::Quotient);
-    checked("(% a b)", "The remainder of `/`.", i64::checked_rem).intrinsic(Intrinsic::Remainder);
+    checked("(% a b)", "The remainder of `/`.", |a, b| (b != 0).then(|| a.wrapping_rem(b))).intrinsic(Intrinsic::Remainder);
     checked("(<< a b)", "`a` shifted left.", |a, b| {
-        (i128::from(a) << u32::try_from(b).ok()?.min(64)).try_into().ok()
+        (i128::from(a) << u32::try_from(b.min(64)).ok()?).try_into().ok()
     });
-    checked("(>> a b)", "`a` shifted right.", |a, b| Some(a >> u32::try_from(b).ok()?.min(63)));
+    checked("(>> a b)", "`a` shifted right.", |a, b| Some(a >> u32::try_from(b.min(63)).ok()?));
     lib.function("(- a [b])", "The difference, or the negation of one integer.", subtract)
         .intrinsic(Intrinsic::Subtract);
     lib.function("(& a b)", "Bitwise and.", |_, a: i64, b: i64| a & b);

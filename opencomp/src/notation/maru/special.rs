@@ -2,9 +2,17 @@
 //!
 //! Maru takes a missing operand for `()` and ignores a surplus one, where the kernel would object.
 
-use marquetry_core::{Cx, Library, Pair, Primitive, Result, Value, list};
+use marquetry_core::{
+    Cx, Env, Library, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Value, list,
+};
 
-use super::environment;
+use super::environment::{self, Place};
+
+const SET: &str = "(set name value)";
+
+/// The special form `(store name global value)` that ends a staged `set`, and the value's variable.
+static STORE: Root = Root::new();
+static HELD: Root = Root::new();
 
 /// Defines a special form by a function from its operands to kernel code.
 macro_rules! rewriting {
@@ -40,12 +48,10 @@ pub(super) fn install(lib: Library<'_>) {
         "The body with local variables, bound all at once.",
         bind
     );
-    rewriting!(
-        lib,
-        "(set name value)",
-        "Assigns a variable. `(set (f x…) value)` expands to `(set-f x… value)`.",
-        set
-    );
+    let doc = "Assigns a variable. `(set (f x…) value)` expands to `(set-f x… value)`.";
+    lib.special(SET, doc, set).stager(stage_set);
+    STORE.set(cx, cx.fixed(Primitive::special(cx, "store", store).stager(stage_store)));
+    HELD.set(cx, Symbol::fresh("value").into());
     rewriting!(
         lib,
         "(define name value)",
@@ -73,9 +79,51 @@ fn bind<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     Ok(list![cx, cx.builtin("let"), bindings; operands.cdr()])
 }
 
-fn set<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    let ([name], rest) = cx.at_least(operands, "(set name value)")?;
-    Ok(cx.form("set", [cx.name_in(name)?.into(), first_expression(cx, rest)]))
+/// As in Maru, the variable is found before the value is computed.
+fn set<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
+    let cx = m.cx();
+    let ([target], rest) = cx.at_least(operands, SET)?;
+    let name = cx.name_in(target)?;
+    let place = match environment::find(cx, name, env) {
+        Some(Place::Scope(_)) => [name.into(), Value::Nil],
+        Some(Place::Entry(entry)) => [Value::Nil, entry.into()],
+        None => return Err(environment::unbound(name, env).at(target.element_span())),
+    };
+    Ok(assign(m, place, first_expression(cx, rest), env))
+}
+
+fn assign<'gc>(m: &mut Machine<'gc>, place: [Value<'gc>; 2], value: Value<'gc>, env: Env<'gc>) -> Step<'gc> {
+    fn store<'gc>(m: &mut Machine<'gc>, place: &[Value<'gc>], value: Value<'gc>) -> Result<Step<'gc>> {
+        environment::assign(m.cx(), m.env(), place[0], place[1], value);
+        Ok(Step::value(value))
+    }
+    m.then(store, &place).eval(value, env)
+}
+
+fn stage_set<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'gc>> {
+    let (cx, name) = (stage.cx(), operands.car().as_symbol()?);
+    // A name that is read by a search is assigned by one.
+    let found = Some(stage.expr_in(operands.as_pair()?)).filter(Node::is_quiet)?;
+    let value = stage.expr(first_expression(cx, operands.cdr()));
+    let assignment = if value.is_quiet() {
+        stage.assign(name, value)
+    } else {
+        // Computing the value may move the variable, so storing it is an expression of its own.
+        let (global, held) = (environment::globals(cx).global(cx, name), HELD.get(cx));
+        let store = list![cx, STORE.get(cx), name, global, held];
+        stage.bind(&[held.as_symbol()?], vec![value], |stage| stage.expr(store))
+    };
+    Some(stage.sequence(vec![found, assignment?]))
+}
+
+fn store<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
+    let [name, global, value] = m.cx().exactly(operands, "store")?.map(Pair::car);
+    Ok(assign(m, [name, global], value, env))
+}
+
+fn stage_store<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'gc>> {
+    let [name, _, value] = stage.cx().exactly(operands, "store").ok()?.map(Pair::car);
+    stage.assign(name.as_symbol()?, stage.variable(value.as_symbol()?))
 }
 
 fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
