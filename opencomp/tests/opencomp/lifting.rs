@@ -11,25 +11,44 @@ const CONTEXTS: [&str; 3] = ["p", "q", "r"];
 /// child again.
 const PRELUDE: &str = "
 (define-signature Tree
-  (exp (leaf n) (nest (exp e)) (node n (exp a) (tag b) (list exp cs)))
+  (exp (leaf n) (nest (exp e)) (node n k (exp a) (tag b) (list exp cs)))
   (tag (mark)))
 (define-algebra leaves Tree
   (context p q r)
   ((leaf n) (print n (list p q r)) n)
   ((mark) (print 'mark (list p q r)) 'mark)
   ((nest e) (list (e p q r) (e 'p2 'q2 'r2))))
-(define tree
-  (term Tree (nest (node 1 (node 2 (leaf 3) (mark) ()) (mark) (list (leaf 4) (leaf 5))))))
+(define (tree k)
+  (term Tree (nest (node 1 k (node 2 k (leaf 3) (mark) ()) (mark) (list (leaf 4) (leaf 5))))))
 (define-form (both form) (list begin form form))
+(define-form (hiding form) `(let ((a list) (c list)) ,form))
+(define-form (anaphoric . ignored) '(list (eq a a) (length cs)))
+(define verbatim (fixed list))
+(define-type <spy> ())
+(set-tuple-at applicators <spy> (lambda (fn args env) (eval (car args) env)))
+(define originals (list when))
+(define (define-globally name value) (eval (list define name (list quote value)) (global-environment)))
+(define (later other)
+  (set late other) (set when other) (set each other) (set size other)
+  'later)
 (define (settle value)
   (cond ((pair? value) (map settle value))
-        ((expr? value) (if (<expr>-formals value) 'function (settle (value))))
+        ((expr? value) (list (string value) (or (<expr>-formals value) (settle (value)))))
         (else value)))
 (define p ()) (define q ()) (define r ())
-(define (outcome subject)
+(define (outcome subject k other)
+  (define-globally 'late list) (define-globally 'when (car originals))
+  (define-globally 'each map) (define-globally 'size length)
+  (define-globally 'change (lambda () (later other)))
   (set p 'global-p) (set q 'global-q) (set r 'global-r)
-  (println (try (settle (interpret tree (union subject leaves) 'p 'p1 'q 'q1 'r 'r1))
+  (println (try (settle (interpret (tree k) (union subject leaves) 'p 'p1 'q 'q1 'r 'r1))
                 (catch e (error-code e)))))";
+
+/// What the operand `k` is, and what `(change)` turns `late`, `when`, `each` and `size` into.
+const OPERATORS: [&str; 10] = [
+    "list", "eval", "verbatim", "both", "hiding", "anaphoric", "begin", "(form identity)", "(new <spy>)",
+    "(fixed (lambda (e . more) (list 'saw e)))",
+];
 
 /// Bodies for `node`. `A` and `B` stand for arguments that fit the two sorts of children.
 fn body() -> impl Strategy<Value = String> {
@@ -55,6 +74,18 @@ fn body() -> impl Strategy<Value = String> {
         "`(,(b B))",
         "(begin (set a list) 0)",
         "(begin (set cs (cdr cs)) 0)",
+        "(change)",
+        "(change)",
+        "(k (a A))",
+        "(k '(a A))",
+        "(late '(b B))",
+        "(k '(set n (list n)))",
+        "(k '(begin (set a (lambda all 'assigned)) 0))",
+        "(k '(begin (define a (lambda all 'defined)) 0))",
+        "(size cs)",
+        "(each (lambda (c) (c A)) cs)",
+        "(map (lambda (c) (list (k '(c A)) (c A))) cs)",
+        "(map (lambda (c) (list (change) (late (c A)))) cs)",
     ];
     let shapes = [
         "(list X Y)",
@@ -77,6 +108,19 @@ fn body() -> impl Strategy<Value = String> {
         "((lambda () (define (map f cs) (print (f list))) X))",
         "((lambda () (define q X) Y))",
         "(map (lambda (a n) X) cs '(7 8))",
+        "(list X Y X)",
+        "(k X)",
+        "(k X)",
+        "((car (list k)) X)",
+        "(around X)",
+        "(late X)",
+        "(when X Y)",
+        "(list (change) (late X))",
+        "(list (lambda () (late X)) Y)",
+        "(letrec ((f (lambda () X))) f)",
+        "(let ((m (fixed (lambda (e) e)))) (m X))",
+        "(let ((m (fixed (form (lambda () '(a A)))))) (list X (m)))",
+        "((lambda () (define m k) (m X)))",
     ];
     select(leaves.to_vec()).prop_map(str::to_owned).prop_recursive(4, 12, 2, move |inner| {
         (select(shapes.to_vec()), inner.clone(), inner)
@@ -96,9 +140,10 @@ fn fused_and_wrapped_behave_alike() {
         Just(CONTEXTS.to_vec()).prop_shuffle(),
         arguments,
         0..4usize,
+        [select(OPERATORS.to_vec()), select(OPERATORS.to_vec())],
     );
     let completed = std::cell::Cell::new(0);
-    let outcome = seeded(250).run(&inputs, |(body, exp, tag, order, arguments, lifts)| {
+    let outcome = seeded(600).run(&inputs, |(body, exp, tag, order, arguments, lifts, [k, other])| {
         let body = body
             .replace('A', &arguments[..exp.len()].join(" "))
             .replace('B', &arguments[..tag.len()].join(" "));
@@ -113,8 +158,11 @@ fn fused_and_wrapped_behave_alike() {
         };
         let output = run(&format!(
             "{PRELUDE}
-            (define-algebra subject Tree (context (exp {}) (tag {})) ((node n a b cs) {body}))
-            (outcome {}) (outcome {}) 'end",
+            (define late list) (define each map) (define size length)
+            (define subject
+              (let ((around {other}))
+                (algebra Tree (context (exp {}) (tag {})) ((node n k a b cs) {body}))))
+            (outcome {} {k} {other}) (outcome {} {k} {other}) 'end",
             exp.join(" "),
             tag.join(" "),
             lifted("subject"),
@@ -128,7 +176,7 @@ fn fused_and_wrapped_behave_alike() {
         Ok(())
     });
     outcome.unwrap();
-    assert!(completed.get() > 100, "only {} cases passed any context on", completed.get());
+    assert!(completed.get() > 200, "only {} cases passed any context on", completed.get());
 }
 
 #[test]
@@ -162,16 +210,18 @@ fn fusion_leaves_no_wrappers() {
                                      '(store env))
                                '(store env out)))))
         (define (tidy code)
-          (cond ((pair? code) (map tidy code)) ((or (fixed? code) (expr? code)) '_) (else code)))";
+          (cond ((atom? code) (if (or (fixed? code) (expr? code)) '_ code))
+                ((eq (type-name (type-of (cadr code))) '<premises>) (tidy (caddr code)))
+                (else (map tidy code))))";
     check(
         prelude,
         &[
-            ("(tidy (fused (if (a env) (a 1) 2)))", "(if (a store env out) (a store 1 out) 2)"),
+            ("(tidy (fused (if (a env) (a 1) 2)))", "(_ ((wrappers)) (if (a store env out) (a store 1 out) 2))"),
             (
-                "(tidy (fused (any (lambda (c) (c env)) cs)))",
-                "(any (lambda (c) (c store env out)) cs)",
+                "(last (tidy (fused (any (lambda (c) (c env)) cs))))",
+                "(any (_ (c) (_ ((wrappers)) (_ <computed> () (c store env out)))) cs)",
             ),
-            ("(tidy (fused a))", "(_ ((a (_ (env) (a store env out)))) a)"),
+            ("(tidy (fused a))", "(_ ((wrappers) (a (_ (env) (a store env out)))) a)"),
         ],
     );
 }
@@ -180,8 +230,33 @@ fn fusion_leaves_no_wrappers() {
 fn a_body_too_deep_to_walk_is_wrapped() {
     let body = format!("{}(a){}", "(car (list ".repeat(200), "))".repeat(200));
     let program = format!(
-        "{PRELUDE} (interpret (term Tree (node 0 (leaf 1) (mark) ()))
-                              (union leaves (algebra Tree ((node n a b cs) {body}))) 'p 1 'q 2 'r 3)"
+        "{PRELUDE} (interpret (term Tree (node 0 list (leaf 1) (mark) ()))
+                              (union leaves (algebra Tree ((node n k a b cs) {body}))) 'p 1 'q 2 'r 3)"
     );
     assert_eq!(run(&program), "1(1 2 3)1");
+}
+
+#[test]
+fn an_operator_sees_the_case_as_it_was_written() {
+    let prelude = "
+        (define-signature S (exp (end) (f k (exp a))))
+        (define ends (algebra S (context env) ((end) env)))
+        (define (late x) x)
+        (define-form (meaning k . body)
+          `(denotation (term S (f ,k (end))) (union ends (algebra S ((f k a) ,@body)))))";
+    check(
+        prelude,
+        &[
+            ("((meaning 0 (let ((q (fixed (lambda (e) e)))) (q (a)))) 7)", "(a)"),
+            ("((meaning 0 (let ((m (fixed (form (lambda () '(a)))))) (m))) 7)", "7"),
+            ("((meaning quote (k (a))) 7)", "(a)"),
+            ("((meaning eval (list (a) (k '(a)) (k '(eq a a)))) 7)", "(7 7 t)"),
+            ("((meaning eval (k '(set a list)) (a)) 7)", "()"),
+            ("(define run (meaning 0 (late (a)))) (list (run 7) (begin (set late quote) (run 7)))", "(7 (a))"),
+            ("(define kept ((meaning 0 (lambda () (late (a)))) 7)) (set late quote) (kept)", "(a)"),
+            ("(eval '(a) (<expr>-environment ((meaning 0 (lambda () (a))) 7)))", "7"),
+            // An operand is bound afresh for each evaluation.
+            ("(define run (meaning eval (list (subr? k) (k '(set k 0))))) (list (run 7) (run 7))", "((t 0) (t 0))"),
+        ],
+    );
 }

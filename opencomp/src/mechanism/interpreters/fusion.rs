@@ -1,12 +1,12 @@
 //! Finding the calls of children in the body of a case, so that lifting can be fused into them.
 //!
-//! The walk rewrites only what it is sure of. A child that is used in any other way gets the
-//! paper's wrapper as well, so the worst outcome is one level of wrapping.
+//! A child that is used in any other way gets the paper's wrapper, so the worst outcome is one
+//! level of wrapping. What the walk cannot be sure of, it leaves to a `guard`.
 
-use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value};
+use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value, list};
 
 use super::algebra::Case;
-use super::lifting::Lifting;
+use super::lifting::{Lifting, fresh};
 use super::listed;
 use super::signature::Operand;
 use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
@@ -25,23 +25,23 @@ const TRAVERSALS: [(&str, usize); 6] =
 
 /// The most demanding use that a body makes of an operand.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Use {
-    /// Only rewritten calls, or none.
+enum Use {
+    /// Only calls, or none.
     Called,
     /// As a value.
     Value,
-    /// It may be assigned, or used out of sight, so no call of it is rewritten.
+    /// It may be assigned, or used out of sight, so its calls are not even checked.
     Unknown,
 }
 
-/// The body with the lifting fused into it, and how it uses each operand.
+/// The body with the lifting fused into it, and for each operand whether that needs no wrapper.
 pub(super) fn rewrite<'gc>(
     cx: Cx<'gc>,
     case: Case<'gc>,
     lifting: &Lifting<'_, 'gc>,
-) -> (Value<'gc>, Vec<Use>) {
+) -> (Value<'gc>, Vec<bool>) {
     let (body, walk) = Walk::over(cx, case, Some(lifting));
-    (body, walk.uses)
+    (body, (0..walk.uses.len()).map(|index| walk.lifting_of(index).is_some()).collect())
 }
 
 /// Fails if the body calls a child on another context than the algebra declares.
@@ -57,8 +57,8 @@ pub(super) fn free_names<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Vec<(Symbol, Span
 #[derive(Clone, Copy)]
 enum Meaning {
     Operand(usize),
-    /// One of the children in this operand.
-    Element(usize),
+    /// One of the children in this operand, which is received in this variable.
+    Element(usize, Symbol),
     Local,
 }
 
@@ -95,9 +95,10 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             depth: 0,
             expressions: 0,
         };
-        if atoms(case.body())
-            .any(|atom| walk.value_of(atom).is_some_and(|own| is_reflective(cx, own)))
-        {
+        // `lambda` knows a definition by this name, and would not find one under a guard.
+        if atoms(case.body()).any(|atom| {
+            atom.is_symbol("define") || walk.value_of(atom).is_some_and(|own| is_reflective(cx, own))
+        }) {
             walk.uses.fill(Use::Unknown);
             return (case.body(), walk);
         }
@@ -121,15 +122,21 @@ impl<'a, 'gc> Walk<'a, 'gc> {
     fn value_of(&self, code: Value<'gc>) -> Option<Value<'gc>> {
         match code {
             Value::Symbol(_) if self.meaning(code).is_some() => None,
+            Value::Pair(_) => None,
             Value::Symbol(name) => self.case.env().lookup(self.cx, name),
             _ => Some(code),
         }
     }
 
+    /// Whether this names a variable around the algebra, which no guard can watch.
+    fn is_local(&self, code: Value<'gc>) -> bool {
+        self.case.env().variables().any(|own| code == own.name().into())
+    }
+
     fn note(&mut self, name: Value<'gc>, used: Use) {
         match self.meaning(name) {
             Some(Meaning::Operand(index)) if used > self.uses[index] => self.uses[index] = used,
-            Some(Meaning::Element(index)) => self.uses[index] = Use::Unknown,
+            Some(Meaning::Element(index, _)) => self.uses[index] = Use::Unknown,
             _ => {}
         }
     }
@@ -188,21 +195,53 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         if let Some((index, sort)) = self.child(list.car()) {
             return self.call(list, index, sort);
         }
-        let Some(operator) = self.value_of(list.car()) else { return self.starting(0, code) };
-        if operator.type_of() == Type::FIXED {
-            let mut forms = PLAIN_FORMS.into_iter().chain(OTHER_FORMS);
-            return self.form(forms.find(|name| cx.builtin(name) == operator)?, code);
+        let Some(operator) = self.value_of(list.car()) else {
+            if list.car().as_symbol().is_some() {
+                self.expression(list);
+            }
+            return self.function_call(list);
+        };
+        if self.is_local(list.car()) {
+            return (operator.type_of() != Type::FIXED).then(|| self.function_call(list))?;
         }
-        let traversal = TRAVERSALS.into_iter().find(|own| cx.builtin(own.0) == operator);
-        match traversal {
+        let is = |name| cx.builtin(name) == operator;
+        let traversal = TRAVERSALS.into_iter().find(|own| is(own.0));
+        let mut operators = vec![list.car()];
+        let fused = match traversal {
+            _ if operator.type_of() == Type::FIXED => {
+                self.form(PLAIN_FORMS.into_iter().chain(OTHER_FORMS).find(|name| is(name))?, code)
+            }
             Some((_, first_list)) if self.is_lambda_for(code.cdr()) => {
+                operators.push(code.cdr().car().car());
                 self.traversal(code, first_list)
             }
-            _ if operator == cx.builtin("length") => self.map(code, |walk, _, cell| {
+            _ if is("length") => self.map(code, |walk, _, cell| {
                 Some(walk.children(cell.car()).map_or_else(|| walk.expression(cell), |own| own.1))
             }),
             _ => self.starting(0, code),
+        }?;
+        // `letrec` names the closures of its bindings, and would not find them under a guard.
+        if is("letrec") && fused.cdr().car() != code.cdr().car() {
+            return None;
         }
+        let Some(lifting) = self.lifting.filter(|_| fused != code) else { return Some(fused) };
+        let names = operators.into_iter().filter_map(Value::as_symbol);
+        let globals: Vec<_> = names.map(|name| self.case.env().global(cx, name)).collect();
+        Some(lifting.guards.while_bound(&globals, fused, code))
+    }
+
+    /// A call whose operator is not known before it runs.
+    fn function_call(&mut self, call: Pair<'gc>) -> Option<Value<'gc>> {
+        let fused = self.map(call.into(), |walk, at, cell| match (at, cell.car()) {
+            (0, name @ Value::Symbol(_)) => Some(name),
+            _ => Some(walk.expression(cell)),
+        })?;
+        Some(match self.lifting {
+            Some(lifting) if !fused.cdr().items().eq(call.cdr().items()) => {
+                lifting.guards.unless_fixed(fused, call.into())
+            }
+            _ => fused,
+        })
     }
 
     fn form(&mut self, name: &str, code: Value<'gc>) -> Option<Value<'gc>> {
@@ -215,7 +254,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             }
             "set" => self.map(code, |walk, at, cell| match (at, cell.car()) {
                 (0, keyword) => Some(keyword),
-                (1, place @ Value::Pair(_)) => walk.starting(1, place),
+                (1, Value::Pair(_)) => None,
                 (1, variable) => Some(walk.opaque(variable)),
                 _ => Some(walk.expression(cell)),
             }),
@@ -283,7 +322,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                 Operand::Child(sort) => (index, sort),
                 _ => return None,
             },
-            Meaning::Element(index) => (index, operands[index].sort()?),
+            Meaning::Element(index, _) => (index, operands[index].sort()?),
             Meaning::Local => return None,
         };
         self.is_in_sight(index).then_some((index, sort))
@@ -302,7 +341,8 @@ impl<'a, 'gc> Walk<'a, 'gc> {
     }
 
     fn lifting_of(&self, index: usize) -> Option<&'a Lifting<'a, 'gc>> {
-        self.lifting.filter(|lifting| lifting.changes(index))
+        let is_only_called = self.uses[index] == Use::Called && self.is_in_sight(index);
+        self.lifting.filter(|lifting| is_only_called && lifting.changes(index))
     }
 
     fn call(&mut self, call: Pair<'gc>, index: usize, sort: Symbol) -> Option<Value<'gc>> {
@@ -318,12 +358,12 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                     .hint("pass a child exactly what its algebra declares; the rest is propagated"),
             );
             self.note(call.car(), Use::Value);
-            return self.starting(1, call.into());
+            return self.function_call(call);
         }
+        let Some(lifting) = self.lifting_of(index) else { return self.function_call(call) };
         let rewritten = self.starting(1, call.into())?;
-        let Some(lifting) = self.lifting_of(index) else { return Some(rewritten) };
         let child = match self.meaning(call.car()) {
-            Some(Meaning::Element(_)) => call.car(),
+            Some(Meaning::Element(_, received)) => received.into(),
             _ => lifting.operands[index],
         };
         // Only a name from outside can be unbound, and so needs its place kept.
@@ -332,13 +372,15 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             None => cx.expression_in(cell),
         };
         let arguments: Vec<_> = rewritten.cdr().cells().map(argument).collect();
-        Some(cx.at(call.span(), lifting.call(child, sort, &arguments)))
+        let fused = cx.at(call.span(), lifting.call(child, sort, &arguments));
+        Some(lifting.guards.while_bound(&[], fused, call.into()))
     }
 
     /// Whether the operands are a `lambda`, and one more for each of its parameters.
     fn is_lambda_for(&self, operands: Value<'gc>) -> bool {
         let function = operands.car();
         self.value_of(function.car()) == Some(self.cx.builtin("lambda"))
+            && !self.is_local(function.car())
             && function.cdr().car().list_len() == operands.cdr().list_len()
     }
 
@@ -346,21 +388,39 @@ impl<'a, 'gc> Walk<'a, 'gc> {
     fn traversal(&mut self, code: Value<'gc>, first_list: usize) -> Option<Value<'gc>> {
         let list_at =
             |walk: &Self, at: usize, operand| walk.children(operand).filter(|_| at >= first_list);
-        let mut parameters = Vec::new();
-        let formals = code.cdr().car().cdr().car();
-        for (at, (name, operand)) in formals.items().zip(code.cdr().cdr().items()).enumerate() {
-            let meaning =
-                list_at(self, at, operand).map_or(Meaning::Local, |own| Meaning::Element(own.0));
-            parameters.push((name.as_symbol()?, meaning));
+        let (cx, function) = (self.cx, code.cdr().car());
+        let (mut parameters, mut formals, mut wrappers) = (Vec::new(), Vec::new(), Vec::new());
+        let operands = function.cdr().car().items().zip(code.cdr().cdr().items());
+        for (at, (name, operand)) in operands.enumerate() {
+            let name = name.as_symbol().filter(|name| parameters.iter().all(|(own, _)| own != name))?;
+            let (mut meaning, mut received) = (Meaning::Local, Value::from(name));
+            if let Some((index, _)) = list_at(self, at, operand) {
+                if let Some(lifting) = self.lifting_of(index) {
+                    received = fresh(&name);
+                    let sort = self.case.construct().operands[index].sort()?;
+                    wrappers.push(list![cx, name, lifting.lower(received, sort)]);
+                }
+                meaning = Meaning::Element(index, received.as_symbol()?);
+            }
+            parameters.push((name, meaning));
+            formals.push(received);
         }
         self.map(code, |walk, at, cell| match at {
             0 => Some(cell.car()),
             1 => {
                 let outer = walk.scope.len();
                 walk.scope.extend(&parameters);
-                let function = walk.starting(2, cell.car());
+                let fused = walk.starting(2, function)?;
                 walk.scope.truncate(outer);
-                function
+                let Some(lifting) = walk.lifting.filter(|_| !wrappers.is_empty()) else {
+                    return Some(fused);
+                };
+                let made = Symbol::fresh("wrappers");
+                let names = lifting.guards.on_demand(made, cx.list(wrappers.clone()));
+                let body = list![cx, cx.builtin("let-computed"), names, Value::Nil; fused.cdr().cdr()];
+                let body = list![cx, cx.form("let", [list![cx, list![cx, made]], body])];
+                let span = function.cdr().as_pair()?.element_span();
+                Some(cx.lambda(None, span, cx.list(formals.clone()), body))
             }
             _ => Some(
                 list_at(walk, at - 2, cell.car())
@@ -370,16 +430,15 @@ impl<'a, 'gc> Walk<'a, 'gc> {
     }
 }
 
-/// Whether an operator can reach variables that its operands do not name, or hide one from the code
-/// around it. Macros that are written in Rust are hygienic.
+/// Whether an operator is made for reaching variables that its operands do not name, so that no
+/// guard would hold for long. Macros that are written in Rust are hygienic.
 fn is_reflective<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> bool {
     let inside = |value: Value<'gc>, ty| value.instance_of(ty).map(|wrapper| wrapper.get(0));
     match inside(value, Type::FIXED) {
         Some(_) if value == cx.builtin("assert") => false,
-        Some(_) if value == cx.builtin("define") => true,
         Some(function) => inside(function, Type::FORM).unwrap_or(function).as_primitive().is_none(),
         None if value.as_primitive().is_some() => {
-            ["eval", "current-environment"].into_iter().any(|name| cx.builtin(name) == value)
+            ["eval", "current-environment", "fixed", "form"].into_iter().any(|name| cx.builtin(name) == value)
         }
         None => value.type_of() == Type::FORM,
     }

@@ -9,7 +9,8 @@ use marquetry_core::{Cx, Span, Symbol, Value, list};
 
 use super::algebra::Case;
 use super::carrier::Carrier;
-use super::fusion::{self, Use};
+use super::fusion;
+use super::guard::Guards;
 use super::signature::Operand;
 
 pub(super) fn lift<'gc>(cx: Cx<'gc>, case: Case<'gc>, carrier: &Rc<Carrier>) -> Case<'gc> {
@@ -44,9 +45,7 @@ fn wrap<'gc>(cx: Cx<'gc>, base: Case<'gc>, to: &Carrier) -> Value<'gc> {
         let context = lifting.from.context(base.construct().sort);
         code = cx.cons(code, cx.list(context.iter().map(|&name| lifting.received(name))));
     }
-    let denotation = lifting.function(lifting.context.iter().map(|own| own.1), list![cx, code]);
-    let factory_method = lifting.function(lifting.operands.clone(), list![cx, denotation]);
-    cx.form("let", [list![cx, list![cx, method, factory(cx, base)]], factory_method])
+    cx.form("let", [list![cx, list![cx, method, factory(cx, base)]], lifting.factory_method(code)])
 }
 
 /// The body as it was written, with the added context passed at each call of a child. However
@@ -69,24 +68,24 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
             (false, _) => {}
         }
     }
-    let (body, uses) = fusion::rewrite(cx, case, &lifting);
-    for (index, (&name, used)) in definition.parameters.iter().zip(uses).enumerate() {
-        match used {
-            Use::Called | Use::Value if !lifting.changes(index) => {
-                lifting.operands[index] = name.into();
-            }
-            Use::Called if !from.eager => {}
-            _ => bindings.push(list![cx, name, lifting.lowered(index)]),
-        }
+    let (fused, is_fused) = fusion::rewrite(cx, case, &lifting);
+    let mut wrappers = Vec::new();
+    for (index, &name) in definition.parameters.iter().enumerate() {
+        let place = if is_fused[index] { &mut wrappers } else { &mut bindings };
+        place.push(list![cx, name, lifting.lowered(index)]);
     }
     let names = definition.parameters.iter().chain(from.context(construct.sort));
-    let body = cx.with_definitions(cx.list(names.map(|&own| Value::from(own))), body);
-    let body = match bindings[..] {
-        [] => body,
-        _ => list![cx, list![cx, cx.builtin("let"), cx.list(bindings); body]],
-    };
-    let denotation = lifting.function(lifting.context.iter().map(|own| own.1), body);
-    lifting.function(lifting.operands.clone(), list![cx, denotation])
+    let body = cx.with_definitions(cx.list(names.map(|&own| Value::from(own))), case.body());
+    let within = |bindings, body| list![cx, cx.builtin("let"), bindings; body];
+    let (bindings, wrappers) = (cx.list(bindings), cx.list(wrappers));
+    let original = within(cx.list_onto(wrappers.items(), bindings), body);
+    if wrappers.is_nil() {
+        return lifting.factory_method(original);
+    }
+    let made = Symbol::fresh("wrappers");
+    let fused = within(cx.cons(list![cx, made], bindings), fused);
+    let method = lifting.factory_method(lifting.guards.while_bound(&[], fused, original));
+    cx.form("let-computed", [lifting.guards.on_demand(made, wrappers), Value::Nil, method])
 }
 
 /// A case on its way from one carrier to another.
@@ -99,13 +98,14 @@ pub(super) struct Lifting<'a, 'gc> {
     pub(super) operands: Vec<Value<'gc>>,
     /// The variable that holds each parameter of the larger carrier.
     context: Vec<(Symbol, Value<'gc>)>,
+    pub(super) guards: Guards<'gc>,
 }
 
 impl<'a, 'gc> Lifting<'a, 'gc> {
     pub(super) fn new(cx: Cx<'gc>, case: Case<'gc>, from: &'a Carrier, to: &'a Carrier) -> Self {
         let operands = case.definition().parameters.iter().map(fresh).collect();
         let context = to.context(case.construct().sort).iter().map(|own| (*own, fresh(own)));
-        Self { cx, case, from, to, operands, context: context.collect() }
+        Self { cx, case, from, to, operands, context: context.collect(), guards: Guards::new(cx) }
     }
 
     fn function(
@@ -115,6 +115,12 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
     ) -> Value<'gc> {
         let (name, span) = (self.case.construct().name, self.case.definition().span);
         self.cx.lambda(Some(name), span, self.cx.list(formals), body)
+    }
+
+    /// The factory method whose denotations run this code.
+    fn factory_method(&self, code: Value<'gc>) -> Value<'gc> {
+        let denotation = self.function(self.context.iter().map(|own| own.1), list![self.cx, code]);
+        self.function(self.operands.clone(), list![self.cx, denotation])
     }
 
     fn received(&self, name: Symbol) -> Value<'gc> {
@@ -131,21 +137,21 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
     /// The operand as the base expects it: the paper's `lower`.
     fn lowered(&self, index: usize) -> Value<'gc> {
         let (cx, operand) = (self.cx, self.operands[index]);
-        let unseen = |formals, code| cx.lambda(None, Span::NONE, formals, list![cx, code]);
-        let lower = |child, sort| {
-            let formals: Vec<_> = self.from.context(sort).iter().map(fresh).collect();
-            let call = self.call(child, sort, &formals);
-            // Section 4.1: an eager base gets the child's value.
-            if self.from.eager { call } else { unseen(cx.list(formals), call) }
-        };
         match self.case.construct().operands[index] {
-            Operand::Child(sort) if self.changes(index) => lower(operand, sort),
+            Operand::Child(sort) if self.changes(index) => self.lower(operand, sort),
             Operand::Children(sort) if self.changes(index) => {
                 let child = Value::from(Symbol::fresh("child"));
-                cx.form("map", [unseen(list![cx, child], lower(child, sort)), operand])
+                cx.form("map", [unseen(cx, list![cx, child], self.lower(child, sort)), operand])
             }
             _ => operand,
         }
+    }
+
+    pub(super) fn lower(&self, child: Value<'gc>, sort: Symbol) -> Value<'gc> {
+        let formals: Vec<_> = self.from.context(sort).iter().map(fresh).collect();
+        let call = self.call(child, sort, &formals);
+        // Section 4.1: an eager base gets the child's value.
+        if self.from.eager { call } else { unseen(self.cx, self.cx.list(formals), call) }
     }
 
     /// A call of a child on the base's arguments and the added context, each in its place.
@@ -172,6 +178,11 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
     }
 }
 
-fn fresh<'gc>(like: &Symbol) -> Value<'gc> {
+/// A `lambda` that backtraces do not show.
+fn unseen<'gc>(cx: Cx<'gc>, formals: Value<'gc>, code: Value<'gc>) -> Value<'gc> {
+    cx.lambda(None, Span::NONE, formals, list![cx, code])
+}
+
+pub(super) fn fresh<'gc>(like: &Symbol) -> Value<'gc> {
     Symbol::fresh(&like.name()).into()
 }

@@ -10,6 +10,7 @@ mod carrier;
 mod denotation;
 mod forms;
 mod fusion;
+mod guard;
 mod lifting;
 mod signature;
 mod term;

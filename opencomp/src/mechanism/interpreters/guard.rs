@@ -1,0 +1,134 @@
+//! What keeps fused code equal to the body as it was written, whatever its operators turn out to be.
+//!
+//! Fusion leaves out the wrappers of children and rewrites their calls. Two things could tell:
+//!
+//! - An operator that takes its operands as code. So a rewritten expression keeps its original,
+//!   which runs instead unless the operator is still what fusion took it for.
+//! - Code that names a child out of sight, as through `eval`. So the names stay in scope, and make
+//!   their wrappers when they are first used. From then on the case runs as it was written.
+
+use marquetry_core::{
+    Computed, Cx, Env, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Type,
+    TypeDef, Value, list,
+};
+
+/// Cells and the values that fused code takes their tails for, in turns.
+static PREMISES: TypeDef = TypeDef::new("<premises>");
+/// The special form `(guarded premises fused original)`.
+static GUARDED: Root = Root::new();
+/// The special form `(call fused plain)`. `plain` is the original with a variable for its operator,
+/// which must not be evaluated twice.
+static CALL: Root = Root::new();
+
+/// The guards of one fused case.
+#[derive(Clone, Copy)]
+pub(super) struct Guards<'gc> {
+    cx: Cx<'gc>,
+    /// Its tail is `()` until a wrapper that was left out is asked for.
+    asked: Pair<'gc>,
+}
+
+impl<'gc> Guards<'gc> {
+    pub(super) fn new(cx: Cx<'gc>) -> Self {
+        Self { cx, asked: Pair::new(cx, Value::Nil, Value::Nil) }
+    }
+
+    /// `fused` while these globals have their present values and no wrapper has been asked for.
+    pub(super) fn while_bound(
+        self,
+        globals: &[Pair<'gc>],
+        fused: Value<'gc>,
+        original: Value<'gc>,
+    ) -> Value<'gc> {
+        let cx = self.cx;
+        let operator = GUARDED.get_or(cx, || {
+            cx.fixed(Primitive::special(cx, "guarded", guarded).stager(stage_guarded))
+        });
+        let cells = globals.iter().chain([&self.asked]);
+        let premises: Vec<_> = cells.flat_map(|&cell| [cell.into(), cell.cdr()]).collect();
+        cx.at(original.span(), list![cx, operator, PREMISES.make(cx, &premises), fused, original])
+    }
+
+    /// The call `fused`, unless its operator turns out to be a fixed.
+    pub(super) fn unless_fixed(self, fused: Value<'gc>, original: Value<'gc>) -> Value<'gc> {
+        let cx = self.cx;
+        let operator = CALL
+            .get_or(cx, || cx.fixed(Primitive::special(cx, "call", call).stager(stage_call)));
+        let plain = cx.at(original.span(), cx.cons(Symbol::fresh("operator").into(), original.cdr()));
+        cx.at(original.span(), list![cx, operator, fused, plain])
+    }
+
+    /// Names whose `wrappers`, a list of bindings, are made on demand and kept in the variable
+    /// `made`. The result goes in a `let-computed`.
+    pub(super) fn on_demand(self, made: Symbol, wrappers: Value<'gc>) -> Value<'gc> {
+        let cx = self.cx;
+        let scope = cx.form("let", [wrappers, cx.form("current-environment", [])]);
+        let scope = cx.form("or", [made.into(), cx.form("set", [made.into(), scope])]);
+        let (names, access) =
+            (Computed::variables(cx), Primitive::control(cx, "operand", access).sees_env().into());
+        for name in wrappers.items().filter_map(|binding| binding.car().as_symbol()) {
+            names.add(cx, name, access, access, &[self.asked.into(), scope, name.into()]);
+        }
+        names.into()
+    }
+}
+
+/// The cells of the premises, if they all hold.
+fn upheld<'gc>(cx: Cx<'gc>, premises: Value<'gc>) -> Option<impl Iterator<Item = Value<'gc>>> {
+    let premises = PREMISES.instance(cx, premises)?.iter();
+    let (cells, values) = (premises.clone().step_by(2), premises.skip(1).step_by(2));
+    cells.clone().map(Value::cdr).eq(values).then_some(cells)
+}
+
+fn guarded<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
+    let [premises, fused, original] = m.cx().exactly(operands, "guarded")?;
+    let holds = upheld(m.cx(), premises.car()).is_some();
+    Ok(m.eval_in(if holds { fused } else { original }, env))
+}
+
+fn stage_guarded<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'gc>> {
+    let [premises, fused, original] = stage.cx().exactly(operands, "guarded").ok()?;
+    let assumed = upheld(stage.cx(), premises.car())
+        .is_some_and(|mut cells| cells.all(|cell| stage.assume_list(cell).is_some()));
+    Some(stage.expr_in(if assumed { fused } else { original }))
+}
+
+fn call<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
+    fn choose<'gc>(
+        m: &mut Machine<'gc>,
+        calls: &[Value<'gc>],
+        operator: Value<'gc>,
+    ) -> Result<Step<'gc>> {
+        let (cx, env, fused, plain) = (m.cx(), m.env(), calls[0], calls[1]);
+        Ok(match plain.car() {
+            Value::Symbol(name) if operator.type_of() == Type::FIXED => {
+                m.eval(plain, env.extend(cx, &[(name, operator)]))
+            }
+            _ => m.at(fused.span()).eval(cx.cons(cx.quote(operator), fused.cdr()), env),
+        })
+    }
+    let [fused, plain] = m.cx().exactly(operands, "call")?.map(Pair::car);
+    let ([operator], _) = m.cx().at_least(fused, "call")?;
+    Ok(m.then(choose, &[fused, plain]).eval_in(operator, env))
+}
+
+fn stage_call<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'gc>> {
+    let [fused, plain] = stage.cx().exactly(operands, "call").ok()?.map(Pair::car);
+    let mut nodes = stage.each(fused).into_iter();
+    Some(stage.combination(nodes.next()?, nodes.collect(), plain))
+}
+
+/// Reads a name that is made on demand, or assigns it a value.
+fn access<'gc>(
+    m: &mut Machine<'gc>,
+    _subject: Value<'gc>,
+    asked: Pair<'gc>,
+    scope: Value<'gc>,
+    name: Value<'gc>,
+    value: Option<Value<'gc>>,
+) -> Result<Step<'gc>> {
+    let cx = m.cx();
+    asked.set_cdr(cx, Value::True);
+    let code = value.map_or(name, |value| cx.form("set", [name, cx.quote(value)]));
+    Ok(m.eval(cx.form("eval", [cx.quote(code), scope]), m.env()))
+}
