@@ -3,6 +3,7 @@
 mod dispatch;
 mod interpreters;
 mod lifting;
+mod robustness;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};

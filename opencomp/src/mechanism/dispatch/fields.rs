@@ -12,21 +12,17 @@ use super::hierarchy::ancestors;
 struct Inherited(RefCell<FxHashMap<(Type, Type, usize), usize>>);
 
 pub(super) fn install(lib: Library<'_>) {
-    lib.function("(%ancestors type)", "", ancestors);
-    lib.function("(%inherit type fields supertype its-fields env)", "", inherit);
+    lib.function("(%inherit type env)", "", |cx, ty, env| {
+        ancestors(cx, ty).into_iter().skip(1).try_for_each(|above| inherit(cx, ty, above, env))
+    });
     lib.source(include_str!("../../library/subtypes.mq"));
 }
 
 /// Makes the accessors of `above` work on instances of `ty`.
-fn inherit<'gc>(
-    cx: Cx<'gc>,
-    ty: Type,
-    fields: Vec<Symbol>,
-    above: Type,
-    inherited: Vec<Symbol>,
-    env: Env<'gc>,
-) -> Result<()> {
-    for (slot, field) in inherited.into_iter().enumerate() {
+fn inherit<'gc>(cx: Cx<'gc>, ty: Type, above: Type, env: Env<'gc>) -> Result<()> {
+    // A type that programs may not look inside has no fields, so no accessor can reach its slots.
+    let [fields, inherited] = [ty, above].map(|own| cx.type_fields(own).unwrap_or_default());
+    for (slot, &field) in inherited.iter().enumerate() {
         cx.poll()?;
         let Some(own) = fields.iter().position(|&own| own == field) else { continue };
         cx.extension::<Inherited>().0.borrow_mut().insert((ty, above, slot), own);
