@@ -22,7 +22,7 @@ fn signatures() {
                 "(lit add var)",
             ),
             (
-                "(signature (extends Arith) (exp (lit a b)))",
+                "(signature (extends Arith) (stmt (lit a)))",
                 "name-clash: the construct `lit` is declared in two different ways",
             ),
             ("(signature (exp (f (a b c))))", "syntax: (a b c) is not an operand"),
@@ -59,7 +59,7 @@ fn terms() {
                 "type: `interpret` expects a term as argument 1, but got <algebra (lit add) over ()>",
             ),
             (
-                "(interpret (term ((signature (exp (lit a b)))) (lit 1 2)) arith)",
+                "(interpret (term ((signature (stmt (lit a)))) (lit 1)) arith)",
                 "name-clash: the construct `lit` is declared in two different ways",
             ),
             // Deep, and shared.

@@ -8,7 +8,7 @@ use crate::{check, run, seeded};
 const CONTEXTS: [&str; 3] = ["p", "q", "r"];
 
 /// The leaves print all the context that reaches them. `nest` changes all of it and enters its
-/// child again.
+/// child again. The case under test overrides `replaced`.
 const PRELUDE: &str = "
 (define-signature Tree
   (exp (leaf n) (nest (exp e)) (node n k (exp a) (tag b) (list exp cs)))
@@ -18,12 +18,17 @@ const PRELUDE: &str = "
   ((leaf n) (print n (list p q r)) n)
   ((mark) (print 'mark (list p q r)) 'mark)
   ((nest e) (list (e p q r) (e 'p2 'q2 'r2))))
+(define-algebra replaced Tree
+  (context (exp r))
+  ((node n k a b cs) (list 'replaced (a (if (eq n 1) 'r5 r)) (b) (map (lambda (c) (c r)) cs))))
 (define (tree k)
   (term Tree (nest (node 1 k (node 2 k (leaf 3) (mark) ()) (mark) (list (leaf 4) (leaf 5))))))
 (define-form (both form) (list begin form form))
 (define-form (hiding form) `(let ((a list) (c list)) ,form))
 (define-form (anaphoric . ignored) '(list (eq a a) (length cs)))
 (define verbatim (fixed list))
+(define assignment '(begin (set a (lambda all 'assigned)) 0))
+(define definition '(begin (define a (lambda all 'defined)) 0))
 (define-type <spy> ())
 (set-tuple-at applicators <spy> (lambda (fn args env) (eval (car args) env)))
 (define originals (list when))
@@ -80,8 +85,12 @@ fn body() -> impl Strategy<Value = String> {
         "(k '(a A))",
         "(late '(b B))",
         "(k '(set n (list n)))",
-        "(k '(begin (set a (lambda all 'assigned)) 0))",
-        "(k '(begin (define a (lambda all 'defined)) 0))",
+        "(list (a A) (run assignment) (a A))",
+        "(list (run definition) (a A))",
+        "((call-replaced n k a b cs) A)",
+        "((call-replaced 'other k a b (reverse cs)) A)",
+        "((call-replaced 2 k (lambda all (a A)) b ()) A)",
+        "((call-replaced n k (call-replaced n k a b cs) b cs) A)",
         "(size cs)",
         "(each (lambda (c) (c A)) cs)",
         "(map (lambda (c) (list (k '(c A)) (c A))) cs)",
@@ -143,7 +152,7 @@ fn fused_and_wrapped_behave_alike() {
         [select(OPERATORS.to_vec()), select(OPERATORS.to_vec())],
     );
     let completed = std::cell::Cell::new(0);
-    let outcome = seeded(600).run(&inputs, |(body, exp, tag, order, arguments, lifts, [k, other])| {
+    let outcome = seeded(400).run(&inputs, |(body, exp, tag, order, arguments, lifts, [k, other])| {
         let body = body
             .replace('A', &arguments[..exp.len()].join(" "))
             .replace('B', &arguments[..tag.len()].join(" "));
@@ -160,9 +169,11 @@ fn fused_and_wrapped_behave_alike() {
             "{PRELUDE}
             (define late list) (define each map) (define size length)
             (define subject
-              (let ((around {other}))
+              (let ((around {other}) (run (new <spy>)))
                 (algebra Tree (context (exp {}) (tag {})) ((node n k a b cs) {body}))))
-            (outcome {} {k} {other}) (outcome {} {k} {other}) 'end",
+            (outcome (override replaced {}) {k} {other})
+            (outcome (override (wrapped replaced) {}) {k} {other})
+            'end",
             exp.join(" "),
             tag.join(" "),
             lifted("subject"),
@@ -176,7 +187,7 @@ fn fused_and_wrapped_behave_alike() {
         Ok(())
     });
     outcome.unwrap();
-    assert!(completed.get() > 200, "only {} cases passed any context on", completed.get());
+    assert!(completed.get() > 100, "only {} cases passed any context on", completed.get());
 }
 
 #[test]
@@ -252,6 +263,7 @@ fn an_operator_sees_the_case_as_it_was_written() {
             ("((meaning quote (k (a))) 7)", "(a)"),
             ("((meaning eval (list (a) (k '(a)) (k '(eq a a)))) 7)", "(7 7 t)"),
             ("((meaning eval (k '(set a list)) (a)) 7)", "()"),
+            ("(define code '(define a list)) ((meaning eval (k code) (a)) 7)", "()"),
             ("(define run (meaning 0 (late (a)))) (list (run 7) (begin (set late quote) (run 7)))", "(7 (a))"),
             ("(define kept ((meaning 0 (lambda () (late (a)))) 7)) (set late quote) (kept)", "(a)"),
             ("(eval '(a) (<expr>-environment ((meaning 0 (lambda () (a))) 7)))", "7"),

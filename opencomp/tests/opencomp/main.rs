@@ -3,6 +3,7 @@
 mod dispatch;
 mod interpreters;
 mod lifting;
+mod overriding;
 mod robustness;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};

@@ -8,15 +8,16 @@ use marquetry_core::{
 };
 
 use super::carrier::{Carrier, unknown_sort};
-use super::fusion;
-use super::signature::{Construct, Signature};
+use super::construct::Construct;
+use super::signature::Signature;
+use super::{fusion, replaced};
 
-/// The signature, the carrier, and a map from the constructs' names to their cases.
+/// The signature, the carrier, and a map from each construct's key to its *chain*: the list of its
+/// case and of those that this can reach by `call-replaced`, one after the other.
 static ALGEBRA: TypeDef = TypeDef::new("<algebra>").shown_by(|_, tuple| {
     let algebra = Algebra(tuple);
-    let names: Vec<_> = algebra.cases().map(|case| case.construct().name).collect();
     let carrier = algebra.carrier().describe(&algebra.signature().sorts());
-    vec![format!("<algebra {} over {carrier}>", super::listed(&names)).into()]
+    vec![format!("<algebra {} over {carrier}>", super::listed(&algebra.names())).into()]
 });
 
 const CLAUSES: &str = "write ((construct name…) body…), after one `(context name…)` or `(eager)`";
@@ -26,6 +27,7 @@ pub(super) struct Definition {
     pub(super) construct: Rc<Construct>,
     pub(super) parameters: Vec<Symbol>,
     pub(super) carrier: Rc<Carrier>,
+    pub(super) calls_replaced: bool,
     /// Its header, and its algebra's `context` clause.
     pub(super) span: Span,
     pub(super) context_span: Span,
@@ -128,7 +130,7 @@ impl<'gc> Algebra<'gc> {
         clauses: Vec<Value<'gc>>,
         env: Env<'gc>,
     ) -> Result<Value<'gc>> {
-        let signature = Signature::union(cx, Signature::each(cx, "algebra", signatures)?)?;
+        let signature = Signature::union(cx, &Signature::each(cx, "algebra", signatures)?)?;
         let (carrier, context_span, clauses) = match &clauses[..] {
             [first, rest @ ..] if first.car().is_symbol("context") => {
                 (Carrier::parse(cx, first.cdr(), &signature.sorts())?, first.span(), rest)
@@ -142,11 +144,11 @@ impl<'gc> Algebra<'gc> {
         for &clause in clauses {
             cx.poll()?;
             let case = algebra.parse_case(cx, clause, context_span, env)?;
-            if let Some(other) = algebra.get(case.construct().name) {
+            if let Some(&other) = algebra.chain(case.construct().key).first() {
                 return Err(defined_twice(other, case).hint("remove one of them"));
             }
             fusion::check_calls(cx, case)?;
-            algebra.set(cx, case);
+            algebra.set(cx, &[case]);
         }
         Ok(algebra.0.into())
     }
@@ -159,12 +161,11 @@ impl<'gc> Algebra<'gc> {
         env: Env<'gc>,
     ) -> Result<Case<'gc>> {
         let (header, carrier) = (clause.car(), Rc::clone(self.carrier()));
-        if header.as_pair().and(clause.list_len()).is_none() {
+        let (Value::Pair(first), Some(_)) = (header, clause.list_len()) else {
             let message = format!("{} is not a case of an algebra", cx.brief(clause));
             return Err(Fault::syntax(message).at(clause.span()).hint(CLAUSES));
-        }
-        let construct = Rc::clone(self.signature().construct_of(cx, header)?);
-        let parameters = construct.parameters(cx, header)?;
+        };
+        let (construct, parameters) = self.signature().defined_by(cx, first)?;
         let context = carrier.context(construct.sort);
         for (index, name) in parameters.iter().enumerate() {
             let other = match () {
@@ -175,9 +176,14 @@ impl<'gc> Algebra<'gc> {
             let message = format!("`{name}` names both an operand and {other}");
             return Err(Fault::new(Code::NAME_CLASH, message).at(header.span()));
         }
-        let span = header.span();
-        let definition =
-            Definition { construct, parameters, carrier: carrier.clone(), span, context_span };
+        let definition = Definition {
+            construct: Rc::clone(construct),
+            calls_replaced: replaced::is_named_in(clause.cdr(), &[&parameters, context].concat()),
+            parameters,
+            carrier: carrier.clone(),
+            span: header.span(),
+            context_span,
+        };
         let state = Host::new(cx, State { definition: Rc::new(definition), carrier, wraps: false });
         Ok(Case(cx.tuple(&[state.into(), clause.cdr(), env.into()])))
     }
@@ -194,18 +200,34 @@ impl<'gc> Algebra<'gc> {
         self.0.get(2).as_map().expect("programs cannot change the slots")
     }
 
-    pub(super) fn get(self, construct: Symbol) -> Option<Case<'gc>> {
-        self.map().get(construct.into())?.as_tuple().map(Case)
+    /// Empty if the construct has no case.
+    pub(super) fn chain(self, key: Symbol) -> Vec<Case<'gc>> {
+        cases_in(self.map().get(key.into()).unwrap_or_default())
     }
 
-    /// Adds or replaces a case, while the algebra is being made.
-    pub(super) fn set(self, cx: Cx<'gc>, case: Case<'gc>) {
-        self.map().set(cx, case.construct().name.into(), case.0.into());
+    pub(super) fn chains(self) -> impl Iterator<Item = Vec<Case<'gc>>> {
+        self.map().entries().into_iter().map(|(_, chain)| cases_in(chain))
     }
 
+    /// Adds or replaces a chain, while the algebra is being made.
+    pub(super) fn set(self, cx: Cx<'gc>, chain: &[Case<'gc>]) {
+        let cases = cx.list(chain.iter().map(|case| case.0.into()));
+        self.map().set(cx, chain[0].construct().key.into(), cases);
+    }
+
+    /// Every case that can run.
     pub(super) fn cases(self) -> impl Iterator<Item = Case<'gc>> {
-        self.map().entries().into_iter().filter_map(|(_, case)| case.as_tuple().map(Case))
+        self.chains().flatten()
     }
+
+    /// The names of the constructs that have a case.
+    pub(super) fn names(self) -> Vec<Symbol> {
+        self.chains().map(|chain| chain[0].construct().name).collect()
+    }
+}
+
+fn cases_in(chain: Value<'_>) -> Vec<Case<'_>> {
+    chain.items().filter_map(Value::as_tuple).map(Case).collect()
 }
 
 pub(super) fn defined_twice(first: Case<'_>, second: Case<'_>) -> Fault {

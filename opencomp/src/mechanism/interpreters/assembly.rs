@@ -7,7 +7,7 @@ use marquetry_core::{Code, Cx, Fault, FromValue, Library, Rest, Result, Symbol, 
 use super::algebra::{Algebra, Case, defined_twice};
 use super::carrier::Carrier;
 use super::signature::Signature;
-use super::{fusion, lifting, listed};
+use super::{fusion, lifting, listed, replaced};
 
 /// What a language is assembled from. A signature brings declarations and desugarings only.
 #[derive(Clone, Copy)]
@@ -44,7 +44,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     );
     lib.function(
         "(override algebra other)",
-        "Like `union`, but the cases of `other` replace those of `algebra`.",
+        "Like `union`, but the cases and desugarings of `other` replace those of `algebra`, which they \
+         can reach by `call-replaced`. If `other` is a signature, its desugarings replace cases too.",
         replace,
     );
     lib.function(
@@ -63,8 +64,9 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "The same algebra, whose liftings from now on are the paper's wrappers, not fused code.",
         |cx: Cx<'gc>, algebra: Algebra<'gc>| {
             let copy = Algebra::new(cx, algebra.signature(), algebra.carrier());
-            for case in algebra.cases() {
-                copy.set(cx, case.with(cx, &case.state().carrier, true, case.0.get(Case::CODE)));
+            let wrap = |own: Case<'gc>| own.with(cx, &own.state().carrier, true, own.0.get(Case::CODE));
+            for chain in algebra.chains() {
+                copy.set(cx, &chain.into_iter().map(wrap).collect::<Vec<_>>());
             }
             copy.0
         },
@@ -79,9 +81,8 @@ struct Gathered<'gc> {
 }
 
 impl<'gc> Gathered<'gc> {
-    /// The signatures and needs of the parts, with none of their cases yet.
-    fn new(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Self> {
-        let signature = Signature::union(cx, parts.iter().map(|part| part.signature))?;
+    /// The needs of the parts, with none of their cases yet.
+    fn new(cx: Cx<'gc>, signature: Signature<'gc>, parts: &[Part<'gc>]) -> Result<Self> {
         let mut needs = Carrier::eager();
         for algebra in parts.iter().filter_map(|part| part.algebra) {
             needs.eager &= algebra.carrier().eager;
@@ -97,9 +98,10 @@ impl<'gc> Gathered<'gc> {
     fn lifted(self, cx: Cx<'gc>, stated: &Carrier) -> Result<Algebra<'gc>> {
         let carrier = Rc::new(self.infer(cx, stated)?);
         let algebra = Algebra::new(cx, self.cases.signature(), &carrier);
-        for case in self.cases.cases() {
+        for chain in self.cases.chains() {
             cx.poll()?;
-            algebra.set(cx, lifting::lift(cx, case, &carrier));
+            let lifted = chain.into_iter().map(|case| lifting::lift(cx, case, &carrier));
+            algebra.set(cx, &lifted.collect::<Vec<_>>());
         }
         Ok(algebra)
     }
@@ -157,35 +159,56 @@ impl<'gc> Gathered<'gc> {
 }
 
 fn union<'gc>(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Gathered<'gc>> {
-    let (gathered, mut clashes) = (Gathered::new(cx, parts)?, Vec::new());
-    for case in parts.iter().filter_map(|part| part.algebra).flat_map(Algebra::cases) {
+    let signature = Signature::union(cx, &parts.iter().map(|own| own.signature).collect::<Vec<_>>())?;
+    let (gathered, mut clashes) = (Gathered::new(cx, signature, parts)?, Vec::new());
+    for chain in parts.iter().filter_map(|part| part.algebra).flat_map(Algebra::chains) {
         cx.poll()?;
-        match gathered.cases.get(case.construct().name) {
-            None => gathered.cases.set(cx, case),
-            // One definition that arrives by two ways is not two.
-            Some(known) if std::ptr::eq(known.definition(), case.definition()) => {}
-            Some(known) => clashes.push(
-                defined_twice(known, case).hint("to replace one with the other, use `override`"),
-            ),
+        let known = gathered.cases.chain(chain[0].construct().key);
+        // One definition that arrives by two ways is not two.
+        let differ = |(a, b): &(&Case, &Case)| !std::ptr::eq(a.definition(), b.definition());
+        if let Some((&known, &case)) = known.iter().zip(&chain).find(differ) {
+            let hint = "to replace one with the other, use `override`";
+            clashes.push(defined_twice(known, case).hint(hint));
+        } else if known.len() < chain.len() {
+            gathered.cases.set(cx, &chain);
         }
     }
     Fault::all(clashes)?;
-    cx.trace("union", || listed(&gathered.cases.signature().names()));
+    cx.trace("union", || listed(&signature.names()));
     Ok(gathered)
 }
 
-fn replace<'gc>(cx: Cx<'gc>, base: Algebra<'gc>, other: Algebra<'gc>) -> Result<Value<'gc>> {
-    let gathered = Gathered::new(cx, &[base.into(), other.into()])?;
-    base.cases().for_each(|case| gathered.cases.set(cx, case));
-    for case in other.cases() {
-        let name = case.construct().name;
-        base.signature().construct(name).map_err(|fault| {
-            fault
-                .related(case.definition().span, "this has nothing to override")
-                .hint("`union` adds constructs")
-        })?;
-        cx.trace("override", || name.to_string());
-        gathered.cases.set(cx, case);
+fn replace<'gc>(cx: Cx<'gc>, base: Algebra<'gc>, other: Part<'gc>) -> Result<Value<'gc>> {
+    let (old, desugars) = (base.signature(), other.algebra.is_none());
+    let signature = old.overridden(cx, other.signature, desugars)?;
+    let gathered = Gathered::new(cx, signature, &[base.into(), other])?;
+    let is_desugared = |key| desugars && other.signature.desugaring(key).is_some();
+    for chain in base.chains().filter(|chain| !is_desugared(chain[0].construct().key)) {
+        gathered.cases.set(cx, &chain);
+    }
+    if desugars {
+        let replaced: Vec<_> = old.constructs().filter(|own| is_desugared(own.key)).collect();
+        if replaced.is_empty() {
+            let message = "the signature desugars no construct of the algebra";
+            return Err(Fault::new(Code::UNKNOWN_NAME, message).hint("`union` adds constructs"));
+        }
+        replaced.into_iter().for_each(|own| cx.trace("override", || own.name.to_string()));
+    }
+    for mut chain in other.algebra.into_iter().flat_map(Algebra::chains) {
+        let (construct, span) = (chain[0].construct(), chain[0].definition().span);
+        if old.get(construct.key).is_none() {
+            let message = format!("the signature has no construct `{}`", construct.text);
+            let fault = old.overloads(cx, construct.name).err();
+            return Err(fault
+                .unwrap_or_else(|| Fault::new(Code::UNKNOWN_NAME, message))
+                .related(span, "this has nothing to override")
+                .hint("`union` adds constructs"));
+        }
+        cx.trace("override", || construct.name.to_string());
+        if chain.last().is_some_and(|last| last.definition().calls_replaced) {
+            chain.extend(base.chain(construct.key));
+        }
+        gathered.cases.set(cx, &chain);
     }
     Ok(gathered.lifted_to(cx, None)?.0.into())
 }
@@ -195,8 +218,8 @@ fn lift<'gc>(
     algebra: Algebra<'gc>,
     context: Option<Value<'gc>>,
 ) -> Result<Value<'gc>> {
-    let mut gathered = Gathered::new(cx, &[algebra.into()])?;
-    algebra.cases().for_each(|case| gathered.cases.set(cx, case));
+    let mut gathered = Gathered::new(cx, algebra.signature(), &[algebra.into()])?;
+    algebra.chains().for_each(|chain| gathered.cases.set(cx, &chain));
     gathered.needs.eager = false;
     Ok(gathered.lifted_to(cx, context)?.0.into())
 }
@@ -216,10 +239,15 @@ fn holes(language: Algebra<'_>) -> impl Iterator<Item = Fault> {
     let signature = language.signature();
     let made: Vec<_> = signature.constructs().map(|construct| construct.sort).collect();
     signature.constructs().filter_map(move |construct| {
-        let name = construct.name;
-        let fault = if language.get(name).is_none() && signature.desugaring(name).is_none() {
-            Fault::new(Code::UNRESOLVED, format!("no algebra defines the construct `{name}`"))
-                .hint("add an algebra with a case for it, or a signature that desugars it")
+        let (name, last) = (construct.name, language.chain(construct.key).pop().map(Case::definition));
+        let is_open = last.is_none_or(|last| last.calls_replaced);
+        let fault = if is_open && signature.desugaring(construct.key).is_none() {
+            let named = signature.naming(construct);
+            match last {
+                Some(last) => replaced::nothing_replaced(name, last.span),
+                None => Fault::new(Code::UNRESOLVED, format!("no algebra defines the construct `{named}`"))
+                    .hint("add an algebra with a case for it, or a signature that desugars it"),
+            }
         } else {
             let sort = construct.sorts().find(|sort| !made.contains(sort))?;
             let message = format!("`{name}` takes the sort `{sort}`, which no construct makes");

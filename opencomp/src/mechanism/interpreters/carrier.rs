@@ -3,7 +3,7 @@
 use marquetry_core::{Code, Cx, Fault, Pair, Result, Symbol, Value};
 
 use super::listed;
-use super::signature::Construct;
+use super::construct::Construct;
 
 #[derive(Clone, Default)]
 pub(super) struct Carrier {

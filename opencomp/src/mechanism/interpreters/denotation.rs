@@ -3,13 +3,23 @@
 use marquetry_core::{Code, Cx, Fault, FromValue, Library, Machine, Result, Step, Symbol, Value};
 
 use super::algebra::{Algebra, Case};
-use super::signature::Operand;
+use super::construct::{Construct, Operand};
 use super::term::{Term, of_sort};
-use super::{lifting, listed};
+use super::{lifting, listed, replaced};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%check function term algebra)", "", check);
-    lib.control("(%factory algebra term)", "", factory);
+    lib.control("(%factory algebra term level)", "", factory);
+    lib.function("(%calls-replaced? algebra term level)", "", |_, algebra, term, level| {
+        case_at(algebra, term, level).is_some_and(|case| case.definition().calls_replaced)
+    });
+    lib.function(
+        "(%standing-for term denotations folded done)",
+        "",
+        |cx, term: Term<'gc>, denotations: Vec<Value<'gc>>, folded, done| {
+            term.standing_for(cx, &denotations, folded, done)
+        },
+    );
     lib.control("(%desugar algebra term)", "", desugar);
     lib.function("(%arguments algebra term context)", "", arguments);
     lib.function("(%eager? algebra)", "", |_, algebra: Algebra<'gc>| algebra.carrier().eager);
@@ -31,8 +41,13 @@ fn check<'gc>(cx: Cx<'gc>, function: Symbol, term: Value<'gc>, algebra: Value<'g
     Ok(())
 }
 
-/// The factory method for the term's construct, or `()` if the algebra has no case for it.
-fn factory<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) -> Result<Step<'gc>> {
+/// The case for the term's construct that so many others have replaced.
+fn case_at<'gc>(algebra: Algebra<'gc>, term: Term<'gc>, level: usize) -> Option<Case<'gc>> {
+    algebra.chain(term.construct().key).get(level).copied()
+}
+
+/// The factory method of that case, or `()` if there is none.
+fn factory<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>, level: usize) -> Result<Step<'gc>> {
     fn keep<'gc>(
         m: &mut Machine<'gc>,
         case: &[Value<'gc>],
@@ -42,8 +57,8 @@ fn factory<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) ->
         Ok(Step::value(method))
     }
     let construct = term.construct();
-    algebra.signature().get(construct.name).map_or(Ok(()), |own| own.agree(construct))?;
-    let Some(case) = algebra.get(construct.name) else { return Ok(Step::value(Value::Nil)) };
+    algebra.signature().get(construct.key).map_or(Ok(()), |own| own.agree(construct))?;
+    let Some(case) = case_at(algebra, term, level) else { return Ok(Step::value(Value::Nil)) };
     Ok(match case.0.get(Case::FACTORY) {
         Value::Nil => {
             let code = lifting::factory(m.cx(), case);
@@ -65,10 +80,13 @@ fn desugar<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) ->
         let plain = of_sort(m.cx(), construct.sort, plain, what);
         plain.map(Step::value).map_err(|fault| fault.related(construct.span, "its declaration"))
     }
-    let (cx, name) = (m.cx(), term.construct().name);
-    let known = algebra.signature().desugaring(name).or(term.signature().desugaring(name));
-    let Some((lambda, env)) = known else {
-        let defined: Vec<_> = algebra.cases().map(|case| case.construct().name).collect();
+    let (cx, &Construct { name, key, .. }) = (m.cx(), term.construct());
+    let known = algebra.signature().desugaring(key).or(term.signature().desugaring(key));
+    let Some(desugaring) = known else {
+        if let Some(last) = algebra.chain(key).pop() {
+            return Err(replaced::nothing_replaced(name, last.definition().span));
+        }
+        let (name, defined) = (algebra.signature().naming(term.construct()), algebra.names());
         let message = format!("the algebra does not define the construct `{name}`");
         return Err(Fault::new(Code::UNRESOLVED, message)
             .related(term.span(), "used here")
@@ -80,7 +98,7 @@ fn desugar<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) ->
         |m, operands, function| Ok(m.apply_list(function, operands[0])),
         &[term.operand_list(cx)],
     );
-    Ok(m.eval(lambda, env))
+    Ok(m.eval(desugaring.code(), m.env()))
 }
 
 /// The values in a list of names and values, in the order that the term's denotation takes them.

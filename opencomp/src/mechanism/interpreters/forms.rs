@@ -81,7 +81,7 @@ fn term<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         env: Env<'gc>,
     ) -> Result<Step<'gc>> {
         let signatures = Signature::each(m.cx(), "term", signatures)?;
-        let env = with_constructors(m.cx(), Signature::union(m.cx(), signatures)?, env);
+        let env = with_constructors(m.cx(), Signature::union(m.cx(), &signatures)?, env);
         Ok(m.eval_body(body, env))
     }
     let ([over], body) = cx.at_least(operands, TERM)?;

@@ -8,7 +8,7 @@ use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value, l
 use super::algebra::Case;
 use super::lifting::{Lifting, fresh};
 use super::listed;
-use super::signature::Operand;
+use super::construct::Operand;
 use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
 
 /// A body that is deeper or larger than this is wrapped.
@@ -84,12 +84,15 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         let operands =
             definition.parameters.iter().zip(0..).map(|(&name, at)| (name, Meaning::Operand(at)));
         let context = definition.carrier.context(case.construct().sort).iter();
+        let replaced = definition.calls_replaced.then(|| Symbol::new(super::replaced::NAME));
+        // What is handed to the replaced case is recognised by its wrapper.
+        let least = if definition.calls_replaced { Use::Value } else { Use::Called };
         let mut walk = Self {
             cx,
             case,
             lifting,
-            scope: operands.chain(context.map(|&name| (name, Meaning::Local))).collect(),
-            uses: vec![Use::Called; definition.parameters.len()],
+            scope: operands.chain(context.chain(&replaced).map(|&name| (name, Meaning::Local))).collect(),
+            uses: vec![least; definition.parameters.len()],
             free: Vec::new(),
             faults: Vec::new(),
             depth: 0,

@@ -11,7 +11,8 @@ use super::algebra::Case;
 use super::carrier::Carrier;
 use super::fusion;
 use super::guard::Guards;
-use super::signature::Operand;
+use super::construct::Operand;
+use super::replaced;
 
 pub(super) fn lift<'gc>(cx: Cx<'gc>, case: Case<'gc>, carrier: &Rc<Carrier>) -> Case<'gc> {
     let (state, construct) = (case.state(), case.construct());
@@ -40,7 +41,15 @@ fn wrap<'gc>(cx: Cx<'gc>, base: Case<'gc>, to: &Carrier) -> Value<'gc> {
     let lifting = Lifting::new(cx, base, &base.state().carrier, to);
     let method = Value::from(Symbol::fresh("base"));
     let lowered = (0..lifting.operands.len()).map(|index| lifting.lowered(index));
-    let mut code = cx.cons(method, cx.list(lowered));
+    let mut code = match lifting.replaced {
+        None => cx.cons(method, cx.list(lowered)),
+        Some(replaced) => {
+            let names: Vec<_> = base.definition().parameters.iter().map(fresh).collect();
+            let bindings = names.iter().zip(lowered).map(|(&name, value)| list![cx, name, value]);
+            let operands = names.iter().copied().chain([lifting.lower_replaced(replaced, &names)]);
+            cx.form("let", [cx.list(bindings), cx.cons(method, cx.list(operands))])
+        }
+    };
     if !lifting.from.eager {
         let context = lifting.from.context(base.construct().sort);
         code = cx.cons(code, cx.list(context.iter().map(|&name| lifting.received(name))));
@@ -54,9 +63,6 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
     let (definition, construct) = (case.definition(), case.construct());
     let (from, to) = (&*definition.carrier, &*case.state().carrier);
     let mut lifting = Lifting::new(cx, case, from, to);
-    if to.eager {
-        return lifting.function(definition.parameters.iter().map(|&own| own.into()), case.body());
-    }
     // A declared context keeps its name, unless a child must get it as it was received.
     let mut bindings = Vec::new();
     let implicit: Vec<_> =
@@ -75,8 +81,13 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
         place.push(list![cx, name, lifting.lowered(index)]);
     }
     let names = definition.parameters.iter().chain(from.context(construct.sort));
-    let body = cx.with_definitions(cx.list(names.map(|&own| Value::from(own))), case.body());
+    let mut body = cx.with_definitions(cx.list(names.map(|&own| Value::from(own))), case.body());
     let within = |bindings, body| list![cx, cx.builtin("let"), bindings; body];
+    if let Some(method) = lifting.replaced {
+        let operands: Vec<_> = definition.parameters.iter().map(|&own| own.into()).collect();
+        let binding = list![cx, Value::symbol(replaced::NAME), lifting.lower_replaced(method, &operands)];
+        body = list![cx, within(list![cx, binding], body)];
+    }
     let (bindings, wrappers) = (cx.list(bindings), cx.list(wrappers));
     let original = within(cx.list_onto(wrappers.items(), bindings), body);
     if wrappers.is_nil() {
@@ -90,12 +101,14 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
 
 /// A case on its way from one carrier to another.
 pub(super) struct Lifting<'a, 'gc> {
-    cx: Cx<'gc>,
-    case: Case<'gc>,
-    from: &'a Carrier,
-    to: &'a Carrier,
+    pub(super) cx: Cx<'gc>,
+    pub(super) case: Case<'gc>,
+    pub(super) from: &'a Carrier,
+    pub(super) to: &'a Carrier,
     /// The variables that hold the operands, whose children are over the larger carrier.
     pub(super) operands: Vec<Value<'gc>>,
+    /// The variable that holds the replaced factory method, if the case calls that.
+    replaced: Option<Value<'gc>>,
     /// The variable that holds each parameter of the larger carrier.
     context: Vec<(Symbol, Value<'gc>)>,
     pub(super) guards: Guards<'gc>,
@@ -105,7 +118,8 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
     pub(super) fn new(cx: Cx<'gc>, case: Case<'gc>, from: &'a Carrier, to: &'a Carrier) -> Self {
         let operands = case.definition().parameters.iter().map(fresh).collect();
         let context = to.context(case.construct().sort).iter().map(|own| (*own, fresh(own)));
-        Self { cx, case, from, to, operands, context: context.collect(), guards: Guards::new(cx) }
+        let replaced = case.definition().calls_replaced.then(|| fresh(&replaced::NAME.into()));
+        Self { cx, case, from, to, operands, replaced, context: context.collect(), guards: Guards::new(cx) }
     }
 
     fn function(
@@ -119,19 +133,25 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
 
     /// The factory method whose denotations run this code.
     fn factory_method(&self, code: Value<'gc>) -> Value<'gc> {
-        let denotation = self.function(self.context.iter().map(|own| own.1), list![self.cx, code]);
-        self.function(self.operands.clone(), list![self.cx, denotation])
+        let denotation = match self.to.eager {
+            true => code,
+            false => self.function(self.context.iter().map(|own| own.1), list![self.cx, code]),
+        };
+        self.function(self.operands.iter().copied().chain(self.replaced), list![self.cx, denotation])
     }
 
-    fn received(&self, name: Symbol) -> Value<'gc> {
+    pub(super) fn received(&self, name: Symbol) -> Value<'gc> {
         let known = self.context.iter().find(|own| own.0 == name);
         known.expect("assembly gives a construct all that its children need").1
     }
 
     /// Whether the operand has to be lowered. As in section 4.6, some children do not.
     pub(super) fn changes(&self, index: usize) -> bool {
-        let differs = |sort| self.from.eager || self.from.context(sort) != self.to.context(sort);
-        self.case.construct().operands[index].sort().is_some_and(differs)
+        self.case.construct().operands[index].sort().is_some_and(|sort| self.differs(sort))
+    }
+
+    pub(super) fn differs(&self, sort: Symbol) -> bool {
+        self.from.eager != self.to.eager || self.from.context(sort) != self.to.context(sort)
     }
 
     /// The operand as the base expects it: the paper's `lower`.
@@ -179,7 +199,7 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
 }
 
 /// A `lambda` that backtraces do not show.
-fn unseen<'gc>(cx: Cx<'gc>, formals: Value<'gc>, code: Value<'gc>) -> Value<'gc> {
+pub(super) fn unseen<'gc>(cx: Cx<'gc>, formals: Value<'gc>, code: Value<'gc>) -> Value<'gc> {
     cx.lambda(None, Span::NONE, formals, list![cx, code])
 }
 

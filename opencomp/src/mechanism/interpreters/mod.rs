@@ -1,17 +1,19 @@
 //! Object algebras and their lifting: "Modular Interpreters with Implicit Context Propagation".
 //!
-//! A `signature` declares constructs, and a `term` is a tree of them. An `algebra` gives each
+//! A `signature` declares each `construct`, and a `term` is a tree of them. An `algebra` gives each
 //! construct a meaning over its `carrier`. `assembly` combines algebras and infers the carrier
 //! that they share, `lifting` brings each meaning to it, and `denotation` folds a term.
 
 mod algebra;
 mod assembly;
 mod carrier;
+mod construct;
 mod denotation;
 mod forms;
 mod fusion;
 mod guard;
 mod lifting;
+mod replaced;
 mod signature;
 mod term;
 
@@ -24,6 +26,7 @@ pub(crate) fn install(cx: Cx<'_>) {
     term::install(lib);
     algebra::install(lib);
     assembly::install(lib);
+    replaced::install(lib);
     denotation::install(lib);
 }
 

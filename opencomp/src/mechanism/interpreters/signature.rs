@@ -3,108 +3,59 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Env, Fault, FromValue, Host, Library, Map, Pair, Result, Span, Symbol, Tuple,
-    TypeDef, Value,
+    Code, Cx, Env, Fault, FromValue, Host, Library, Map, Pair, Result, Span, Symbol, Tuple, TypeDef,
+    Value, list,
 };
+use rustc_hash::FxHashSet;
 
 use super::algebra::Algebra;
-use super::{listed, term};
+use super::construct::{self, CONSTRUCT, Construct};
+use super::{listed, replaced, term};
 
 static SIGNATURE: TypeDef = TypeDef::new("<signature>")
     .shown_by(|_, tuple| vec![format!("<signature {}>", listed(&Signature(tuple).names())).into()]);
 
-const CONSTRUCT: &str = "(sort (construct operand…)…)";
 const DESUGAR: &str = "(desugar (construct name…) body…)";
 
-/// What one operand of a construct is.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Operand {
-    /// Any value, such as a number or a name.
-    Datum,
-    Child(Symbol),
-    Children(Symbol),
-}
+/// What a construct stands for: a tuple that programs never see.
+#[derive(Clone, Copy)]
+pub(super) struct Desugaring<'gc>(Tuple<'gc>);
 
-impl Operand {
-    pub(super) fn sort(self) -> Option<Symbol> {
-        match self {
-            Self::Datum => None,
-            Self::Child(sort) | Self::Children(sort) => Some(sort),
-        }
-    }
-}
+impl<'gc> Desugaring<'gc> {
+    /// Code, for any environment, for the function from operands to a term.
+    const CODE: usize = 0;
+    /// The list of the inherited ones that it replaces.
+    const REPLACED: usize = 1;
 
-/// A factory method's declaration.
-pub(super) struct Construct {
-    pub(super) name: Symbol,
-    pub(super) sort: Symbol,
-    pub(super) operands: Vec<Operand>,
-    /// The declaration as it was written.
-    pub(super) text: String,
-    pub(super) span: Span,
-}
-
-impl Construct {
-    /// Its own sort, then those of its children.
-    pub(super) fn sorts(&self) -> impl Iterator<Item = Symbol> {
-        std::iter::once(self.sort).chain(self.operands.iter().filter_map(|own| own.sort()))
+    pub(super) fn code(self) -> Value<'gc> {
+        self.0.get(Self::CODE)
     }
 
-    /// Two declarations of one name are of one construct if they agree in everything.
-    pub(super) fn agree(&self, other: &Self) -> Result<()> {
-        if (self.sort, &self.operands) == (other.sort, &other.operands) {
-            return Ok(());
-        }
-        let message = format!("the construct `{}` is declared in two different ways", self.name);
-        Err(Fault::new(Code::NAME_CLASH, message)
-            .related(self.span, "one declaration")
-            .related(other.span, "the other")
-            .hint("constructs are not overloaded, so give one of them another name"))
+    fn span(self) -> Span {
+        self.code().span()
     }
 
-    fn parse<'gc>(cx: Cx<'gc>, sort: Symbol, cell: Pair<'gc>) -> Result<Self> {
-        let ([name], operands) = cx.at_least(cell.car(), CONSTRUCT).map_err(|_| {
-            Fault::syntax(format!("expected a construct, found {}", cx.brief(cell.car())))
-                .at(cell.element_span())
-                .hint(format!("write a clause as {CONSTRUCT}"))
-        })?;
-        let operand = |cell: Pair<'gc>| {
-            match cell.car().items().take(4).collect::<Vec<_>>()[..] {
-            [] if cell.car().as_symbol().is_some() => Ok(Operand::Datum),
-            [Value::Symbol(sort), Value::Symbol(_)] => Ok(Operand::Child(sort)),
-            [list, Value::Symbol(sort), Value::Symbol(_)] if list.is_symbol("list") => {
-                Ok(Operand::Children(sort))
-            }
-            _ => Err(Fault::syntax(format!("{} is not an operand", cx.brief(cell.car())))
-                .at(cell.element_span())
-                .hint("write `name` for a datum, `(sort name)` for a child, `(list sort name)` for a list of children")),
+    /// Whether it is the other, or replaces that by way of `extends`.
+    fn descends_from(self, other: Self) -> bool {
+        let (mut pending, mut seen) = (vec![self.0], FxHashSet::default());
+        while let Some(own) = pending.pop() {
+            let replaced = own.get(Self::REPLACED).items().filter_map(Value::as_tuple);
+            pending.extend(replaced.filter(|&own| seen.insert(Value::from(own).address())));
         }
-        };
-        Ok(Self {
-            name: cx.name_in(name)?,
-            sort,
-            operands: operands.cells().map(operand).collect::<Result<_>>()?,
-            text: cx.dump(cell.car())?,
-            span: cell.element_span(),
-        })
+        self.is(other) || seen.contains(&Value::from(other.0).address())
     }
 
-    /// The names that the header `(construct name…)` of a definition gives the operands.
-    pub(super) fn parameters<'gc>(&self, cx: Cx<'gc>, header: Value<'gc>) -> Result<Vec<Symbol>> {
-        if header.list_len() != Some(1 + self.operands.len()) {
-            let message =
-                format!("{} does not name each operand of `{}`", cx.brief(header), self.name);
-            return Err(Fault::new(Code::ARITY, message)
-                .at(header.span())
-                .related(self.span, "its declaration"));
-        }
-        header.cdr().cells().map(|cell| cx.name_in(cell)).collect()
+    fn is(self, other: Self) -> bool {
+        Value::from(self.0) == other.0.into()
     }
 }
 
-/// A tuple of two maps by name: the constructs, and the desugarings as `(lambda . env)`.
+/// A tuple of two maps from the keys of constructs.
 #[derive(Clone, Copy)]
 pub(super) struct Signature<'gc>(pub(super) Tuple<'gc>);
+
+const CONSTRUCTS: usize = 0;
+const DESUGARINGS: usize = 1;
 
 /// An algebra stands for its signature.
 impl<'gc> FromValue<'gc> for Signature<'gc> {
@@ -134,27 +85,44 @@ impl<'gc> Signature<'gc> {
         values.into_iter().map(|own| Self::from_value(cx, own).ok_or_else(|| wrong(own))).collect()
     }
 
-    /// The signature with all the constructs and desugarings of others.
-    pub(super) fn union(cx: Cx<'gc>, parts: impl IntoIterator<Item = Self>) -> Result<Self> {
+    /// The signature with all the constructs of others, and no desugarings yet.
+    fn declaring(cx: Cx<'gc>, parts: &[Self]) -> Result<Self> {
         let whole = Self(SIGNATURE.make(cx, &[Map::new(cx).into(), Map::new(cx).into()]));
         for part in parts {
-            whole.inherit(cx, part, Map::new(cx))?;
+            cx.poll()?;
+            part.constructs().try_for_each(|construct| whole.declare(cx, construct))?;
         }
         Ok(whole)
     }
 
-    /// Takes over all of `part`, but for desugarings of the names in `except`.
-    fn inherit(self, cx: Cx<'gc>, part: Self, except: Map<'gc>) -> Result<()> {
-        cx.poll()?;
-        part.constructs().try_for_each(|construct| self.declare(cx, construct))?;
-        let desugarings = part.map(1).entries().into_iter();
-        for (name, desugaring) in desugarings.filter(|(name, _)| except.get(*name).is_none()) {
-            if let Some(other) = self.map(1).get(name).filter(|other| *other != desugaring) {
-                return Err(desugared_twice(cx, name, other.span(), desugaring.span()));
+    /// The signature with all the constructs and desugarings of others.
+    pub(super) fn union(cx: Cx<'gc>, parts: &[Self]) -> Result<Self> {
+        Self::declaring(cx, parts)?.inheriting(cx, parts)
+    }
+
+    /// Like [`Self::union`], but the desugarings of `other` win. Unless they `must`, they do not
+    /// undo one that was written to replace them.
+    pub(super) fn overridden(self, cx: Cx<'gc>, other: Self, must: bool) -> Result<Self> {
+        let whole = Self::declaring(cx, &[self, other])?;
+        for (key, new) in other.desugarings() {
+            if must || !self.desugaring(key).is_some_and(|old| old.descends_from(new)) {
+                whole.desugar(cx, key, new);
             }
-            self.map(1).set(cx, name, desugaring);
         }
-        Ok(())
+        whole.inheriting(cx, &[self])
+    }
+
+    /// Takes over the desugarings of `parts` for the constructs that have none here.
+    fn inheriting(self, cx: Cx<'gc>, parts: &[Self]) -> Result<Self> {
+        let own: FxHashSet<_> = self.desugarings().map(|(key, _)| key).collect();
+        for (key, desugaring) in parts.iter().flat_map(|part| part.desugarings()) {
+            match self.desugaring(key) {
+                None => self.desugar(cx, key, desugaring),
+                Some(known) if own.contains(&key) || known.is(desugaring) => {}
+                Some(known) => return Err(desugared_twice(key, known.span(), desugaring.span())),
+            }
+        }
+        Ok(self)
     }
 
     /// The value of a `signature` form, given its other clauses and the signatures it extends.
@@ -166,18 +134,8 @@ impl<'gc> Signature<'gc> {
     ) -> Result<Value<'gc>> {
         let (sugar, sorts): (Vec<_>, Vec<_>) =
             clauses.into_iter().partition(|clause| clause.car().is_symbol("desugar"));
-        let (signature, own) = (Self::union(cx, [])?, Map::new(cx));
-        for clause in sugar {
-            let malformed = || Fault::malformed(DESUGAR).at(clause.span());
-            let name = clause.cdr().car().as_pair().ok_or_else(malformed)?.car();
-            if let Some(other) = own.get(name) {
-                return Err(desugared_twice(cx, name, other.span(), clause.span()));
-            }
-            own.set(cx, name, clause);
-        }
-        for parent in Self::each(cx, "extends", parents)? {
-            signature.inherit(cx, parent, own)?;
-        }
+        let parents = Self::each(cx, "extends", parents)?;
+        let signature = Self::declaring(cx, &parents)?;
         for clause in sorts {
             let ([sort], constructs) = cx.at_least(clause, CONSTRUCT).map_err(|_| {
                 Fault::syntax(format!("{} is not a clause of a signature", cx.brief(clause)))
@@ -189,15 +147,42 @@ impl<'gc> Signature<'gc> {
             }
         }
         let env = term::with_constructors(cx, signature, env);
-        for (name, clause) in own.entries() {
-            let ([header], body) = cx.at_least(clause.cdr(), DESUGAR)?;
-            let construct = signature.construct_of(cx, header.car())?;
-            construct.parameters(cx, header.car())?;
-            let span = header.element_span();
-            let lambda = cx.lambda(Some(construct.name), span, header.car().cdr(), body);
-            signature.map(1).set(cx, name, cx.at(clause.span(), cx.cons(lambda, env.into())));
+        for clause in sugar {
+            signature.parse_desugaring(cx, clause, &parents, env)?;
         }
-        Ok(signature.0.into())
+        Ok(signature.inheriting(cx, &parents)?.0.into())
+    }
+
+    fn parse_desugaring(
+        self,
+        cx: Cx<'gc>,
+        clause: Value<'gc>,
+        parents: &[Self],
+        env: Env<'gc>,
+    ) -> Result<()> {
+        let ([header], body) =
+            cx.at_least(clause.cdr(), DESUGAR).map_err(|fault| fault.at(clause.span()))?;
+        let first = header.car().as_pair().ok_or_else(|| Fault::malformed(DESUGAR).at(clause.span()))?;
+        let (construct, names) = self.defined_by(cx, first)?;
+        let (name, key, span) = (construct.name, construct.key, header.element_span());
+        if let Some(other) = self.desugaring(key) {
+            return Err(desugared_twice(name, other.span(), clause.span()));
+        }
+        let inherited: Vec<_> = parents.iter().filter_map(|own| own.desugaring(key)).collect();
+        let mut code = cx.lambda(Some(name), span, cx.list(names.iter().map(|&own| own.into())), body);
+        if replaced::is_named_in(body, &names) {
+            let first = inherited.first().ok_or_else(|| replaced::nothing_replaced(name, span))?;
+            if let Some(other) = inherited.iter().find(|own| !own.is(*first)) {
+                let fault = desugared_twice(name, first.span(), other.span());
+                return Err(fault.related(span, "this cannot tell which to call"));
+            }
+            let binding = list![cx, Value::symbol(replaced::NAME), first.code()];
+            code = cx.form("let", [list![cx, binding], code]);
+        }
+        let code = cx.at(clause.span(), cx.form("eval", [cx.quote(code), cx.quote(env)]));
+        let inherited = cx.list(inherited.into_iter().map(|own| own.0.into()));
+        self.desugar(cx, key, Desugaring(cx.tuple(&[code, inherited])));
+        Ok(())
     }
 
     fn map(self, slot: usize) -> Map<'gc> {
@@ -205,60 +190,82 @@ impl<'gc> Signature<'gc> {
     }
 
     fn declare(self, cx: Cx<'gc>, construct: &Rc<Construct>) -> Result<()> {
-        if let Some(known) = self.get(construct.name) {
+        if let Some(known) = self.get(construct.key) {
             return known.agree(construct);
         }
-        self.map(0).set(cx, construct.name.into(), Host::new(cx, Rc::clone(construct)).into());
+        let declaration = Host::new(cx, Rc::clone(construct));
+        self.map(CONSTRUCTS).set(cx, construct.key.into(), declaration.into());
         Ok(())
     }
 
-    pub(super) fn get(self, name: Symbol) -> Option<&'gc Rc<Construct>> {
-        self.map(0).get(name.into())?.host()
+    fn desugar(self, cx: Cx<'gc>, key: Symbol, desugaring: Desugaring<'gc>) {
+        self.map(DESUGARINGS).set(cx, key.into(), desugaring.0.into());
     }
 
-    /// The construct of this name, or an error.
-    pub(super) fn construct(self, name: Symbol) -> Result<&'gc Rc<Construct>> {
-        self.get(name).ok_or_else(|| {
-            Fault::new(Code::UNKNOWN_NAME, format!("the signature has no construct `{name}`"))
+    pub(super) fn get(self, key: Symbol) -> Option<&'gc Rc<Construct>> {
+        self.map(CONSTRUCTS).get(key.into())?.host()
+    }
+
+    /// The constructs of this name, or an error if there is none.
+    pub(super) fn overloads(self, cx: Cx<'gc>, name: Symbol) -> Result<Vec<&'gc Rc<Construct>>> {
+        let all: Vec<_> = construct::keys(cx, name).into_iter().filter_map(|own| self.get(own)).collect();
+        if all.is_empty() {
+            let message = format!("the signature has no construct `{name}`");
+            return Err(Fault::new(Code::UNKNOWN_NAME, message)
                 .note(format!("its constructs are {}", listed(&self.names())))
-                .suggest(name, self.names())
-        })
+                .suggest(name, self.names()));
+        }
+        Ok(all)
     }
 
-    /// The construct that a header `(construct name…)` is about.
-    pub(super) fn construct_of(
+    /// The construct that a header `(construct name…)` is about, and the names.
+    pub(super) fn defined_by(
         self,
         cx: Cx<'gc>,
-        header: Value<'gc>,
-    ) -> Result<&'gc Rc<Construct>> {
-        let name = header.as_pair().expect("checked with the clause");
-        self.construct(cx.name_in(name)?).map_err(|fault| fault.at(name.element_span()))
+        header: Pair<'gc>,
+    ) -> Result<(&'gc Rc<Construct>, Vec<Symbol>)> {
+        let overloads = self.overloads(cx, cx.name_in(header)?);
+        let overloads = overloads.map_err(|fault| fault.at(header.element_span()))?;
+        construct::defined_by(cx, header.into(), &overloads)
+    }
+
+    /// How a message names a construct: by its declaration, if its name would not tell.
+    pub(super) fn naming(self, construct: &Construct) -> String {
+        let is_other = |own: &Rc<Construct>| own.name == construct.name && own.key != construct.key;
+        match self.constructs().any(is_other) {
+            true => construct.text.clone(),
+            false => construct.name.to_string(),
+        }
     }
 
     pub(super) fn constructs(self) -> impl Iterator<Item = &'gc Rc<Construct>> {
-        self.map(0).entries().into_iter().filter_map(|(_, construct)| construct.host())
+        self.map(CONSTRUCTS).entries().into_iter().filter_map(|(_, construct)| construct.host())
     }
 
     pub(super) fn names(self) -> Vec<Symbol> {
-        self.constructs().map(|construct| construct.name).collect()
+        let mut seen = FxHashSet::default();
+        self.constructs().map(|own| own.name).filter(|&name| seen.insert(name)).collect()
     }
 
     /// Every sort that a construct makes or takes, in the order of first mention.
     pub(super) fn sorts(self) -> Vec<Symbol> {
-        let mut seen = rustc_hash::FxHashSet::default();
+        let mut seen = FxHashSet::default();
         self.constructs().flat_map(|own| own.sorts()).filter(|&sort| seen.insert(sort)).collect()
     }
 
-    /// The `lambda` that rewrites a construct, and where to evaluate it.
-    pub(super) fn desugaring(self, name: Symbol) -> Option<(Value<'gc>, Env<'gc>)> {
-        let desugaring = self.map(1).get(name.into())?;
-        Some((desugaring.car(), desugaring.cdr().as_env()?))
+    pub(super) fn desugaring(self, key: Symbol) -> Option<Desugaring<'gc>> {
+        self.map(DESUGARINGS).get(key.into())?.as_tuple().map(Desugaring)
+    }
+
+    pub(super) fn desugarings(self) -> impl Iterator<Item = (Symbol, Desugaring<'gc>)> {
+        let all = self.map(DESUGARINGS).entries().into_iter();
+        all.filter_map(|(key, own)| Some((key.as_symbol()?, Desugaring(own.as_tuple()?))))
     }
 }
 
-fn desugared_twice<'gc>(cx: Cx<'gc>, name: Value<'gc>, first: Span, second: Span) -> Fault {
-    Fault::new(Code::NAME_CLASH, format!("the construct `{}` has two desugarings", cx.brief(name)))
+fn desugared_twice(name: Symbol, first: Span, second: Span) -> Fault {
+    Fault::new(Code::NAME_CLASH, format!("the construct `{name}` has two desugarings"))
         .related(first, "one desugaring")
         .related(second, "the other")
-        .hint("a signature that extends both can choose, with a `desugar` clause of its own")
+        .hint("choose with `override`, or with a `desugar` clause in a signature that extends both")
 }

@@ -6,11 +6,12 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Env, Fault, FromValue, Host, Library, Machine, Piece, Primitive, Result, Rules, Span,
+    Code, Cx, Env, Fault, FromValue, Host, Library, Machine, Map, Piece, Primitive, Result, Rules, Span,
     Step, Symbol, Tuple, TypeDef, Value,
 };
 
-use super::signature::{Construct, Operand, Signature};
+use super::construct::{Construct, Operand, declared};
+use super::signature::Signature;
 
 /// The signature, a [`Node`], then the operands.
 static TERM: TypeDef = TypeDef::new("<term>").shown_by(|_, tuple| {
@@ -22,6 +23,10 @@ static TERM: TypeDef = TypeDef::new("<term>").shown_by(|_, tuple| {
         ")",
     )
 });
+
+const SIGNATURE: usize = 0;
+const NODE: usize = 1;
+const FIRST_OPERAND: usize = 2;
 
 /// The signature, and the name of one of its constructs.
 static CONSTRUCTOR: TypeDef = TypeDef::new("<constructor>")
@@ -47,7 +52,7 @@ impl<'gc> FromValue<'gc> for Term<'gc> {
 
 impl<'gc> Term<'gc> {
     fn node(self) -> &'gc Node {
-        self.0.get(1).host().expect("programs cannot change the slots")
+        self.0.get(NODE).host().expect("programs cannot change the slots")
     }
 
     pub(super) fn construct(self) -> &'gc Construct {
@@ -61,11 +66,49 @@ impl<'gc> Term<'gc> {
 
     /// The signature that it was written against.
     pub(super) fn signature(self) -> Signature<'gc> {
-        Signature(self.0.get(0).as_tuple().expect("programs cannot change the slots"))
+        Signature(self.0.get(SIGNATURE).as_tuple().expect("programs cannot change the slots"))
     }
 
     fn operands(self) -> impl Iterator<Item = Value<'gc>> {
-        self.0.iter().skip(2)
+        self.0.iter().skip(FIRST_OPERAND)
+    }
+
+    /// The same construct on terms that stand for these denotations, which are noted in `done`. Its
+    /// own children serve where `folded` has them mean the same, so a desugaring can look at them.
+    pub(super) fn standing_for(
+        self,
+        cx: Cx<'gc>,
+        denotations: &[Value<'gc>],
+        folded: Map<'gc>,
+        done: Map<'gc>,
+    ) -> Result<Tuple<'gc>> {
+        let stand_in = |sort, denotation, own: Option<Value<'gc>>| {
+            let term = own.filter(|&own| folded.get(own) == Some(denotation)).unwrap_or_else(|| {
+                let (name, span) = (Symbol::new("<denotation>"), Span::NONE);
+                let (operands, text) = (Vec::new(), name.to_string());
+                let construct = Rc::new(Construct { name, key: name, sort, operands, text, span });
+                let node = Host::new(cx, Node { construct, span });
+                TERM.make(cx, &[self.signature().0.into(), node.into()]).into()
+            });
+            done.set(cx, term, denotation);
+            term
+        };
+        let mut slots: Vec<_> = self.0.iter().collect();
+        let places = self.construct().operands.iter().zip(&mut slots[FIRST_OPERAND..]);
+        for ((kind, slot), &given) in places.zip(denotations) {
+            let mut own = slot.items();
+            *slot = match *kind {
+                Operand::Datum => given,
+                Operand::Child(sort) => stand_in(sort, given, Some(*slot)),
+                Operand::Children(sort) if given.list_len().is_some() => {
+                    cx.list(given.items().map(|each| stand_in(sort, each, own.next())))
+                }
+                Operand::Children(_) => {
+                    return Err(cx.wrong_type(super::replaced::NAME, "a list of children", given));
+                }
+            };
+        }
+        Ok(TERM.make(cx, &slots))
     }
 
     /// The operands, with copies of the lists of children so that the term stays well sorted.
@@ -133,7 +176,8 @@ fn make<'gc>(
     name: Symbol,
     operands: Vec<Value<'gc>>,
 ) -> Result<Step<'gc>> {
-    let (cx, construct) = (m.cx(), Rc::clone(signature.construct(name)?));
+    let cx = m.cx();
+    let construct = Rc::clone(closest(cx, name, signature.overloads(cx, name)?, &operands)?);
     let declared = |fault: Fault| fault.note(format!("it is declared as {}", construct.text));
     let count = construct.operands.len();
     if operands.len() != count {
@@ -156,8 +200,39 @@ fn make<'gc>(
             }
         });
     }
-    slots[1] = Host::new(cx, Node { construct, span: m.here() }).into();
+    slots[NODE] = Host::new(cx, Node { construct, span: m.here() }).into();
     Ok(Step::value(TERM.make(cx, &slots)))
+}
+
+/// The overload that admits the operands, and takes a child wherever any such one does.
+fn closest<'gc>(
+    cx: Cx<'gc>,
+    name: Symbol,
+    overloads: Vec<&'gc Rc<Construct>>,
+    operands: &[Value<'gc>],
+) -> Result<&'gc Rc<Construct>> {
+    if let [only] = overloads[..] {
+        return Ok(only);
+    }
+    let is = |sort, value| Term::from_value(cx, value).is_some_and(|own| own.construct().sort == sort);
+    let admits = |(kind, &operand): (&Operand, &Value<'gc>)| match *kind {
+        Operand::Datum => true,
+        Operand::Child(sort) => is(sort, operand),
+        Operand::Children(sort) => operand.list_len().is_some() && operand.items().all(|own| is(sort, own)),
+    };
+    let mut fitting = overloads.clone();
+    fitting.retain(|own| own.operands.len() == operands.len() && own.operands.iter().zip(operands).all(admits));
+    let closest = fitting.iter().find(|own| fitting.iter().all(|other| own.is_within(other)));
+    closest.copied().ok_or_else(|| {
+        let given = cx.brief(cx.list(operands.iter().copied()));
+        if fitting.is_empty() {
+            let message = format!("no declaration of `{name}` takes the operands {given}");
+            return declared(Fault::new(Code::TYPE, message), &overloads);
+        }
+        let message = format!("{} declarations of `{name}` fit {given} equally", fitting.len());
+        declared(Fault::new(Code::AMBIGUOUS, message), &fitting)
+            .hint("build this term against a signature that has only one of them")
+    })
 }
 
 /// The value, if it is a term of this sort.
