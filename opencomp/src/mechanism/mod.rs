@@ -3,3 +3,4 @@
 mod code;
 pub(crate) mod dispatch;
 pub(crate) mod interpreters;
+pub(crate) mod prelude;

@@ -4,6 +4,7 @@ mod dispatch;
 mod interpreters;
 mod lifting;
 mod overriding;
+mod prelude;
 mod robustness;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};

@@ -25,8 +25,11 @@ const KERNEL: &str = "
 (define circle (list 'x))
 (set-cdr circle circle)
 (define (expansion operator . operands) (apply (<form>-function (<fixed>-function operator)) operands))
+(use-open-composition)
+(define (eval exp env) exp)
 (define code
-  (list interpret
+  (list interpret new set-tuple-at subr? (expansion define 'eval 0)
+        (tuple-at applicators (type-of eval))
         (denotation (term S (add (lit 1) ())) (lift A '(env)))
         (expansion signature) (expansion term 'S) (expansion algebra 'S)
         (expansion define-method 's 't ()) (expansion define-multimethod 'g ())
@@ -35,7 +38,7 @@ const KERNEL: &str = "
 (list code () 0 -1 9223372036854775807 -9223372036854775808 0.5 'x 'lit \"text\" circle '(1 . 2) '(x y)
       '((lit n) n) '((exp (lit a b))) '((desugar (x))) (list S) (list <point>) (tuple) (make-map)
       <point> <pixel> <selector> <any> (new <pixel>) (new <fixed>) (new <form>) selector generic
-      S A (wrapped A) (term S lit) (term S (same (lit 1))) identity (current-environment))";
+      eval S A (wrapped A) (term S lit) (term S (same (lit 1))) identity (current-environment))";
 
 const MARU: &str = "
 (cons (allocate 4 0) (cons (allocate -1 1) (cons (array 1) (cons (string 2)
@@ -50,7 +53,7 @@ impl Files for NoFiles {
 }
 
 /// The crate's primitives among these values, in their code, and private to their libraries.
-fn primitives<'gc>(cx: Cx<'gc>, mut pending: Vec<Value<'gc>>, kernel: &[&str]) -> Vec<Value<'gc>> {
+fn primitives<'gc>(cx: Cx<'gc>, mut pending: Vec<Value<'gc>>, kernel: &[Value<'gc>]) -> Vec<Value<'gc>> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(value) = pending.pop() {
         match value {
@@ -67,9 +70,7 @@ fn primitives<'gc>(cx: Cx<'gc>, mut pending: Vec<Value<'gc>>, kernel: &[&str]) -
             }
             // These two would never return.
             Value::Primitive(own) if own.name().is("while") || own.name().is("exit") => {}
-            Value::Primitive(own) if !kernel.iter().any(|name| own.name().is(name)) => {
-                found.push(value);
-            }
+            Value::Primitive(_) if !kernel.contains(&value) => found.push(value),
             _ => {}
         }
     }
@@ -93,7 +94,9 @@ fn every_primitive_survives_wrong_arguments() {
         let maru = cx.notation("maru").unwrap().read(cx, &Source::new("a.l", "1")).unwrap();
         let public = cx.help().into_iter().skip(builtins.len()).filter(|help| help.notation == "mq");
         let roots = public.map(|help| cx.builtin(help.name));
-        let mut all = primitives(cx, roots.chain([SAMPLES.get(cx).car(), maru.forms]).collect(), &builtins);
+        let roots = roots.chain([SAMPLES.get(cx).car(), maru.forms]).collect();
+        let builtins = primitives(cx, builtins.iter().map(|name| cx.builtin(name)).collect(), &[]);
+        let mut all = primitives(cx, roots, &builtins);
         let dialect = maru.env.names().into_iter().filter_map(|name| maru.env.lookup(cx, name));
         all.extend(primitives(cx, dialect.collect(), &[]));
         PRIMITIVES.set(cx, cx.tuple(&all).into());
@@ -101,7 +104,7 @@ fn every_primitive_survives_wrong_arguments() {
         SAMPLES.set(cx, cx.tuple(&samples).into());
         (all.iter().map(|own| own.as_primitive().unwrap().name()).collect::<Vec<_>>(), samples.len())
     });
-    for name in ["%factory", "%inherit", "%shadow", "guarded", "algebra", "dispatch", "set-oop-at"] {
+    for name in ["%factory", "%inherit", "%shadow", "guarded", "algebra", "dispatch", "set-oop-at", "new"] {
         assert!(names.iter().any(|own| own.is(name)), "`{name}` was not found");
     }
     let mut runner: TestRunner = seeded(0);
