@@ -217,7 +217,8 @@ pub(crate) fn remark_on_rule<'gc>(cx: Cx<'gc>, table: Tuple<'gc>, rule: Value<'g
         Fault::new(Code::ARITY, "an applicator gets `(fn args env)`, not the arguments one by one")
             .at(rule.span())
             .labelled("the rest parameter will hold `(args env)`")
-            .hint("write `(lambda (self arguments env) …)`");
+            .hint("write `(lambda (self arguments env) …)`")
+            .hint("or start with `(use-open-composition)`, under which this runs as in the paper");
     cx.warn(format!("{}\n", cx.failure(warning.warning()).to_string().trim_end()))
 }
 

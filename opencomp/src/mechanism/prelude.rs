@@ -5,8 +5,8 @@
 //! they define, so they run only once they are *grounded* (section 5.1).
 
 use marquetry_core::{
-    Closure, Code, Cx, Env, Fault, Machine, Primitive, Rest, Result, Root, Rules, Step,
-    Symbol, Type, TypeDef, Value, list,
+    Closure, Code, Cx, Env, Fault, Machine, Primitive, Rest, Result, Root, Rules, Step, Symbol,
+    Type, TypeDef, Value, list,
 };
 
 /// A closure that runs under the kernel's original rules, and its [`Calling`] as a number.
@@ -42,7 +42,8 @@ enum Calling {
 }
 
 pub(crate) fn install(cx: Cx<'_>) {
-    let original = |(rules, ty): (Rules, Type)| table(cx, rules).as_tuple().map(|own| own.get(ty.index()));
+    let original =
+        |(rules, ty): (Rules, Type)| table(cx, rules).as_tuple().map(|own| own.get(ty.index()));
     ORIGINALS.set(cx, cx.list(GROUND.into_iter().filter_map(original)));
     cx.library("The open-composition paper").function(
         "(use-open-composition)",
@@ -136,7 +137,9 @@ fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         return Ok(definition);
     }
     let grounded = Primitive::control(cx, "define", |m: &mut Machine<'gc>, value: Value<'gc>| {
-        Ok(value.as_closure().map_or(Step::value(value), |own| ground(m, own, Calling::WithEnvironment)))
+        Ok(value
+            .as_closure()
+            .map_or(Step::value(value), |own| ground(m, own, Calling::WithEnvironment)))
     });
     Ok(cx.form("define", [name, list![cx, grounded, definition]]))
 }
@@ -145,7 +148,8 @@ fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
 fn ground<'gc>(m: &mut Machine<'gc>, closure: Closure<'gc>, calling: Calling) -> Step<'gc> {
     let cx = m.cx();
     let rules = GROUND.into_iter().zip(ORIGINALS.get(cx).items());
-    let env = rules.fold(closure.env(), |env, ((table, ty), rule)| env.with_rule(cx, table, ty, rule));
+    let env =
+        rules.fold(closure.env(), |env, ((table, ty), rule)| env.with_rule(cx, table, ty, rule));
     m.then(
         |m, calling, closure| Ok(Step::value(GROUNDED.make(m.cx(), &[closure, calling[0]]))),
         &[Value::Int(calling as i64)],

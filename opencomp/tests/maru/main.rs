@@ -99,6 +99,7 @@ cases! {
     mismatched_bracket: "(print 1]" => "error[syntax]";
     closures_are_immutable: "(set-oop-at (lambda () 1) 0 ())" => "error[unsupported]";
     a_variable_without_a_value: "(dump (let ((a 1) (b)) b))" => "()";
+    so_are_the_operators_shared_with_the_kernel: "(set-oop-at lambda 0 ())" => "error[unsupported]";
     cyclic_array: "(define a (array 1)) (set-array-at a 0 a) (dump a)" => "Array(…)";
 }
 
@@ -109,4 +110,14 @@ fn maru_and_the_kernel_language_keep_their_own_globals_and_rules() {
         run(&[("a.mq", kernel), ("b.l", "(define x 2) (print x 3)"), ("c.mq", "(print x)")]),
         "231"
     );
+}
+
+#[test]
+fn a_closure_of_another_notation_keeps_its_variables() {
+    let mut kernel = Kernel::default();
+    kernel.enter(marquetry_opencomp::install);
+    kernel.run(Source::new("a.l", "(lambda (f) (car (oop-at f 1)))")).unwrap();
+    kernel.enter(|cx| cx.globals().define(cx, "peek".into(), cx.result()));
+    kernel.run(Source::new("b.mq", "(let ((x 1)) (list (peek (lambda () x)) x))")).unwrap();
+    assert_eq!(kernel.enter(|cx| cx.brief(cx.result())), "((x . 1) 1)");
 }

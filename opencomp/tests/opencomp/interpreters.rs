@@ -90,6 +90,7 @@ fn assembly() {
                 "(<algebra (lit add) over eager> <algebra (lit add var) over (env)>)",
             ),
             ("((denotation three (lift (wrapped values) '(a b))) 0 0)", "3"),
+            ("(list (union '(a b) () '(b c)) (union ()))", "((a b c) ())"),
             ("(union arith values)", "name-clash: the construct `lit` is defined twice"),
             ("(assemble (list arith Var))", "unresolved: no algebra defines the construct `var`"),
             (

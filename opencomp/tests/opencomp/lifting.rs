@@ -51,7 +51,15 @@ const PRELUDE: &str = "
 
 /// What the operand `k` is, and what `(change)` turns `late`, `when`, `each` and `size` into.
 const OPERATORS: [&str; 10] = [
-    "list", "eval", "verbatim", "both", "hiding", "anaphoric", "begin", "(form identity)", "(new <spy>)",
+    "list",
+    "eval",
+    "verbatim",
+    "both",
+    "hiding",
+    "anaphoric",
+    "begin",
+    "(form identity)",
+    "(new <spy>)",
     "(fixed (lambda (e . more) (list 'saw e)))",
 ];
 
@@ -152,21 +160,22 @@ fn fused_and_wrapped_behave_alike() {
         [select(OPERATORS.to_vec()), select(OPERATORS.to_vec())],
     );
     let completed = std::cell::Cell::new(0);
-    let outcome = seeded(400).run(&inputs, |(body, exp, tag, order, arguments, lifts, [k, other])| {
-        let body = body
-            .replace('A', &arguments[..exp.len()].join(" "))
-            .replace('B', &arguments[..tag.len()].join(" "));
-        let lifted = |base: &str| {
-            (1..=lifts).fold(base.to_owned(), |inner, count| {
-                let known = |name: &&&str| {
-                    exp.contains(name) || tag.contains(name) || order[..count].contains(name)
-                };
-                let names: Vec<_> = order.iter().filter(known).copied().collect();
-                format!("(lift {inner} '({}))", names.join(" "))
-            })
-        };
-        let output = run(&format!(
-            "{PRELUDE}
+    let outcome =
+        seeded(400).run(&inputs, |(body, exp, tag, order, arguments, lifts, [k, other])| {
+            let body = body
+                .replace('A', &arguments[..exp.len()].join(" "))
+                .replace('B', &arguments[..tag.len()].join(" "));
+            let lifted = |base: &str| {
+                (1..=lifts).fold(base.to_owned(), |inner, count| {
+                    let known = |name: &&&str| {
+                        exp.contains(name) || tag.contains(name) || order[..count].contains(name)
+                    };
+                    let names: Vec<_> = order.iter().filter(known).copied().collect();
+                    format!("(lift {inner} '({}))", names.join(" "))
+                })
+            };
+            let output = run(&format!(
+                "{PRELUDE}
             (define late list) (define each map) (define size length)
             (define subject
               (let ((around {other}) (run (new <spy>)))
@@ -174,18 +183,19 @@ fn fused_and_wrapped_behave_alike() {
             (outcome (override replaced {}) {k} {other})
             (outcome (override (wrapped replaced) {}) {k} {other})
             'end",
-            exp.join(" "),
-            tag.join(" "),
-            lifted("subject"),
-            lifted("(wrapped subject)"),
-        ));
-        let [fused, wrapped, "end"] = output.lines().collect::<Vec<_>>()[..] else {
-            return Err(TestCaseError::fail(output));
-        };
-        prop_assert_eq!(fused, wrapped);
-        completed.update(|count| count + usize::from(fused.ends_with(')') && fused.contains("p2")));
-        Ok(())
-    });
+                exp.join(" "),
+                tag.join(" "),
+                lifted("subject"),
+                lifted("(wrapped subject)"),
+            ));
+            let [fused, wrapped, "end"] = output.lines().collect::<Vec<_>>()[..] else {
+                return Err(TestCaseError::fail(output));
+            };
+            prop_assert_eq!(fused, wrapped);
+            completed
+                .update(|count| count + usize::from(fused.ends_with(')') && fused.contains("p2")));
+            Ok(())
+        });
     outcome.unwrap();
     assert!(completed.get() > 100, "only {} cases passed any context on", completed.get());
 }
@@ -227,7 +237,10 @@ fn fusion_leaves_no_wrappers() {
     check(
         prelude,
         &[
-            ("(tidy (fused (if (a env) (a 1) 2)))", "(_ ((wrappers)) (if (a store env out) (a store 1 out) 2))"),
+            (
+                "(tidy (fused (if (a env) (a 1) 2)))",
+                "(_ ((wrappers)) (if (a store env out) (a store 1 out) 2))",
+            ),
             (
                 "(last (tidy (fused (any (lambda (c) (c env)) cs))))",
                 "(any (_ (c) (_ ((wrappers)) (_ <computed> () (c store env out)))) cs)",
@@ -264,11 +277,17 @@ fn an_operator_sees_the_case_as_it_was_written() {
             ("((meaning eval (list (a) (k '(a)) (k '(eq a a)))) 7)", "(7 7 t)"),
             ("((meaning eval (k '(set a list)) (a)) 7)", "()"),
             ("(define code '(define a list)) ((meaning eval (k code) (a)) 7)", "()"),
-            ("(define run (meaning 0 (late (a)))) (list (run 7) (begin (set late quote) (run 7)))", "(7 (a))"),
+            (
+                "(define run (meaning 0 (late (a)))) (list (run 7) (begin (set late quote) (run 7)))",
+                "(7 (a))",
+            ),
             ("(define kept ((meaning 0 (lambda () (late (a)))) 7)) (set late quote) (kept)", "(a)"),
             ("(eval '(a) (<expr>-environment ((meaning 0 (lambda () (a))) 7)))", "7"),
             // An operand is bound afresh for each evaluation.
-            ("(define run (meaning eval (list (subr? k) (k '(set k 0))))) (list (run 7) (run 7))", "((t 0) (t 0))"),
+            (
+                "(define run (meaning eval (list (subr? k) (k '(set k 0))))) (list (run 7) (run 7))",
+                "((t 0) (t 0))",
+            ),
         ],
     );
 }

@@ -111,8 +111,14 @@ fn a_desugaring_is_overridden_and_overrides() {
             ("(value-of (minus (lit 5)) Shifted Let)", "-5"),
             // An algebra over the older signature does not bring the older desugaring back.
             ("(value-of (minus (lit 5)) Shifted (algebra Let ((lit n) (* 2 n))))", "-12"),
-            ("(value-of (minus (lit 5)) (algebra Let ((minus e) (list ((call-replaced e))))))", "(-5)"),
-            ("(value-of (minus (lit 5)) (algebra Let ((minus e) ((call-replaced (lambda () 7))))))", "-7"),
+            (
+                "(value-of (minus (lit 5)) (algebra Let ((minus e) (list ((call-replaced e))))))",
+                "(-5)",
+            ),
+            (
+                "(value-of (minus (lit 5)) (algebra Let ((minus e) ((call-replaced (lambda () 7))))))",
+                "-7",
+            ),
             (
                 "(value-of (zeroed 'x (var 'x)) (algebra Let ((zeroed x b) (list ((call-replaced x b))))))",
                 "(0)",
@@ -125,8 +131,14 @@ fn a_desugaring_is_overridden_and_overrides() {
                 "(lit <denotation>)",
             ),
             // Section 4.7: a desugaring takes the place of a case.
-            ("(value-of (sub (lit 1) (lit 2)) (signature (extends Arith) (desugar (sub l r) r)))", "2"),
-            ("(override arith Binding)", "unknown-name: the signature desugars no construct of the algebra"),
+            (
+                "(value-of (sub (lit 1) (lit 2)) (signature (extends Arith) (desugar (sub l r) r)))",
+                "2",
+            ),
+            (
+                "(override arith Binding)",
+                "unknown-name: the signature desugars no construct of the algebra",
+            ),
             (
                 "(signature (extends Arith) (desugar (lit n) (call-replaced n)))",
                 "unresolved: `lit` has no earlier meaning for `call-replaced` to call",

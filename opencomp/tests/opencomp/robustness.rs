@@ -53,7 +53,11 @@ impl Files for NoFiles {
 }
 
 /// The crate's primitives among these values, in their code, and private to their libraries.
-fn primitives<'gc>(cx: Cx<'gc>, mut pending: Vec<Value<'gc>>, kernel: &[Value<'gc>]) -> Vec<Value<'gc>> {
+fn primitives<'gc>(
+    cx: Cx<'gc>,
+    mut pending: Vec<Value<'gc>>,
+    kernel: &[Value<'gc>],
+) -> Vec<Value<'gc>> {
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(value) = pending.pop() {
         match value {
@@ -92,7 +96,8 @@ fn every_primitive_survives_wrong_arguments() {
     }
     let (names, samples) = kernel.enter(|cx| {
         let maru = cx.notation("maru").unwrap().read(cx, &Source::new("a.l", "1")).unwrap();
-        let public = cx.help().into_iter().skip(builtins.len()).filter(|help| help.notation == "mq");
+        let public =
+            cx.help().into_iter().skip(builtins.len()).filter(|help| help.notation == "mq");
         let roots = public.map(|help| cx.builtin(help.name));
         let roots = roots.chain([SAMPLES.get(cx).car(), maru.forms]).collect();
         let builtins = primitives(cx, builtins.iter().map(|name| cx.builtin(name)).collect(), &[]);
@@ -102,9 +107,14 @@ fn every_primitive_survives_wrong_arguments() {
         PRIMITIVES.set(cx, cx.tuple(&all).into());
         let samples: Vec<_> = SAMPLES.get(cx).items().collect();
         SAMPLES.set(cx, cx.tuple(&samples).into());
-        (all.iter().map(|own| own.as_primitive().unwrap().name()).collect::<Vec<_>>(), samples.len())
+        (
+            all.iter().map(|own| own.as_primitive().unwrap().name()).collect::<Vec<_>>(),
+            samples.len(),
+        )
     });
-    for name in ["%factory", "%inherit", "%shadow", "guarded", "algebra", "dispatch", "set-oop-at", "new"] {
+    for name in
+        ["%factory", "%inherit", "%shadow", "guarded", "algebra", "dispatch", "set-oop-at", "new"]
+    {
         assert!(names.iter().any(|own| own.is(name)), "`{name}` was not found");
     }
     let mut runner: TestRunner = seeded(0);

@@ -2,12 +2,18 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Code, Cx, Fault, FromValue, Library, Rest, Result, Symbol, Value};
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Library, Machine, Parameter, Rest, Result, Root, Step, Symbol,
+    Value,
+};
 
 use super::algebra::{Algebra, Case, defined_twice};
 use super::carrier::Carrier;
 use super::signature::Signature;
 use super::{fusion, lifting, listed, replaced};
+
+/// The kernel's `union`, whose name this one shares.
+static LIST_UNION: Root = Root::new();
 
 /// What a language is assembled from. A signature brings declarations and desugarings only.
 #[derive(Clone, Copy)]
@@ -34,13 +40,13 @@ impl<'gc> From<Algebra<'gc>> for Part<'gc> {
 }
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    lib.function(
+    LIST_UNION.set(lib.cx(), lib.cx().builtin("union"));
+    lib.control(
         "(union part…)",
         "The algebra with the cases of all these algebras, each lifted to the least carrier that \
-         serves them all. A signature among them adds its constructs and desugarings.",
-        |cx, parts: Rest<Part<'gc>>| {
-            union(cx, &parts)?.lifted(cx, &Carrier::default()).map(|own| own.0)
-        },
+         serves them all. A signature among them adds its constructs and desugarings. If the first \
+         is a list, this is the `union` of lists.",
+        union_of_any,
     );
     lib.function(
         "(override algebra other)",
@@ -64,7 +70,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "The same algebra, whose liftings from now on are the paper's wrappers, not fused code.",
         |cx: Cx<'gc>, algebra: Algebra<'gc>| {
             let copy = Algebra::new(cx, algebra.signature(), algebra.carrier());
-            let wrap = |own: Case<'gc>| own.with(cx, &own.state().carrier, true, own.0.get(Case::CODE));
+            let wrap =
+                |own: Case<'gc>| own.with(cx, &own.state().carrier, true, own.0.get(Case::CODE));
             for chain in algebra.chains() {
                 copy.set(cx, &chain.into_iter().map(wrap).collect::<Vec<_>>());
             }
@@ -158,8 +165,18 @@ impl<'gc> Gathered<'gc> {
     }
 }
 
+fn union_of_any<'gc>(m: &mut Machine<'gc>, args: Rest<Value<'gc>>) -> Result<Step<'gc>> {
+    let cx = m.cx();
+    if let Some(Value::Nil | Value::Pair(_)) = args.first() {
+        return Ok(m.apply(LIST_UNION.get(cx), &args));
+    }
+    let parts = Rest::<Part<'gc>>::take(cx, "union".into(), &args, 0)?;
+    Ok(Step::value(union(cx, &parts)?.lifted(cx, &Carrier::default())?.0))
+}
+
 fn union<'gc>(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Gathered<'gc>> {
-    let signature = Signature::union(cx, &parts.iter().map(|own| own.signature).collect::<Vec<_>>())?;
+    let signature =
+        Signature::union(cx, &parts.iter().map(|own| own.signature).collect::<Vec<_>>())?;
     let (gathered, mut clashes) = (Gathered::new(cx, signature, parts)?, Vec::new());
     for chain in parts.iter().filter_map(|part| part.algebra).flat_map(Algebra::chains) {
         cx.poll()?;
@@ -239,14 +256,18 @@ fn holes(language: Algebra<'_>) -> impl Iterator<Item = Fault> {
     let signature = language.signature();
     let made: Vec<_> = signature.constructs().map(|construct| construct.sort).collect();
     signature.constructs().filter_map(move |construct| {
-        let (name, last) = (construct.name, language.chain(construct.key).pop().map(Case::definition));
+        let (name, last) =
+            (construct.name, language.chain(construct.key).pop().map(Case::definition));
         let is_open = last.is_none_or(|last| last.calls_replaced);
         let fault = if is_open && signature.desugaring(construct.key).is_none() {
             let named = signature.naming(construct);
             match last {
                 Some(last) => replaced::nothing_replaced(name, last.span),
-                None => Fault::new(Code::UNRESOLVED, format!("no algebra defines the construct `{named}`"))
-                    .hint("add an algebra with a case for it, or a signature that desugars it"),
+                None => Fault::new(
+                    Code::UNRESOLVED,
+                    format!("no algebra defines the construct `{named}`"),
+                )
+                .hint("add an algebra with a case for it, or a signature that desugars it"),
             }
         } else {
             let sort = construct.sorts().find(|sort| !made.contains(sort))?;

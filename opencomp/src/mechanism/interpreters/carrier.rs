@@ -2,8 +2,8 @@
 
 use marquetry_core::{Code, Cx, Fault, Pair, Result, Symbol, Value};
 
-use super::listed;
 use super::construct::Construct;
+use super::listed;
 
 #[derive(Clone, Default)]
 pub(super) struct Carrier {

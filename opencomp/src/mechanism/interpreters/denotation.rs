@@ -47,7 +47,12 @@ fn case_at<'gc>(algebra: Algebra<'gc>, term: Term<'gc>, level: usize) -> Option<
 }
 
 /// The factory method of that case, or `()` if there is none.
-fn factory<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>, level: usize) -> Result<Step<'gc>> {
+fn factory<'gc>(
+    m: &mut Machine<'gc>,
+    algebra: Algebra<'gc>,
+    term: Term<'gc>,
+    level: usize,
+) -> Result<Step<'gc>> {
     fn keep<'gc>(
         m: &mut Machine<'gc>,
         case: &[Value<'gc>],

@@ -6,9 +6,9 @@
 use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value, list};
 
 use super::algebra::Case;
+use super::construct::Operand;
 use super::lifting::{Lifting, fresh};
 use super::listed;
-use super::construct::Operand;
 use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
 
 /// A body that is deeper or larger than this is wrapped.
@@ -91,7 +91,9 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             cx,
             case,
             lifting,
-            scope: operands.chain(context.chain(&replaced).map(|&name| (name, Meaning::Local))).collect(),
+            scope: operands
+                .chain(context.chain(&replaced).map(|&name| (name, Meaning::Local)))
+                .collect(),
             uses: vec![least; definition.parameters.len()],
             free: Vec::new(),
             faults: Vec::new(),
@@ -100,7 +102,8 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         };
         // `lambda` knows a definition by this name, and would not find one under a guard.
         if atoms(case.body()).any(|atom| {
-            atom.is_symbol("define") || walk.value_of(atom).is_some_and(|own| is_reflective(cx, own))
+            atom.is_symbol("define")
+                || walk.value_of(atom).is_some_and(|own| is_reflective(cx, own))
         }) {
             walk.uses.fill(Use::Unknown);
             return (case.body(), walk);
@@ -228,8 +231,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             return None;
         }
         let Some(lifting) = self.lifting.filter(|_| fused != code) else { return Some(fused) };
-        let names = operators.into_iter().filter_map(Value::as_symbol);
-        let globals: Vec<_> = names.map(|name| self.case.env().global(cx, name)).collect();
+        let globals: Vec<_> = operators.into_iter().filter_map(Value::as_symbol).collect();
         Some(lifting.guards.while_bound(&globals, fused, code))
     }
 
@@ -395,7 +397,8 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         let (mut parameters, mut formals, mut wrappers) = (Vec::new(), Vec::new(), Vec::new());
         let operands = function.cdr().car().items().zip(code.cdr().cdr().items());
         for (at, (name, operand)) in operands.enumerate() {
-            let name = name.as_symbol().filter(|name| parameters.iter().all(|(own, _)| own != name))?;
+            let name =
+                name.as_symbol().filter(|name| parameters.iter().all(|(own, _)| own != name))?;
             let (mut meaning, mut received) = (Meaning::Local, Value::from(name));
             if let Some((index, _)) = list_at(self, at, operand) {
                 if let Some(lifting) = self.lifting_of(index) {
@@ -420,7 +423,8 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                 };
                 let made = Symbol::fresh("wrappers");
                 let names = lifting.guards.on_demand(made, cx.list(wrappers.clone()));
-                let body = list![cx, cx.builtin("let-computed"), names, Value::Nil; fused.cdr().cdr()];
+                let body =
+                    list![cx, cx.builtin("let-computed"), names, Value::Nil; fused.cdr().cdr()];
                 let body = list![cx, cx.form("let", [list![cx, list![cx, made]], body])];
                 let span = function.cdr().as_pair()?.element_span();
                 Some(cx.lambda(None, span, cx.list(formals.clone()), body))
@@ -440,9 +444,9 @@ fn is_reflective<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> bool {
     match inside(value, Type::FIXED) {
         Some(_) if value == cx.builtin("assert") => false,
         Some(function) => inside(function, Type::FORM).unwrap_or(function).as_primitive().is_none(),
-        None if value.as_primitive().is_some() => {
-            ["eval", "current-environment", "fixed", "form"].into_iter().any(|name| cx.builtin(name) == value)
-        }
+        None if value.as_primitive().is_some() => ["eval", "current-environment", "fixed", "form"]
+            .into_iter()
+            .any(|name| cx.builtin(name) == value),
         None => value.type_of() == Type::FORM,
     }
 }

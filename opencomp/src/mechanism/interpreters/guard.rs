@@ -12,7 +12,8 @@ use marquetry_core::{
     TypeDef, Value, list,
 };
 
-/// Cells and the values that fused code takes their tails for, in turns.
+/// The environment of a case, its [`Guards::asked`], and `(name . value)` for each global that
+/// fused code relies on.
 static PREMISES: TypeDef = TypeDef::new("<premises>");
 /// The special form `(guarded premises fused original)`.
 static GUARDED: Root = Root::new();
@@ -24,19 +25,20 @@ static CALL: Root = Root::new();
 #[derive(Clone, Copy)]
 pub(super) struct Guards<'gc> {
     cx: Cx<'gc>,
+    env: Env<'gc>,
     /// Its tail is `()` until a wrapper that was left out is asked for.
     asked: Pair<'gc>,
 }
 
 impl<'gc> Guards<'gc> {
-    pub(super) fn new(cx: Cx<'gc>) -> Self {
-        Self { cx, asked: Pair::new(cx, Value::Nil, Value::Nil) }
+    pub(super) fn new(cx: Cx<'gc>, env: Env<'gc>) -> Self {
+        Self { cx, env, asked: Pair::new(cx, Value::Nil, Value::Nil) }
     }
 
     /// `fused` while these globals have their present values and no wrapper has been asked for.
     pub(super) fn while_bound(
         self,
-        globals: &[Pair<'gc>],
+        globals: &[Symbol],
         fused: Value<'gc>,
         original: Value<'gc>,
     ) -> Value<'gc> {
@@ -44,17 +46,18 @@ impl<'gc> Guards<'gc> {
         let operator = GUARDED.get_or(cx, || {
             cx.fixed(Primitive::special(cx, "guarded", guarded).stager(stage_guarded))
         });
-        let cells = globals.iter().chain([&self.asked]);
-        let premises: Vec<_> = cells.flat_map(|&cell| [cell.into(), cell.cdr()]).collect();
+        let present = |&name: &Symbol| cx.cons(name.into(), self.env.global(cx, name).cdr());
+        let premises = [self.env.into(), self.asked.into(), cx.list(globals.iter().map(present))];
         cx.at(original.span(), list![cx, operator, PREMISES.make(cx, &premises), fused, original])
     }
 
     /// The call `fused`, unless its operator turns out to be a fixed.
     pub(super) fn unless_fixed(self, fused: Value<'gc>, original: Value<'gc>) -> Value<'gc> {
         let cx = self.cx;
-        let operator = CALL
-            .get_or(cx, || cx.fixed(Primitive::special(cx, "call", call).stager(stage_call)));
-        let plain = cx.at(original.span(), cx.cons(Symbol::fresh("operator").into(), original.cdr()));
+        let operator =
+            CALL.get_or(cx, || cx.fixed(Primitive::special(cx, "call", call).stager(stage_call)));
+        let plain =
+            cx.at(original.span(), cx.cons(Symbol::fresh("operator").into(), original.cdr()));
         cx.at(original.span(), list![cx, operator, fused, plain])
     }
 
@@ -74,10 +77,14 @@ impl<'gc> Guards<'gc> {
 }
 
 /// The cells of the premises, if they all hold.
-fn upheld<'gc>(cx: Cx<'gc>, premises: Value<'gc>) -> Option<impl Iterator<Item = Value<'gc>>> {
-    let premises = PREMISES.instance(cx, premises)?.iter();
-    let (cells, values) = (premises.clone().step_by(2), premises.skip(1).step_by(2));
-    cells.clone().map(Value::cdr).eq(values).then_some(cells)
+fn upheld<'gc>(cx: Cx<'gc>, premises: Value<'gc>) -> Option<Vec<Value<'gc>>> {
+    let premises = PREMISES.instance(cx, premises)?;
+    let (env, asked, globals) = (premises.get(0).as_env()?, premises.get(1), premises.get(2));
+    let holding = |global: Value<'gc>| {
+        let cell = env.global(cx, global.car().as_symbol()?);
+        (cell.cdr() == global.cdr()).then_some(cell.into())
+    };
+    globals.items().map(holding).chain([asked.cdr().is_nil().then_some(asked)]).collect()
 }
 
 fn guarded<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
@@ -89,7 +96,7 @@ fn guarded<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Re
 fn stage_guarded<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'gc>> {
     let [premises, fused, original] = stage.cx().exactly(operands, "guarded").ok()?;
     let assumed = upheld(stage.cx(), premises.car())
-        .is_some_and(|mut cells| cells.all(|cell| stage.assume_list(cell).is_some()));
+        .is_some_and(|cells| cells.into_iter().all(|cell| stage.assume_list(cell).is_some()));
     Some(stage.expr_in(if assumed { fused } else { original }))
 }
 

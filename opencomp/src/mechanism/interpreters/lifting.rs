@@ -9,9 +9,9 @@ use marquetry_core::{Cx, Span, Symbol, Value, list};
 
 use super::algebra::Case;
 use super::carrier::Carrier;
+use super::construct::Operand;
 use super::fusion;
 use super::guard::Guards;
-use super::construct::Operand;
 use super::replaced;
 
 pub(super) fn lift<'gc>(cx: Cx<'gc>, case: Case<'gc>, carrier: &Rc<Carrier>) -> Case<'gc> {
@@ -85,7 +85,8 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
     let within = |bindings, body| list![cx, cx.builtin("let"), bindings; body];
     if let Some(method) = lifting.replaced {
         let operands: Vec<_> = definition.parameters.iter().map(|&own| own.into()).collect();
-        let binding = list![cx, Value::symbol(replaced::NAME), lifting.lower_replaced(method, &operands)];
+        let binding =
+            list![cx, Value::symbol(replaced::NAME), lifting.lower_replaced(method, &operands)];
         body = list![cx, within(list![cx, binding], body)];
     }
     let (bindings, wrappers) = (cx.list(bindings), cx.list(wrappers));
@@ -119,7 +120,16 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
         let operands = case.definition().parameters.iter().map(fresh).collect();
         let context = to.context(case.construct().sort).iter().map(|own| (*own, fresh(own)));
         let replaced = case.definition().calls_replaced.then(|| fresh(&replaced::NAME.into()));
-        Self { cx, case, from, to, operands, replaced, context: context.collect(), guards: Guards::new(cx) }
+        Self {
+            cx,
+            case,
+            from,
+            to,
+            operands,
+            replaced,
+            context: context.collect(),
+            guards: Guards::new(cx, case.env()),
+        }
     }
 
     fn function(
@@ -137,7 +147,10 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
             true => code,
             false => self.function(self.context.iter().map(|own| own.1), list![self.cx, code]),
         };
-        self.function(self.operands.iter().copied().chain(self.replaced), list![self.cx, denotation])
+        self.function(
+            self.operands.iter().copied().chain(self.replaced),
+            list![self.cx, denotation],
+        )
     }
 
     pub(super) fn received(&self, name: Symbol) -> Value<'gc> {

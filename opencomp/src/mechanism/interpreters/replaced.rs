@@ -36,7 +36,11 @@ pub(super) fn nothing_replaced(construct: Symbol, definition: Span) -> Fault {
 impl<'gc> Lifting<'_, 'gc> {
     /// The method in the variable `replaced` as the base expects it. The variables `lowered` hold
     /// the operands as the base has them.
-    pub(super) fn lower_replaced(&self, replaced: Value<'gc>, lowered: &[Value<'gc>]) -> Value<'gc> {
+    pub(super) fn lower_replaced(
+        &self,
+        replaced: Value<'gc>,
+        lowered: &[Value<'gc>],
+    ) -> Value<'gc> {
         let (cx, construct) = (self.cx, self.case.construct());
         let [own, result] = ["children", "denotation"].map(|name| fresh(&name.into()));
         let given: Vec<_> = self.case.definition().parameters.iter().map(fresh).collect();
@@ -71,7 +75,8 @@ impl<'gc> Lifting<'_, 'gc> {
     fn raise(&self, child: Value<'gc>, sort: Symbol, own: Value<'gc>) -> Value<'gc> {
         let (cx, from, to) = (self.cx, self.from.context(sort), self.to.context(sort));
         let formals: Vec<_> = to.iter().map(fresh).collect();
-        let formal = |name: &Symbol| to.iter().zip(&formals).find(|own| own.0 == name).map(|own| *own.1);
+        let formal =
+            |name: &Symbol| to.iter().zip(&formals).find(|own| own.0 == name).map(|own| *own.1);
         let checks = self.to.added_to(self.from, sort).into_iter().filter_map(|name| {
             Some(list![cx, self.unchanged(name), formal(&name)?, self.received(name)])
         });
@@ -93,8 +98,9 @@ impl<'gc> Lifting<'_, 'gc> {
             if passed == received {
                 return Ok(());
             }
-            let message =
-                format!("the replaced `{name}` changes `{context}` for a child that cannot take it");
+            let message = format!(
+                "the replaced `{name}` changes `{context}` for a child that cannot take it"
+            );
             Err(Fault::new(Code::UNRESOLVED, message)
                 .related(span, "this gave it a child of its own making")
                 .hint(format!("add `{context}` to the `context` clause of the overriding algebra")))

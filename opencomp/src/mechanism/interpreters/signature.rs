@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Env, Fault, FromValue, Host, Library, Map, Pair, Result, Span, Symbol, Tuple, TypeDef,
-    Value, list,
+    Code, Cx, Env, Fault, FromValue, Host, Library, Map, Pair, Result, Span, Symbol, Tuple,
+    TypeDef, Value, list,
 };
 use rustc_hash::FxHashSet;
 
@@ -162,14 +162,16 @@ impl<'gc> Signature<'gc> {
     ) -> Result<()> {
         let ([header], body) =
             cx.at_least(clause.cdr(), DESUGAR).map_err(|fault| fault.at(clause.span()))?;
-        let first = header.car().as_pair().ok_or_else(|| Fault::malformed(DESUGAR).at(clause.span()))?;
+        let first =
+            header.car().as_pair().ok_or_else(|| Fault::malformed(DESUGAR).at(clause.span()))?;
         let (construct, names) = self.defined_by(cx, first)?;
         let (name, key, span) = (construct.name, construct.key, header.element_span());
         if let Some(other) = self.desugaring(key) {
             return Err(desugared_twice(name, other.span(), clause.span()));
         }
         let inherited: Vec<_> = parents.iter().filter_map(|own| own.desugaring(key)).collect();
-        let mut code = cx.lambda(Some(name), span, cx.list(names.iter().map(|&own| own.into())), body);
+        let mut code =
+            cx.lambda(Some(name), span, cx.list(names.iter().map(|&own| own.into())), body);
         if replaced::is_named_in(body, &names) {
             let first = inherited.first().ok_or_else(|| replaced::nothing_replaced(name, span))?;
             if let Some(other) = inherited.iter().find(|own| !own.is(*first)) {
@@ -208,7 +210,8 @@ impl<'gc> Signature<'gc> {
 
     /// The constructs of this name, or an error if there is none.
     pub(super) fn overloads(self, cx: Cx<'gc>, name: Symbol) -> Result<Vec<&'gc Rc<Construct>>> {
-        let all: Vec<_> = construct::keys(cx, name).into_iter().filter_map(|own| self.get(own)).collect();
+        let all: Vec<_> =
+            construct::keys(cx, name).into_iter().filter_map(|own| self.get(own)).collect();
         if all.is_empty() {
             let message = format!("the signature has no construct `{name}`");
             return Err(Fault::new(Code::UNKNOWN_NAME, message)

@@ -6,8 +6,8 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Env, Fault, FromValue, Host, Library, Machine, Map, Piece, Primitive, Result, Rules, Span,
-    Step, Symbol, Tuple, TypeDef, Value,
+    Code, Cx, Env, Fault, FromValue, Host, Library, Machine, Map, Piece, Primitive, Result, Rules,
+    Span, Step, Symbol, Tuple, TypeDef, Value,
 };
 
 use super::construct::{Construct, Operand, declared};
@@ -83,13 +83,15 @@ impl<'gc> Term<'gc> {
         done: Map<'gc>,
     ) -> Result<Tuple<'gc>> {
         let stand_in = |sort, denotation, own: Option<Value<'gc>>| {
-            let term = own.filter(|&own| folded.get(own) == Some(denotation)).unwrap_or_else(|| {
-                let (name, span) = (Symbol::new("<denotation>"), Span::NONE);
-                let (operands, text) = (Vec::new(), name.to_string());
-                let construct = Rc::new(Construct { name, key: name, sort, operands, text, span });
-                let node = Host::new(cx, Node { construct, span });
-                TERM.make(cx, &[self.signature().0.into(), node.into()]).into()
-            });
+            let term =
+                own.filter(|&own| folded.get(own) == Some(denotation)).unwrap_or_else(|| {
+                    let (name, span) = (Symbol::new("<denotation>"), Span::NONE);
+                    let (operands, text) = (Vec::new(), name.to_string());
+                    let construct =
+                        Rc::new(Construct { name, key: name, sort, operands, text, span });
+                    let node = Host::new(cx, Node { construct, span });
+                    TERM.make(cx, &[self.signature().0.into(), node.into()]).into()
+                });
             done.set(cx, term, denotation);
             term
         };
@@ -214,14 +216,19 @@ fn closest<'gc>(
     if let [only] = overloads[..] {
         return Ok(only);
     }
-    let is = |sort, value| Term::from_value(cx, value).is_some_and(|own| own.construct().sort == sort);
+    let is =
+        |sort, value| Term::from_value(cx, value).is_some_and(|own| own.construct().sort == sort);
     let admits = |(kind, &operand): (&Operand, &Value<'gc>)| match *kind {
         Operand::Datum => true,
         Operand::Child(sort) => is(sort, operand),
-        Operand::Children(sort) => operand.list_len().is_some() && operand.items().all(|own| is(sort, own)),
+        Operand::Children(sort) => {
+            operand.list_len().is_some() && operand.items().all(|own| is(sort, own))
+        }
     };
     let mut fitting = overloads.clone();
-    fitting.retain(|own| own.operands.len() == operands.len() && own.operands.iter().zip(operands).all(admits));
+    fitting.retain(|own| {
+        own.operands.len() == operands.len() && own.operands.iter().zip(operands).all(admits)
+    });
     let closest = fitting.iter().find(|own| fitting.iter().all(|other| own.is_within(other)));
     closest.copied().ok_or_else(|| {
         let given = cx.brief(cx.list(operands.iter().copied()));

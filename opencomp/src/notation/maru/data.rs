@@ -4,8 +4,8 @@
 //! primitives answer `()` where the kernel's would object.
 
 use marquetry_core::{
-    Answer, Bytes, Code, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol, Tuple, Type, TypeDef,
-    Value,
+    Answer, Bytes, Code, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol, Tuple,
+    Type, TypeDef, Value,
 };
 
 use super::environment;
@@ -135,7 +135,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
             Ok(Step::value(oop_at(m.cx(), object, at).unwrap_or_default()))
         },
     )
-        .intrinsic(Intrinsic::Index { ty, first: 0, offset: 1 });
+    .intrinsic(Intrinsic::Index { ty, first: 0, offset: 1 });
     lib.function(
         "(set-oop-at object index value)",
         "Stores in a slot, if there is one.",
@@ -243,7 +243,12 @@ fn set_oop_at<'gc>(
     value: Value<'gc>,
 ) -> Result<Value<'gc>> {
     match (object, index(at), index(at).and_then(|at| slot(cx, object, at))) {
-        (_, _, Some((tuple, slot))) => tuple.set(cx, slot, value),
+        (_, _, Some((tuple, slot))) => {
+            tuple.set(cx, slot, value);
+            if tuple.get(slot) != value {
+                return Err(Fault::new(Code::UNSUPPORTED, "this operator cannot be changed"));
+            }
+        }
         (Value::Pair(pair), Some(0), _) => environment::set_head(cx, pair, value),
         (Value::Pair(pair), Some(1), _) => environment::set_tail(cx, pair, value),
         _ if oop_at(cx, object, at).is_some() => {

@@ -7,9 +7,10 @@
 //! [`find`] defines what a name means. Staged code goes straight to the kernel's variable instead,
 //! for as long as the name's *watch* says that this is the same.
 
+use marquetry_core::env::Local;
 use marquetry_core::{
-    Cx, Env, Fault, Library, Local, Map, Node, Pair, Primitive, Result, Root, Rules, Stage,
-    Symbol, Type, TypeDef, Value,
+    Cx, Env, Fault, Library, Map, Node, Pair, Primitive, Result, Root, Rules, Stage, Symbol, Type,
+    TypeDef, Value,
 };
 
 /// The top level, and the same with no name ever staged.
@@ -120,7 +121,13 @@ fn stage_variable<'gc>(stage: &mut Stage<'gc>, name: Value<'gc>) -> Option<Node<
 }
 
 /// Assigns the variable of a scope that has this name, even if it has moved, or else `entry`.
-pub(super) fn assign<'gc>(cx: Cx<'gc>, env: Env<'gc>, name: Value<'gc>, entry: Value<'gc>, value: Value<'gc>) {
+pub(super) fn assign<'gc>(
+    cx: Cx<'gc>,
+    env: Env<'gc>,
+    name: Value<'gc>,
+    entry: Value<'gc>,
+    value: Value<'gc>,
+) {
     let variable = env.variables().find(|own| name == own.name().into());
     match variable.map(|own| (own, MOVED.instance(cx, own.get()))) {
         Some((variable, None)) => variable.set(cx, value),
@@ -153,6 +160,12 @@ pub(super) fn define<'gc>(cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Value
 
 /// An environment as its association list.
 pub(super) fn list_of<'gc>(cx: Cx<'gc>, env: Env<'gc>) -> Value<'gc> {
+    // Code in another notation would not look for its variables in the list, so that gets copies.
+    let first = |env: Env<'gc>| Value::from(env.global(cx, "*globals*".into()));
+    if first(env) != first(globals(cx)) {
+        let copies = env.locals().into_iter().map(|(name, value)| cx.cons(name.into(), value));
+        return cx.list_onto(copies, GLOBALS.get(cx));
+    }
     let moved = |variable: &Local<'gc>| MOVED.instance(cx, variable.get());
     let staying: Vec<_> = env.variables().take_while(|own| moved(own).is_none()).collect();
     let outer = env.variables().find_map(|own| moved(&own));

@@ -1,11 +1,20 @@
 //! Maru's tokens.
 
+use std::ops::Range;
+
 use chumsky::prelude::*;
 use marquetry_core::sexp::{Token, assemble, scan};
 use marquetry_core::{Bytes, Cx, Fault, Result, Source, Value};
 
 /// The list of the expressions in a source.
 pub(super) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
+    assemble(cx, source, tokens(cx, source))
+}
+
+pub(super) fn tokens<'gc>(
+    cx: Cx<'gc>,
+    source: &Source,
+) -> impl Iterator<Item = (Token<'gc>, Range<usize>)> {
     let line = none_of::<_, _, extra::Default>('\n').repeated();
     let blank = just(';')
         .then(line)
@@ -48,17 +57,15 @@ pub(super) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
 
     // A dot that nothing precedes is an ordinary symbol.
     let mut at_start = true;
-    let tokens =
-        scan(source.text(), shebang.map_or(0, str::len), blank, token).map(|(token, range)| {
-            let token = if at_start && matches!(token, Token::Dot) {
-                Token::Atom(Value::symbol("."))
-            } else {
-                token
-            };
-            at_start = matches!(token, Token::Open(_) | Token::Prefix(_));
-            (token, range)
-        });
-    assemble(cx, source, tokens)
+    scan(source.text(), shebang.map_or(0, str::len), blank, token).map(move |(token, range)| {
+        let token = if at_start && matches!(token, Token::Dot) {
+            Token::Atom(Value::symbol("."))
+        } else {
+            token
+        };
+        at_start = matches!(token, Token::Open(_) | Token::Prefix(_));
+        (token, range)
+    })
 }
 
 fn is_letter(character: char) -> bool {

@@ -12,6 +12,9 @@ mod numbers;
 mod print;
 mod special;
 
+use std::ops::Range;
+
+use marquetry_core::notation::TokenKind;
 use marquetry_core::{Cx, Notation, Pair, Program, Result, Source, Value, list};
 
 pub(crate) fn install(cx: Cx<'_>) {
@@ -45,6 +48,10 @@ impl Notation for Maru {
 
     fn show<'gc>(&self, cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
         cx.show(value, print::dumped)
+    }
+
+    fn tokens(&self, cx: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
+        lexer::tokens(cx, source).map(|(token, range)| (token.kind(), range)).collect()
     }
 
     fn names(&self, cx: Cx<'_>) -> Vec<String> {

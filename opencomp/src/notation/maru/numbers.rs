@@ -15,7 +15,8 @@ pub(super) fn install(lib: Library<'_>) {
     checked("(* a b)", "The product.", i64::checked_mul).intrinsic(Intrinsic::Multiply);
     checked("(/ a b)", "The quotient, rounded towards zero.", i64::checked_div)
         .intrinsic(Intrinsic::Quotient);
-    checked("(% a b)", "The remainder of `/`.", |a, b| (b != 0).then(|| a.wrapping_rem(b))).intrinsic(Intrinsic::Remainder);
+    checked("(% a b)", "The remainder of `/`.", |a, b| (b != 0).then(|| a.wrapping_rem(b)))
+        .intrinsic(Intrinsic::Remainder);
     checked("(<< a b)", "`a` shifted left.", |a, b| {
         (i128::from(a) << u32::try_from(b.min(64)).ok()?).try_into().ok()
     });

@@ -3,7 +3,8 @@
 //! Maru takes a missing operand for `()` and ignores a surplus one, where the kernel would object.
 
 use marquetry_core::{
-    Cx, Env, Library, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Value, list,
+    Cx, Env, Library, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Value,
+    list,
 };
 
 use super::environment::{self, Place};
@@ -92,8 +93,17 @@ fn set<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result
     Ok(assign(m, place, first_expression(cx, rest), env))
 }
 
-fn assign<'gc>(m: &mut Machine<'gc>, place: [Value<'gc>; 2], value: Value<'gc>, env: Env<'gc>) -> Step<'gc> {
-    fn store<'gc>(m: &mut Machine<'gc>, place: &[Value<'gc>], value: Value<'gc>) -> Result<Step<'gc>> {
+fn assign<'gc>(
+    m: &mut Machine<'gc>,
+    place: [Value<'gc>; 2],
+    value: Value<'gc>,
+    env: Env<'gc>,
+) -> Step<'gc> {
+    fn store<'gc>(
+        m: &mut Machine<'gc>,
+        place: &[Value<'gc>],
+        value: Value<'gc>,
+    ) -> Result<Step<'gc>> {
         environment::assign(m.cx(), m.env(), place[0], place[1], value);
         Ok(Step::value(value))
     }
