@@ -25,6 +25,7 @@ mod render;
 mod scenario;
 mod session;
 mod tap;
+mod translate;
 
 use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Symbol, Value};
 
@@ -61,6 +62,7 @@ fn install(cx: Cx<'_>, tap: Tap) {
     tap.install(lib);
     scenario::install(lib);
     models::install(lib);
+    translate::install(lib);
     compare::install(lib);
     laws::install(lib);
     explain::install(lib);
@@ -93,6 +95,11 @@ fn function<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
 fn fields<const N: usize>(list: Value<'_>) -> [Value<'_>; N] {
     let mut items = list.items();
     std::array::from_fn(|_| items.next().unwrap_or_default())
+}
+
+/// What a map that the library made has under a name, or `()`.
+fn entry<'gc>(map: Value<'gc>, name: &str) -> Value<'gc> {
+    map.as_map().and_then(|map| map.get(Value::symbol(name))).unwrap_or_default()
 }
 
 /// The text of a string or symbol.

@@ -9,7 +9,7 @@ use marquetry_core::{
 
 use super::compare::{Cell, Comparison, Scenario};
 use super::laws::{Finding, LawTable, Sampling};
-use super::{function, state, texts, variable};
+use super::{entry, function, state, texts, variable};
 
 /// The plan that is being run, kept alive from one step to the next.
 static PLAN: Root = Root::new();
@@ -53,7 +53,9 @@ impl Lab {
     }
 
     /// Runs the scenarios under these models. Without any, a scenario runs under those that it
-    /// names or else the built-in three, and under those that the programs define.
+    /// names, or else under the built-in three and those that the programs define.
+    ///
+    /// A slip in a model is an error. An expectation that is not met is [`Comparison::failure`].
     pub fn compare(&mut self, models: &[String]) -> Result<Comparison, Failure> {
         self.call("%plans", |cx| vec![symbols(cx, models)])?;
         let count = self.keep_plan();
@@ -68,8 +70,8 @@ impl Lab {
 
     fn scenario(&mut self, index: usize) -> Result<Scenario, Failure> {
         let (columns, rows) = self.kernel.enter(|cx| {
-            let columns = planned(cx, &[index, 3]);
-            (columns.items().count(), columns.car().cdr().items().count())
+            let count = |name| entry(planned(cx, &[index]), name).items().count();
+            (count("columns"), count("rows"))
         });
         let cells = (0..columns).map(|column| self.column(index, column, rows));
         let cells = cells.collect::<Result<_, _>>()?;
@@ -84,10 +86,12 @@ impl Lab {
 
     fn column(&mut self, plan: usize, column: usize, rows: usize) -> Result<Vec<Cell>, Failure> {
         let (time, mut cells) = (self.kernel.enter(|cx| cx.limits().time), Vec::new());
-        for row in 1..=rows {
+        for row in 0..rows {
             let start = Instant::now();
-            let ran =
-                self.kernel.drive(|m| Ok(m.apply(planned(m.cx(), &[plan, 3, column, row]), &[])));
+            let ran = self.kernel.drive(|m| {
+                let column = nth(entry(planned(m.cx(), &[plan]), "columns"), column);
+                Ok(m.apply(nth(entry(column, "actions"), row), &[]))
+            });
             let limit = limit_in(ran)?;
             cells.push(self.kernel.enter(|cx| match &limit {
                 Some(error) => Cell::read(variable(cx, "interrupted")).stopped_by(error),
@@ -147,7 +151,11 @@ impl Lab {
 
 /// The part of the plan that a path of indices leads to.
 fn planned<'gc>(cx: Cx<'gc>, path: &[usize]) -> Value<'gc> {
-    path.iter().fold(PLAN.get(cx), |list, &index| list.items().nth(index).unwrap_or_default())
+    path.iter().fold(PLAN.get(cx), |list, &index| nth(list, index))
+}
+
+fn nth(list: Value<'_>, index: usize) -> Value<'_> {
+    list.items().nth(index).unwrap_or_default()
 }
 
 fn symbols<'gc>(cx: Cx<'gc>, names: &[String]) -> Value<'gc> {

@@ -75,10 +75,10 @@ pub fn main(args: &Args) -> Outcome {
     print(match args.lab.format {
         Format::Table => comparison.text(colours(&io::stdout())),
         Format::Markdown => comparison.markdown(),
-        Format::Json => return print(format!("{:#}\n", comparison.json())),
+        Format::Json => format!("{:#}\n", comparison.json()),
     })?;
-    if !args.show_code {
-        return Ok(());
+    if args.show_code && args.lab.format != Format::Json {
+        print(format!("\n{}", comparison.code(args.lab.format == Format::Markdown)))?;
     }
-    print(format!("\n{}", comparison.code(args.lab.format == Format::Markdown)))
+    comparison.failure().map_or(Ok(()), |failure| Err(failure.into()))
 }

@@ -103,15 +103,17 @@ fn the_docs_show_the_present_diagram() {
 
 #[test]
 fn the_operators_counterexamples_run_as_scenarios() {
+    let mut found = 0;
     for example in examples("operators") {
         let mut lab = lab(&[example.text()]);
         let model = lab.models().pop().unwrap();
         let table = check(&mut lab, &model, 2, 10);
         let results = table["laws"].as_array().unwrap().iter().map(|law| &law["results"][0]);
         let failures: Vec<_> = results.filter(|own| own["verdict"] == "fails").collect();
-        assert!(!failures.is_empty(), "{model}");
+        found += failures.len();
         for failure in failures {
             assert_shows_a_difference(example.text(), &failure["counterexample"]);
         }
     }
+    assert!(found >= 8, "{found}");
 }

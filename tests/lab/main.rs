@@ -1,6 +1,7 @@
 //! The laboratory on the command line, and on the examples.
 
 mod command_line;
+#[allow(dead_code)]
 #[path = "../../lab/tests/lab/driver.rs"]
 mod driver;
 mod examples;

@@ -2,6 +2,7 @@
 
 use marquetry_core::{Code, Diagnostic, Value};
 
+use super::expectation::Expected;
 use crate::{fields, text, texts};
 
 #[derive(Clone, Debug)]
@@ -11,6 +12,7 @@ pub struct Cell {
     pub(super) effects: Vec<String>,
     /// The scenario's definitions that ran, as `Part.member`.
     pub(super) ran: Vec<String>,
+    pub(super) expected: Option<Expected>,
 }
 
 #[derive(Clone, PartialEq, Debug)]
@@ -39,7 +41,7 @@ impl Cell {
             Some("inexpressible") => Outcome::Inexpressible(shown),
             _ => Outcome::Skipped,
         };
-        Self { outcome, effects: texts(effects), ran: texts(ran) }
+        Self { outcome, effects: texts(effects), ran: texts(ran), expected: None }
     }
 
     pub fn skipped() -> Self {
@@ -54,17 +56,21 @@ impl Cell {
 
     /// Whether a user could tell them apart, other than by the wording of an error.
     pub(super) fn differs_from(&self, other: &Self) -> bool {
-        // The modules have different codes for asking an instance for what it does not have.
-        let kind = |code: &str| code.replace(Code::NO_METHOD.name(), Code::UNKNOWN_NAME.name());
         let same = match (&self.outcome, &other.outcome) {
             (Outcome::Skipped, _) | (_, Outcome::Skipped) => return false,
             (Outcome::Error { code, .. }, Outcome::Error { code: other, .. }) => {
-                kind(code) == kind(other)
+                same_code(code, other)
             }
             (own, other) => own == other,
         };
         !same || self.effects != other.effects
     }
+}
+
+/// The modules have different codes for asking an instance for what it does not have.
+pub(super) fn same_code(one: &str, other: &str) -> bool {
+    let is_absence = |code| [Code::NO_METHOD.name(), Code::UNKNOWN_NAME.name()].contains(&code);
+    one == other || is_absence(one) && is_absence(other)
 }
 
 impl Outcome {

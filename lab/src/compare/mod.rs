@@ -2,27 +2,32 @@
 
 mod cell;
 mod difference;
+mod expectation;
 mod report;
 
-use marquetry_core::{Cx, Library, Raised, Result, Value};
+use marquetry_core::{Cx, Failure, Library, Raised, Result, Value};
 
 use super::render::Layout;
-use super::{fields, print_report, text, texts};
+use super::{entry, fields, print_report, text, texts};
 pub(super) use cell::Cell;
 use difference::Difference;
+use expectation::{EXPECTATION, Expectation};
 
 /// The widths at which a row's label and a model's program are broken into lines.
 const LABEL_WIDTH: usize = 40;
 const CODE_WIDTH: usize = 88;
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
+    lib.cx().add_code(EXPECTATION);
     lib.function(
         "(%print-comparison plan cells)",
         "",
         |cx: Cx<'gc>, plan: Value<'gc>, cells: Value<'gc>| {
             let cells =
                 cells.items().map(|column| column.items().map(Cell::read).collect()).collect();
-            print_report(cx, &Comparison(vec![Scenario::read(cx, plan, cells)?]).text(false))
+            let comparison = Comparison(vec![Scenario::read(cx, plan, cells)?]);
+            print_report(cx, &comparison.text(false))?;
+            comparison.0[0].verdict()
         },
     );
     lib.function("(%placed-message error)", "", placed_message);
@@ -54,6 +59,8 @@ pub(super) struct Scenario {
     first_difference: Option<Difference>,
     /// The program that each model ran.
     code: Vec<String>,
+    /// The expectations that are not met.
+    failure: Option<Failure>,
 }
 
 #[derive(Clone, Debug)]
@@ -62,6 +69,7 @@ struct Row {
     /// The composition or the probe, perhaps on several lines.
     label: String,
     cells: Vec<Cell>,
+    expectations: Vec<Expectation>,
     differs: bool,
 }
 
@@ -72,6 +80,15 @@ enum Step {
     Probe,
 }
 
+impl Comparison {
+    /// An error for each of the scenarios' expectations that is not met, if there is any.
+    pub fn failure(&self) -> Option<Failure> {
+        let failures = self.0.iter().filter_map(|own| own.failure.as_ref());
+        let all: Vec<_> = failures.flat_map(Failure::diagnostics).cloned().collect();
+        (!all.is_empty()).then_some(Failure::Errors(all))
+    }
+}
+
 impl Scenario {
     /// From a plan of `compare.mq` that has been run, and the cells of each of its columns.
     pub(super) fn read<'gc>(
@@ -79,31 +96,30 @@ impl Scenario {
         plan: Value<'gc>,
         columns: Vec<Vec<Cell>>,
     ) -> Result<Self> {
-        let [title, experiments, models, programs] = fields(plan);
         let label = |code| Layout::of(cx, code).map(|layout| layout.within(LABEL_WIDTH));
-        let mut steps = Vec::new();
-        for experiment in experiments.items() {
-            steps.push((Step::Compose, label(experiment.car())?));
-            steps.push((Step::Instantiate, "instantiate".to_owned()));
-            for probe in experiment.cdr().items() {
-                steps.push((Step::Probe, label(probe)?));
-            }
-        }
-        let row = |(index, (step, label)): (usize, _)| {
+        let row = |(index, row): (usize, Value<'gc>)| {
+            let [step, code] = fields(row);
+            let (step, label) = match text(step).as_deref() {
+                Some("compose") => (Step::Compose, label(code)?),
+                Some("instantiate") => (Step::Instantiate, "instantiate".to_owned()),
+                _ => (Step::Probe, label(code)?),
+            };
             let cells = columns.iter().map(|column| column[index].clone()).collect();
-            Row { step, label, cells, differs: false }
+            let expectations = row.items().skip(2).map(Expectation::read).collect();
+            Ok(Row { step, label, cells, expectations, differs: false })
         };
+        let programs = entry(plan, "columns").items().map(|own| program(cx, entry(own, "program")));
         let mut scenario = Self {
-            title: text(title).unwrap_or_default(),
-            models: texts(models),
-            rows: steps.into_iter().enumerate().map(row).collect(),
+            title: text(entry(plan, "title")).unwrap_or_default(),
+            models: texts(entry(plan, "models")),
+            rows: entry(plan, "rows").items().enumerate().map(row).collect::<Result<_>>()?,
             first_difference: None,
-            code: programs
-                .items()
-                .map(|column| program(cx, column.car()))
-                .collect::<Result<_>>()?,
+            code: programs.collect::<Result<_>>()?,
+            failure: None,
         };
         scenario.find_differences();
+        scenario.judge();
+        scenario.failure = scenario.verdict().err().map(|fault| cx.failure(fault));
         Ok(scenario)
     }
 }

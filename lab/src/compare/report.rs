@@ -64,9 +64,21 @@ impl Scenario {
             }
             None => {}
         }
+        blocks.extend(self.expectations().map(Block::Paragraph));
         let errors = self.errors();
         blocks.extend((!errors.is_empty()).then(|| Block::List("Errors:".to_owned(), errors)));
         blocks
+    }
+
+    fn expectations(&self) -> Option<String> {
+        let cells = self.rows.iter().flat_map(|row| &row.cells);
+        let met: Vec<_> = cells.filter_map(|cell| Some(cell.expected.as_ref()?.met)).collect();
+        Some(match (met.iter().filter(|met| !**met).count(), met.len()) {
+            (_, 0) => return None,
+            (0, 1) => "The expectation is met.".to_owned(),
+            (0, all) => format!("All {all} expectations are met."),
+            (missed, all) => format!("Expectations that are not met (✗): {missed} of {all}."),
+        })
     }
 
     /// The messages that the table has no room for, and that the first difference does not give.
@@ -140,6 +152,11 @@ impl Cell {
             Outcome::Error { .. } => Line::code(text, Tone::Bad),
             Outcome::Inexpressible(_) | Outcome::Skipped => Line::words(text, Tone::Faint),
         });
+        let missed = self.expected.iter().filter(|own| !own.met);
+        lines.extend(
+            missed
+                .map(|own| Line::words(format!("✗ expected {}", shortened(&own.text)), Tone::Bad)),
+        );
         lines
     }
 
@@ -148,13 +165,17 @@ impl Cell {
             Outcome::Error { code, message } => (Some(code), Some(message)),
             _ => (None, None),
         };
-        json!({
+        let mut cell = json!({
             "outcome": self.outcome.name(),
             "text": self.outcome.text(),
             "code": code,
             "message": message,
             "effects": self.effects,
             "ran": self.ran,
-        })
+        });
+        if let Some(expected) = &self.expected {
+            cell["expected"] = json!({"text": expected.text, "met": expected.met});
+        }
+        cell
     }
 }

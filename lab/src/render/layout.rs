@@ -1,7 +1,9 @@
 //! Code as a person would write it: indented, and with embedded operators under their names.
 
-use marquetry_core::{Cx, Result, Type, Value};
+use marquetry_core::{Cx, Result, Value};
 use unicode_width::UnicodeWidthStr;
+
+use crate::models::inside_macro;
 
 /// Code nested deeper than this stays on one line.
 const MOST_DEPTH: usize = 64;
@@ -111,11 +113,7 @@ fn spaced(items: &[Layout]) -> String {
 
 /// The name of a function, special form or macro.
 fn operator_name(value: Value<'_>) -> Option<String> {
-    let inside = |value: Value<'_>, ty| value.instance_of(ty).is_some();
-    let function = [Type::FIXED, Type::FORM].into_iter().fold(value, |value, ty| {
-        value.as_tuple().filter(|_| inside(value, ty)).map_or(value, |own| own.get(0))
-    });
-    match function {
+    match inside_macro(value) {
         Value::Primitive(primitive) => Some(primitive.name().to_string()),
         Value::Closure(closure) => closure.name().map(|name| name.to_string()),
         _ => None,

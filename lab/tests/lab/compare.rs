@@ -65,12 +65,12 @@ fn output_is_not_swallowed_after_a_scenario_passes_a_limit() {
 }
 
 #[test]
-fn a_fault_in_an_operator_is_shown_with_its_place() {
-    let program = "(define (join a b) (summ a b))
+fn a_refusal_by_an_operator_is_shown_with_its_place() {
+    let program = "(define (join a b) (error \"no\"))
         (define-model mine (extends mixins) (combine (a b) `(join ,a ,b)))
-        (scenario \"Typo\" (part A) (compose (combine A A)))";
+        (scenario \"Refused\" (part A) (compose (combine A A)))";
     let table = table(&[program], &["mine"]);
-    assert_eq!(column(&table, 0, "message")[0], "`summ` is not defined (0.mq:1:21)");
+    assert_eq!(column(&table, 0, "message")[0], "no (0.mq:1:20)");
 }
 
 #[test]

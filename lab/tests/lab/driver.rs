@@ -71,3 +71,11 @@ pub fn assert_shows_a_difference(models: &str, counterexample: &Json) {
     let comparison = lab(&[&format!("{models}\n"), text]).compare(&[]).unwrap().json();
     assert!(!comparison["scenarios"][0]["first_difference"].is_null(), "{text}");
 }
+
+/// Asserts that the programs' scenarios have expectations, and meet them.
+#[track_caller]
+pub fn assert_as_expected(programs: &[&str]) {
+    let comparison = lab(programs).compare(&[]).unwrap_or_else(|own| panic!("{own}"));
+    let text = comparison.text(false);
+    assert!(comparison.failure().is_none() && text.contains(" met."), "{text}");
+}

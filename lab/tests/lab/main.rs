@@ -5,3 +5,5 @@ mod compare;
 mod driver;
 mod explain;
 mod laws;
+mod models;
+mod scenarios;
