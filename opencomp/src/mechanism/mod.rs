@@ -1,6 +1,5 @@
 //! The mechanisms, with their forms and functions for `.mq`.
 
-mod code;
 pub(crate) mod dispatch;
 pub(crate) mod interpreters;
 pub(crate) mod prelude;

@@ -4,10 +4,16 @@
 //! give an applicator `(self . arguments)`. And Figures 1, 3 and 4 are written in the language that
 //! they define, so they run only once they are *grounded* (section 5.1).
 
+use marquetry_core::env::{Env, Rules};
+use marquetry_core::library::{Rest, Root};
+use marquetry_core::value::{Closure, Primitive, Type};
 use marquetry_core::{
-    Closure, Code, Cx, Env, Fault, Machine, Primitive, Rest, Result, Root, Rules, Step, Symbol,
-    Type, TypeDef, Value, list,
+    Code, Cx, Fault, Machine, Result, Step, Symbol, TypeDef, Value, code, globals,
 };
+
+globals! {
+    LIBRARY { EVALUATORS = "evaluators", APPLICATORS = "applicators", IDENTITY = "identity", NEW = "new" }
+}
 
 /// A closure that runs under the kernel's original rules, and its [`Calling`] as a number.
 static GROUNDED: TypeDef = TypeDef::new("<grounded>")
@@ -42,10 +48,12 @@ enum Calling {
 }
 
 pub(crate) fn install(cx: Cx<'_>) {
+    let lib = cx.library("The open-composition paper");
+    LIBRARY.bind(lib);
     let original =
         |(rules, ty): (Rules, Type)| table(cx, rules).as_tuple().map(|own| own.get(ty.index()));
     ORIGINALS.set(cx, cx.list(GROUND.into_iter().filter_map(original)));
-    cx.library("The open-composition paper").function(
+    lib.function(
         "(use-open-composition)",
         "Defines the globals under which the figures of \"Open, extensible composition models\" run \
          as printed: types by counting, grounded rules, and applicators of `(self . arguments)`.",
@@ -54,7 +62,7 @@ pub(crate) fn install(cx: Cx<'_>) {
 }
 
 fn table(cx: Cx<'_>, rules: Rules) -> Value<'_> {
-    cx.builtin(if rules == Rules::Evaluators { "evaluators" } else { "applicators" })
+    (if rules == Rules::Evaluators { EVALUATORS } else { APPLICATORS }).get(cx)
 }
 
 fn define_globals<'gc>(cx: Cx<'gc>) {
@@ -76,8 +84,8 @@ fn define_globals<'gc>(cx: Cx<'gc>) {
         ("define", cx.macro_of(Primitive::syntax(cx, "(define name value)", define))),
         ("subr?", Primitive::function(cx, "(subr? value)", is_subr).into()),
         // The figures' `{call (<subr>-implementation fn) args env}`.
-        ("<subr>-implementation", cx.builtin("identity")),
-        ("call", cx.builtin("apply")),
+        ("<subr>-implementation", IDENTITY.get(cx)),
+        ("call", code!(cx => apply)),
     ] {
         cx.globals().define(cx, name.into(), value);
     }
@@ -104,7 +112,7 @@ fn new<'gc>(m: &mut Machine<'gc>, number: i64, values: Rest<Value<'gc>>) -> Resu
         }
         _ => {}
     }
-    Ok(m.apply_list(cx.builtin("new"), list![cx, number; cx.list(values)]))
+    Ok(m.apply_list(NEW.get(cx), code!(cx => (,number ,@values))))
 }
 
 /// `set-tuple-at`, which grounds a closure that it stores as a rule.
@@ -114,7 +122,7 @@ fn store<'gc>(
     index: Value<'gc>,
     value: Value<'gc>,
 ) -> Result<Step<'gc>> {
-    let (cx, store) = (m.cx(), m.cx().builtin("set-tuple-at"));
+    let (cx, store) = (m.cx(), code!(m.cx() => set-tuple-at));
     let is_table = |rules| tuple == table(cx, rules);
     let (closure, calling) = match value {
         Value::Closure(rule) if is_table(Rules::Applicators) && rule.arity() != (3, false) => {
@@ -131,7 +139,7 @@ fn store<'gc>(
 
 /// `define`, which grounds a closure that it makes `eval` or `apply`.
 fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    let definition = cx.cons(cx.builtin("define"), operands);
+    let definition = code!(cx => (define . ,operands));
     let name = operands.car().as_pair().map_or(operands.car(), |header| header.car());
     if !name.is_symbol("eval") && !name.is_symbol("apply") {
         return Ok(definition);
@@ -141,7 +149,7 @@ fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
             .as_closure()
             .map_or(Step::value(value), |own| ground(m, own, Calling::WithEnvironment)))
     });
-    Ok(cx.form("define", [name, list![cx, grounded, definition]]))
+    Ok(code!(cx => (define ,name (,grounded ,definition))))
 }
 
 /// Makes the closure again, under the original rules.

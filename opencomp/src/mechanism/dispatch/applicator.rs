@@ -1,5 +1,6 @@
 //! `applicators[<selector>]` and `applicators[<generic>]`: Figures 6 and 7.
 
+use marquetry_core::kit::{Listed, listed};
 use marquetry_core::{
     Code, Cx, Env, Fault, FromValue, Library, Machine, Primitive, Rest, Result, Rules, Shortcut,
     Step, Type, Value,
@@ -70,8 +71,9 @@ fn memoise<'gc>(
     saved: &[Value<'gc>],
     method: Value<'gc>,
 ) -> Result<Step<'gc>> {
-    saved[0].as_map().inspect(|memo| memo.set(m.cx(), saved[1], method));
-    Ok(m.apply_list(method, saved[2]))
+    let [memo, key, args] = [saved[0], saved[1], saved[2]];
+    memo.as_map().inspect(|memo| memo.set(m.cx(), key, method));
+    Ok(m.apply_list(method, args))
 }
 
 /// The methods that a call can reach, closest first, and the next method of the last: `()`, or a
@@ -118,18 +120,16 @@ fn given<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, types: &[Type]) -> Strin
 }
 
 /// The signatures of some methods, for people.
-pub(super) fn listed<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, all: &[Method<'gc>]) -> String {
-    let mut shown: Vec<_> =
-        all.iter().take(SHOWN).map(|own| dispatcher.describe(cx, own.signature())).collect();
-    shown.extend((all.len() > SHOWN).then(|| format!("and {} more", all.len() - SHOWN)));
-    shown.join(", ")
+fn signatures<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, all: &[Method<'gc>]) -> Listed {
+    let each = all.iter().map(|own| dispatcher.describe(cx, own.signature()));
+    listed(each).at_most(SHOWN).ending(if all.len() > SHOWN { ", and " } else { ", " })
 }
 
 /// What methods there are, as a note on an error.
 pub(super) fn present<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>) -> String {
     match &dispatcher.methods(cx)[..] {
         [] => "it has no methods".to_owned(),
-        methods => format!("it has methods for {}", listed(cx, dispatcher, methods)),
+        methods => format!("it has methods for {}", signatures(cx, dispatcher, methods)),
     }
 }
 
@@ -150,7 +150,7 @@ fn ambiguous<'gc>(
     message: String,
 ) -> Fault {
     let fault = Fault::new(Code::AMBIGUOUS, message)
-        .note(format!("the candidates are {}", listed(cx, dispatcher, tied)));
+        .note(format!("the candidates are {}", signatures(cx, dispatcher, tied)));
     tied.iter()
         .take(SHOWN)
         .fold(fault, |fault, method| fault.related(method.header().span, "a candidate"))

@@ -1,6 +1,9 @@
 //! The `.mq` forms that define selectors, generic functions, methods and subtypes.
 
-use marquetry_core::{Code, Cx, Fault, Library, Pair, Primitive, Rest, Result, Root, Value, list};
+use marquetry_core::kit::Global;
+use marquetry_core::{
+    Code, Cx, Fault, Library, Pair, Primitive, Rest, Result, Value, code, globals,
+};
 
 use super::dispatcher::Dispatcher;
 use super::hierarchy::ANY;
@@ -13,21 +16,25 @@ const MULTIMETHOD: &str = "(define-multimethod generic ((<type> arg)…) body…
 const DEFAULT: &str = "(define-default-method fn formals body…)";
 const SUBTYPE: &str = "(define-subtype <name> (<supertype>…) (field…))";
 
-/// The environment in which the forms find the library's private functions.
-static LIBRARY: Root = Root::new();
+globals! {
+    LIBRARY {
+        MAKE_SELECTOR = "make-selector", MAKE_GENERIC = "make-generic", ADD_METHOD = "add-method",
+        ADD_CHAINED_METHOD = "add-chained-method", DEFINE_SUBTYPE = "%define-subtype",
+    }
+}
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    LIBRARY.set(lib.cx(), lib.env().into());
+    LIBRARY.bind(lib);
     lib.syntax(
         SELECTOR,
         "Defines a function that dispatches on its first argument.",
-        |cx, operands| define(cx, operands, SELECTOR, "make-selector"),
+        |cx, operands| define(cx, operands, SELECTOR, MAKE_SELECTOR),
     );
     lib.syntax(METHOD, "Adds a method to the type's dictionary. `self` is the receiver.", method);
     lib.syntax(
         GENERIC,
         "Defines a function that dispatches on all its arguments.",
-        |cx, operands| define(cx, operands, GENERIC, "make-generic"),
+        |cx, operands| define(cx, operands, GENERIC, MAKE_GENERIC),
     );
     lib.syntax(
         MULTIMETHOD,
@@ -60,46 +67,39 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     }
 }
 
-fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>, usage: &str, make: &str) -> Result<Value<'gc>> {
+fn define<'gc>(
+    cx: Cx<'gc>,
+    operands: Value<'gc>,
+    usage: &str,
+    make: &'static Global,
+) -> Result<Value<'gc>> {
     let [name] = cx.exactly(operands, usage)?;
     let name = cx.name_in(name)?;
-    Ok(cx.form("define", [name.into(), cx.form(make, [cx.quote(name)])]))
+    Ok(code!(cx => (define ,name (,make (quote ,name)))))
+}
+
+/// Code for the value of `cell`, checked to be a selector or else a generic function.
+fn owner<'gc>(cx: Cx<'gc>, cell: Pair<'gc>, is_selector: bool) -> Value<'gc> {
+    let (form, found, usage) = match is_selector {
+        true => ("define-method", "a generic function, not a selector", MULTIMETHOD),
+        false => ("define-multimethod", "a selector, not a generic function", METHOD),
+    };
+    let check = move |_, owner: Dispatcher<'gc>| {
+        (owner.is_selector() == is_selector).then_some(owner.0).ok_or_else(|| {
+            let message = format!("`{}` is {found}", owner.name());
+            Fault::new(Code::TYPE, message).hint(format!("write it as {usage}"))
+        })
+    };
+    code!(cx => (,{Primitive::function(cx, form, check)} ,{cx.expression_in(cell)}))
 }
 
 fn method<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    fn receiver<'gc>(_: Cx<'gc>, owner: Dispatcher<'gc>) -> Result<Value<'gc>> {
-        if owner.is_selector() {
-            return Ok(owner.0.into());
-        }
-        Err(Fault::new(
-            Code::TYPE,
-            format!("`{}` is a generic function, not a selector", owner.name()),
-        )
-        .hint(format!("write it as {MULTIMETHOD}")))
-    }
-    let ([selector, ty, formals], body) = cx.at_least(operands, METHOD)?;
-    let owner =
-        list![cx, Primitive::function(cx, "define-method", receiver), cx.expression_in(selector)];
-    let all = cx.cons(Value::symbol("self"), formals.car());
-    Ok(addition(
-        cx,
-        owner,
-        cx.expression_in(ty),
-        Text { name: selector, at: ty, formals: all, body },
-    ))
+    let ([name, ty, formals], body) = cx.at_least(operands, METHOD)?;
+    let text = Text { name, at: ty, formals: cx.cons(Value::symbol("self"), formals.car()), body };
+    Ok(addition(cx, owner(cx, name, true), cx.expression_in(ty), text))
 }
 
 fn multimethod<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    fn generic<'gc>(_: Cx<'gc>, owner: Dispatcher<'gc>) -> Result<Value<'gc>> {
-        if !owner.is_selector() {
-            return Ok(owner.0.into());
-        }
-        Err(Fault::new(
-            Code::TYPE,
-            format!("`{}` is a selector, not a generic function", owner.name()),
-        )
-        .hint(format!("write it as {METHOD}")))
-    }
     let ([name, parameters], body) = cx.at_least(operands, MULTIMETHOD)?;
     let (any, mut cells) = (Value::from(ANY.get(cx)), parameters.car().cells());
     let (mut types, mut names) = (Vec::new(), Vec::new());
@@ -117,11 +117,14 @@ fn multimethod<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         names.push(cx.name_in(name)?.into());
     }
     let rest = if cells.rest().is_nil() { cx.quote(Value::Nil) } else { any };
-    let signature = cx.form("append", [cx.form("list", types), rest]);
-    let owner =
-        list![cx, Primitive::function(cx, "define-multimethod", generic), cx.expression_in(name)];
+    let signature = code!(cx => (append (list ,@types) ,rest));
     let formals = cx.list_onto(names, cells.rest());
-    Ok(addition(cx, owner, signature, Text { name, at: parameters, formals, body }))
+    Ok(addition(
+        cx,
+        owner(cx, name, false),
+        signature,
+        Text { name, at: parameters, formals, body },
+    ))
 }
 
 fn default_method<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -132,20 +135,12 @@ fn default_method<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> 
 
 fn subtype<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let [name, supertypes, fields] = cx.exactly(operands, SUBTYPE)?;
-    supertypes
-        .car()
-        .list_len()
-        .and(fields.car().list_len())
-        .ok_or_else(|| Fault::malformed(SUBTYPE))?;
-    let define = LIBRARY.get(cx).as_env().and_then(|env| env.lookup(cx, "%define-subtype".into()));
-    Ok(list![
-        cx,
-        define.expect("installed with this form"),
-        cx.quote(cx.name_in(name)?),
-        cx.cons(cx.builtin("list"), supertypes.car()),
-        cx.quote(fields.car()),
-        cx.form("current-environment", [])
-    ])
+    let (supertypes, fields) = (supertypes.car(), fields.car());
+    supertypes.list_len().and(fields.list_len()).ok_or_else(|| Fault::malformed(SUBTYPE))?;
+    let name = cx.name_in(name)?;
+    Ok(
+        code!(cx => (,DEFINE_SUBTYPE (quote ,name) (list . ,supertypes) (quote ,fields) (current-environment))),
+    )
 }
 
 /// A method as it was written.
@@ -167,8 +162,8 @@ fn addition<'gc>(
     let function =
         |formals, body| cx.lambda(name.car().as_symbol(), at.element_span(), formals, body);
     if !next::is_named_in(body) {
-        return cx.form("add-method", [owner, signature, function(formals, body)]);
+        return code!(cx => (,ADD_METHOD ,owner ,signature ,{function(formals, body)}));
     }
     let maker = next::maker(cx, name.car(), formals, body, function);
-    cx.form("add-chained-method", [owner, signature, maker])
+    code!(cx => (,ADD_CHAINED_METHOD ,owner ,signature ,maker))
 }

@@ -53,12 +53,15 @@ pub(super) struct Header {
 }
 
 impl<'gc> Method<'gc> {
+    const HEADER: usize = 0;
+    const FUNCTION: usize = 1;
+
     pub(super) fn new(cx: Cx<'gc>, header: Header, function: Value<'gc>) -> Self {
         Self(cx.tuple(&[Host::new(cx, header).into(), function]))
     }
 
     pub(super) fn header(self) -> &'gc Header {
-        self.0.get(0).host().expect("made by `Method::new`")
+        self.0.get(Self::HEADER).host().expect("made by `Method::new`")
     }
 
     pub(super) fn signature(self) -> &'gc Signature {
@@ -66,7 +69,7 @@ impl<'gc> Method<'gc> {
     }
 
     pub(super) fn function(self) -> Value<'gc> {
-        self.0.get(1)
+        self.0.get(Self::FUNCTION)
     }
 }
 

@@ -3,9 +3,8 @@
 //! `call-next-method` means a closure over the method's arguments. A call of it that is in plain
 //! sight goes straight to the next method, and if all are, no closure is made.
 
-use marquetry_core::{Code, Cx, Fault, Primitive, Rest, Span, Symbol, Type, Value, list};
-
-use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
+use marquetry_core::kit::{Form, atoms, map_cells};
+use marquetry_core::{Code, Cx, Fault, Pair, Primitive, Rest, Symbol, Type, Value, code};
 
 const CALL: &str = "call-next-method";
 const TEST: &str = "next-method?";
@@ -30,37 +29,33 @@ pub(super) fn maker<'gc>(
 ) -> Value<'gc> {
     let [found, next, given] =
         ["found", "next", "given"].map(|own| Value::from(Symbol::fresh(own)));
-    let unseen = |formals, code| cx.lambda(None, Span::NONE, formals, list![cx, code]);
     // The body gets copies, so the original arguments stay whatever it assigns.
     let mut copies = Vec::new();
     let mut original = |name: Value<'gc>| {
         let Value::Symbol(symbol) = name else { return name };
         let original = Value::from(Symbol::fresh(&symbol.name()));
-        copies.push(list![cx, name, original]);
+        copies.push(code!(cx => (,name ,original)));
         original
     };
     let mut cells = formals.cells();
     let required: Vec<_> = cells.by_ref().map(|cell| original(cell.car())).collect();
     let rest = original(cells.rest());
     let again = || match rest {
-        Value::Nil => cx.cons(next, cx.list(required.clone())),
-        _ => cx.form("apply", [next, cx.form("append", [cx.form("list", required.clone()), rest])]),
+        Value::Nil => code!(cx => (,next ,@{required.clone()})),
+        _ => code!(cx => (apply ,next (append (list ,@{required.clone()}) ,rest))),
     };
     let mut walk = Walk { cx, next, again: &again, fuel: MOST_EXPRESSIONS };
-    let body = cx.with_definitions(formals, walk.starting(0, body, 0));
+    let body = cx.with_definitions(formals, walk.each(body, 0));
+    let [call, test] = [CALL, TEST].map(Symbol::new);
     if mentions(body, CALL) {
-        let forward = cx.form("if", [given, cx.form("apply", [next, given]), again()]);
-        copies.push(list![cx, Value::symbol(CALL), unseen(given, forward)]);
+        let forward = code!(cx => (if ,given (apply ,next ,given) ,{again()}));
+        copies.push(code!(cx => (,call (lambda ,given ,forward))));
     }
-    let inner = list![cx, cx.builtin("let"), cx.list(copies); body];
-    let method = function(cx.list_onto(required, rest), list![cx, inner]);
-    let tester = unseen(Value::Nil, cx.form("if", [found, cx.quote(cx.truth(true))]));
-    let bindings = list![
-        cx,
-        list![cx, Value::symbol(TEST), tester],
-        list![cx, next, cx.form("if", [found, found, absent(cx, owner)])]
-    ];
-    function(list![cx, found], list![cx, cx.form("let", [bindings, method])])
+    let method = function(cx.list_onto(required, rest), code!(cx => ((let (,@copies) . ,body))));
+    let body = code!(cx => ((let ((,test (lambda () (if ,found (quote 't))))
+                                  (,next (if ,found ,found ,{absent(cx, owner)})))
+                              ,method)));
+    function(code!(cx => (,found)), body)
 }
 
 /// What stands for the next method when there is none.
@@ -81,12 +76,9 @@ struct Walk<'a, 'gc> {
 }
 
 impl<'gc> Walk<'_, 'gc> {
-    /// Walks the elements of a list from this one on.
-    fn starting(&mut self, first: usize, list: Value<'gc>, depth: usize) -> Value<'gc> {
-        let each = map_cells(self.cx, list, |at, cell| {
-            Some(if at < first { cell.car() } else { self.expression(cell.car(), depth + 1) })
-        });
-        each.unwrap_or(list)
+    fn each(&mut self, list: Value<'gc>, depth: usize) -> Value<'gc> {
+        map_cells(self.cx, list, |_, cell| Some(self.expression(cell.car(), depth + 1)))
+            .unwrap_or(list)
     }
 
     fn expression(&mut self, code: Value<'gc>, depth: usize) -> Value<'gc> {
@@ -98,34 +90,21 @@ impl<'gc> Walk<'_, 'gc> {
         }
         self.fuel -= 1;
         if name.is(CALL) {
-            let call = match self.starting(0, code.cdr(), depth) {
+            let call = match self.each(code.cdr(), depth) {
                 Value::Nil => (self.again)(),
                 arguments => cx.cons(self.next, arguments),
             };
             return cx.at(list.span(), call);
         }
         let operator = cx.globals().lookup(cx, name).unwrap_or(Value::Nil);
-        let is = |form: &str| operator == cx.builtin(form);
-        if PLAIN_FORMS.into_iter().any(is)
-            || ![Type::FIXED, Type::FORM].contains(&operator.type_of())
-        {
-            self.starting(1, code, depth)
-        } else if is("let") || is("let*") {
-            self.let_form(code, depth).unwrap_or(code)
-        } else {
-            code
+        if ![Type::FIXED, Type::FORM].contains(&operator.type_of()) {
+            return self.each(code, depth);
         }
-    }
-
-    fn let_form(&mut self, code: Value<'gc>, depth: usize) -> Option<Value<'gc>> {
-        let (cx, bindings) = (self.cx, code.cdr().car());
-        let bindings = map_cells(cx, bindings, |_, cell| {
-            let hides = cell.car().is_symbol(CALL) || cell.car().car().is_symbol(CALL);
-            (!hides).then(|| self.starting(1, cell.car(), depth))
-        })?;
-        map_cells(cx, self.starting(2, code, depth), |at, cell| {
-            Some(if at == 1 { bindings } else { cell.car() })
-        })
+        let operand = |cell: Pair<'gc>, bound: &[Symbol]| match bound.contains(&CALL.into()) {
+            true => cell.car(),
+            false => self.expression(cell.car(), depth + 1),
+        };
+        Form::of(cx, operator).and_then(|form| form.map(cx, code, operand)).unwrap_or(code)
     }
 }
 

@@ -17,7 +17,7 @@ use super::{fusion, replaced};
 static ALGEBRA: TypeDef = TypeDef::new("<algebra>").shown_by(|_, tuple| {
     let algebra = Algebra(tuple);
     let carrier = algebra.carrier().describe(&algebra.signature().sorts());
-    vec![format!("<algebra {} over {carrier}>", super::listed(&algebra.names())).into()]
+    vec![format!("<algebra {} over {carrier}>", super::as_list(&algebra.names())).into()]
 });
 
 const CLAUSES: &str = "write ((construct name…) body…), after one `(context name…)` or `(eager)`";
@@ -117,6 +117,10 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 }
 
 impl<'gc> Algebra<'gc> {
+    const SIGNATURE: usize = 0;
+    const CARRIER: usize = 1;
+    const CHAINS: usize = 2;
+
     /// An algebra with no cases yet.
     pub(super) fn new(cx: Cx<'gc>, signature: Signature<'gc>, carrier: &Rc<Carrier>) -> Self {
         let carrier = Host::new(cx, Rc::clone(carrier));
@@ -189,15 +193,15 @@ impl<'gc> Algebra<'gc> {
     }
 
     pub(super) fn signature(self) -> Signature<'gc> {
-        Signature(self.0.get(0).as_tuple().expect("programs cannot change the slots"))
+        Signature(self.0.get(Self::SIGNATURE).as_tuple().expect("programs cannot change the slots"))
     }
 
     pub(super) fn carrier(self) -> &'gc Rc<Carrier> {
-        self.0.get(1).host().expect("programs cannot change the slots")
+        self.0.get(Self::CARRIER).host().expect("programs cannot change the slots")
     }
 
     fn map(self) -> Map<'gc> {
-        self.0.get(2).as_map().expect("programs cannot change the slots")
+        self.0.get(Self::CHAINS).as_map().expect("programs cannot change the slots")
     }
 
     /// Empty if the construct has no case.

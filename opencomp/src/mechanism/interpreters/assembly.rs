@@ -2,18 +2,13 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{
-    Code, Cx, Fault, FromValue, Library, Machine, Parameter, Rest, Result, Root, Step, Symbol,
-    Value,
-};
+use marquetry_core::library::{FromValue, Parameter, Rest};
+use marquetry_core::{Code, Cx, Fault, Library, Machine, Result, Step, Symbol, Value};
 
 use super::algebra::{Algebra, Case, defined_twice};
 use super::carrier::Carrier;
 use super::signature::Signature;
-use super::{fusion, lifting, listed, replaced};
-
-/// The kernel's `union`, whose name this one shares.
-static LIST_UNION: Root = Root::new();
+use super::{LIST_UNION, as_list, fusion, lifting, replaced};
 
 /// What a language is assembled from. A signature brings declarations and desugarings only.
 #[derive(Clone, Copy)]
@@ -40,7 +35,8 @@ impl<'gc> From<Algebra<'gc>> for Part<'gc> {
 }
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    LIST_UNION.set(lib.cx(), lib.cx().builtin("union"));
+    // The kernel's is fetched before this one takes its name.
+    LIST_UNION.get(lib.cx());
     lib.control(
         "(union part…)",
         "The algebra with the cases of all these algebras, each lifted to the least carrier that \
@@ -148,7 +144,7 @@ impl<'gc> Gathered<'gc> {
         let given = stated.context(sort);
         let message = format!("the sort `{sort}` needs the context `{name}`, which is missing");
         let fault = Fault::new(Code::UNRESOLVED, message)
-            .note(format!("the context given for it is {}", listed(given)))
+            .note(format!("the context given for it is {}", as_list(given)))
             .hint(format!("add `{name}`, or leave the context out to have it inferred"));
         let mut definitions = self.cases.cases().map(Case::definition);
         match definitions.find(|own| own.carrier.parameters().any(|(_, own)| own == name)) {
@@ -191,7 +187,7 @@ fn union<'gc>(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Gathered<'gc>> {
         }
     }
     Fault::all(clashes)?;
-    cx.trace("union", || listed(&signature.names()));
+    cx.trace("union", || as_list(&signature.names()));
     Ok(gathered)
 }
 

@@ -2,8 +2,8 @@
 
 use marquetry_core::{Code, Cx, Fault, Pair, Result, Symbol, Value};
 
+use super::as_list;
 use super::construct::Construct;
-use super::listed;
 
 #[derive(Clone, Default)]
 pub(super) struct Carrier {
@@ -57,7 +57,7 @@ impl Carrier {
     }
 
     fn entry(&mut self, sort: Symbol) -> &mut Vec<Symbol> {
-        let index = self.sorts.iter().position(|own| own.0 == sort).unwrap_or_else(|| {
+        let index = self.sorts.iter().position(|(own, _)| *own == sort).unwrap_or_else(|| {
             self.sorts.push((sort, Vec::new()));
             self.sorts.len() - 1
         });
@@ -74,11 +74,11 @@ impl Carrier {
     }
 
     pub(super) fn mentions(&self, sort: Symbol) -> bool {
-        self.sorts.iter().any(|own| own.0 == sort)
+        self.sorts.iter().any(|(own, _)| *own == sort)
     }
 
     pub(super) fn context(&self, sort: Symbol) -> &[Symbol] {
-        self.sorts.iter().find(|own| own.0 == sort).map_or(&[], |own| &own.1)
+        self.sorts.iter().find(|(own, _)| *own == sort).map_or(&[], |(_, names)| names)
     }
 
     /// Each sort with each of its parameters.
@@ -107,10 +107,10 @@ impl Carrier {
             _ if self.eager => "eager".to_owned(),
             [] => "()".to_owned(),
             [first, ..] if sorts.iter().all(|&own| self.context(own) == self.context(*first)) => {
-                listed(self.context(*first))
+                as_list(self.context(*first))
             }
             _ => {
-                let each = sorts.iter().map(|&own| format!("{own} {}", listed(self.context(own))));
+                let each = sorts.iter().map(|&own| format!("{own} {}", as_list(self.context(own))));
                 each.collect::<Vec<_>>().join(", ")
             }
         }
@@ -119,6 +119,6 @@ impl Carrier {
 
 pub(super) fn unknown_sort(sort: Symbol, sorts: &[Symbol]) -> Fault {
     Fault::new(Code::UNKNOWN_NAME, format!("the signature has no sort `{sort}`"))
-        .note(format!("its sorts are {}", listed(sorts)))
+        .note(format!("its sorts are {}", as_list(sorts)))
         .suggest(sort, sorts)
 }

@@ -5,7 +5,7 @@ use marquetry_core::{Code, Cx, Fault, FromValue, Library, Machine, Result, Step,
 use super::algebra::{Algebra, Case};
 use super::construct::{Construct, Operand};
 use super::term::{Term, of_sort};
-use super::{lifting, listed, replaced};
+use super::{as_list, lifting, replaced};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%check function term algebra)", "", check);
@@ -95,7 +95,7 @@ fn desugar<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) ->
         let message = format!("the algebra does not define the construct `{name}`");
         return Err(Fault::new(Code::UNRESOLVED, message)
             .related(term.span(), "used here")
-            .note(format!("it defines {}", listed(&defined))));
+            .note(format!("it defines {}", as_list(&defined))));
     };
     cx.trace("desugar", || name.to_string());
     m.then(checked, &[term.0.into()]);
@@ -114,7 +114,7 @@ fn arguments<'gc>(
     given: Vec<Value<'gc>>,
 ) -> Result<Vec<Value<'gc>>> {
     let context = algebra.carrier().context(term.construct().sort);
-    let expected = |fault: Fault| fault.note(format!("its context is {}", listed(context)));
+    let expected = |fault: Fault| fault.note(format!("its context is {}", as_list(context)));
     let mut values = vec![None; context.len()];
     for entry in given.chunks(2) {
         let &[Value::Symbol(name), value] = entry else {

@@ -1,9 +1,8 @@
 //! The `.mq` forms for signatures, terms, algebras and languages.
 
-use marquetry_core::{
-    Cx, Env, Fault, Library, Machine, Pair, Primitive, Result, Step, Value, list,
-};
+use marquetry_core::{Cx, Fault, Library, Machine, Pair, Primitive, Result, Value, code};
 
+use super::ASSEMBLE;
 use super::algebra::Algebra;
 use super::signature::Signature;
 use super::term::with_constructors;
@@ -47,15 +46,15 @@ pub(super) fn install(lib: Library<'_>) {
 }
 
 fn define<'gc>(cx: Cx<'gc>, name: Pair<'gc>, value: Value<'gc>) -> Result<Value<'gc>> {
-    Ok(cx.form("define", [cx.name_in(name)?.into(), value]))
+    Ok(code!(cx => (define ,{cx.name_in(name)?} ,value)))
 }
 
 /// Code for a list of signatures, from one name or a list of expressions.
 fn signatures<'gc>(cx: Cx<'gc>, cell: Pair<'gc>, usage: &str) -> Result<Value<'gc>> {
     match cell.car() {
         Value::Pair(_) if cell.car().list_len().is_none() => Err(Fault::malformed(usage)),
-        list @ Value::Pair(_) => Ok(cx.cons(cx.builtin("list"), list)),
-        _ => Ok(cx.form("list", [cx.expression_in(cell)])),
+        several @ Value::Pair(_) => Ok(code!(cx => (list . ,several))),
+        _ => Ok(code!(cx => (list ,{cx.expression_in(cell)}))),
     }
 }
 
@@ -64,45 +63,27 @@ fn signature<'gc>(cx: Cx<'gc>, clauses: Value<'gc>) -> Result<Value<'gc>> {
         .items()
         .partition(|clause| clause.car().is_symbol("extends") && clause.list_len().is_some());
     let parents = extensions.into_iter().flat_map(|clause| clause.cdr().cells());
-    Ok(list![
-        cx,
-        Primitive::function(cx, "signature", Signature::parse),
-        cx.quote(cx.list(own)),
-        cx.form("list", parents.map(|cell| cx.expression_in(cell))),
-        cx.form("current-environment", [])
-    ])
+    let parents = parents.map(|cell| cx.expression_in(cell));
+    let parse = Primitive::function(cx, "signature", Signature::parse);
+    Ok(code!(cx => (,parse (quote (,@own)) (list ,@parents) (current-environment))))
 }
 
 fn term<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    fn build<'gc>(
-        m: &mut Machine<'gc>,
-        signatures: Vec<Value<'gc>>,
-        body: Value<'gc>,
-        env: Env<'gc>,
-    ) -> Result<Step<'gc>> {
+    let build = |m: &mut Machine<'gc>, signatures, body, env| {
         let signatures = Signature::each(m.cx(), "term", signatures)?;
         let env = with_constructors(m.cx(), Signature::union(m.cx(), &signatures)?, env);
         Ok(m.eval_body(body, env))
-    }
+    };
     let ([over], body) = cx.at_least(operands, TERM)?;
-    Ok(list![
-        cx,
-        Primitive::control(cx, "term", build),
-        signatures(cx, over, TERM)?,
-        cx.quote(body),
-        cx.form("current-environment", [])
-    ])
+    let (build, over) = (Primitive::control(cx, "term", build), signatures(cx, over, TERM)?);
+    Ok(code!(cx => (,build ,over (quote ,body) (current-environment))))
 }
 
 fn algebra<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([over], clauses) = cx.at_least(operands, ALGEBRA)?;
-    Ok(list![
-        cx,
-        Primitive::function(cx, "algebra", Algebra::parse),
-        signatures(cx, over, ALGEBRA)?,
-        cx.quote(clauses),
-        cx.form("current-environment", [])
-    ])
+    let (parse, over) =
+        (Primitive::function(cx, "algebra", Algebra::parse), signatures(cx, over, ALGEBRA)?);
+    Ok(code!(cx => (,parse ,over (quote ,clauses) (current-environment))))
 }
 
 fn language<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -111,6 +92,5 @@ fn language<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         true => (Some(cx.quote(clauses.car().cdr())), clauses.cdr()),
         false => (None, clauses),
     };
-    let parts = cx.cons(cx.builtin("list"), parts);
-    define(cx, name, cx.form("assemble", std::iter::once(parts).chain(context)))
+    define(cx, name, code!(cx => (,ASSEMBLE (list . ,parts) ,@context)))
 }

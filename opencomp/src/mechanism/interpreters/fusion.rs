@@ -3,25 +3,22 @@
 //! A child that is used in any other way gets the paper's wrapper, so the worst outcome is one
 //! level of wrapping. What the walk cannot be sure of, it leaves to a `guard`.
 
-use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value, list};
+use marquetry_core::kit::{Form, Global, atoms, map_cells};
+use marquetry_core::{Code, Cx, Fault, Pair, Result, Span, Symbol, Type, Value, code};
 
 use super::algebra::Case;
 use super::construct::Operand;
 use super::lifting::{Lifting, fresh};
-use super::listed;
-use crate::mechanism::code::{PLAIN_FORMS, atoms, map_cells};
+use super::{ANY, APPEND_MAP, ASSERT, EVERY, FOLD, FOR_EACH, LENGTH, MAP, as_list};
 
 /// A body that is deeper or larger than this is wrapped.
 const DEEPEST: usize = 100;
 const MOST_EXPRESSIONS: usize = 100_000;
 
-/// The forms that are understood besides the plain ones.
-const OTHER_FORMS: [&str; 8] = ["quote", "set", "lambda", "let", "let*", "letrec", "cond", "try"];
-
 /// Functions that hand the elements of their lists to a function, and to nothing else. The
 /// function's parameters go with their further operands, which are lists from this one on.
-const TRAVERSALS: [(&str, usize); 6] =
-    [("map", 0), ("for-each", 0), ("append-map", 0), ("any", 0), ("every", 0), ("fold", 1)];
+static TRAVERSALS: [(&Global, usize); 6] =
+    [(MAP, 0), (FOR_EACH, 0), (APPEND_MAP, 0), (ANY, 0), (EVERY, 0), (FOLD, 1)];
 
 /// The most demanding use that a body makes of an operand.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -112,7 +109,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         loop {
             let known = walk.uses.clone();
             (walk.free, walk.faults, walk.expressions) = (Vec::new(), Vec::new(), 0);
-            let body = walk.each(case.body());
+            let body = walk.starting(0, case.body()).unwrap_or_else(|| walk.opaque(case.body()));
             if walk.uses == known {
                 return (body, walk);
             }
@@ -121,7 +118,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
 
     fn meaning(&self, code: Value<'gc>) -> Option<Meaning> {
         let name = code.as_symbol()?;
-        self.scope.iter().rfind(|own| own.0 == name).map(|own| own.1)
+        self.scope.iter().rfind(|(own, _)| *own == name).map(|&(_, meaning)| meaning)
     }
 
     /// The value of an atom, if that is known now.
@@ -162,11 +159,9 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                 self.free.push((name, cell.element_span()));
             }
             Value::Pair(list) if self.depth < DEEPEST && code.list_len().is_some() => {
-                let outer = self.scope.len();
                 self.depth += 1;
                 let rewritten = self.combination(list);
                 self.depth -= 1;
-                self.scope.truncate(outer);
                 return rewritten.unwrap_or_else(|| self.opaque(code));
             }
             Value::Pair(_) => return self.opaque(code),
@@ -191,10 +186,6 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         })
     }
 
-    fn each(&mut self, list: Value<'gc>) -> Value<'gc> {
-        self.starting(0, list).unwrap_or_else(|| self.opaque(list))
-    }
-
     /// `None` if it is not understood.
     fn combination(&mut self, list: Pair<'gc>) -> Option<Value<'gc>> {
         let (cx, code) = (self.cx, Value::from(list));
@@ -210,26 +201,19 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         if self.is_local(list.car()) {
             return (operator.type_of() != Type::FIXED).then(|| self.function_call(list))?;
         }
-        let is = |name| cx.builtin(name) == operator;
-        let traversal = TRAVERSALS.into_iter().find(|own| is(own.0));
+        let traversal = TRAVERSALS.into_iter().find(|(own, _)| own.get(cx) == operator);
         let mut operators = vec![list.car()];
         let fused = match traversal {
-            _ if operator.type_of() == Type::FIXED => {
-                self.form(PLAIN_FORMS.into_iter().chain(OTHER_FORMS).find(|name| is(name))?, code)
-            }
+            _ if operator.type_of() == Type::FIXED => self.form(Form::of(cx, operator)?, code),
             Some((_, first_list)) if self.is_lambda_for(code.cdr()) => {
                 operators.push(code.cdr().car().car());
                 self.traversal(code, first_list)
             }
-            _ if is("length") => self.map(code, |walk, _, cell| {
+            _ if operator == LENGTH.get(cx) => self.map(code, |walk, _, cell| {
                 Some(walk.children(cell.car()).map_or_else(|| walk.expression(cell), |own| own.1))
             }),
             _ => self.starting(0, code),
         }?;
-        // `letrec` names the closures of its bindings, and would not find them under a guard.
-        if is("letrec") && fused.cdr().car() != code.cdr().car() {
-            return None;
-        }
         let Some(lifting) = self.lifting.filter(|_| fused != code) else { return Some(fused) };
         let globals: Vec<_> = operators.into_iter().filter_map(Value::as_symbol).collect();
         Some(lifting.guards.while_bound(&globals, fused, code))
@@ -249,74 +233,28 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         })
     }
 
-    fn form(&mut self, name: &str, code: Value<'gc>) -> Option<Value<'gc>> {
-        let first = code.cdr().car();
-        match name {
-            "quote" => Some(code),
-            "lambda" => {
-                self.bind(first);
-                self.starting(2, code)
-            }
-            "set" => self.map(code, |walk, at, cell| match (at, cell.car()) {
-                (0, keyword) => Some(keyword),
-                (1, Value::Pair(_)) => None,
-                (1, variable) => Some(walk.opaque(variable)),
-                _ => Some(walk.expression(cell)),
-            }),
-            "cond" => self.map(code, |walk, at, cell| match at {
-                0 => Some(cell.car()),
-                _ => walk.starting(0, cell.car()),
-            }),
-            "try" => self.map(code, |walk, at, cell| walk.part_of_try(at, cell)),
-            "let" | "let*" | "letrec" => self.let_form(name, code),
-            _ => self.starting(1, code),
+    fn form(&mut self, form: Form, code: Value<'gc>) -> Option<Value<'gc>> {
+        if form.name() == "set" {
+            self.opaque(code.cdr().car());
         }
+        let fused = form.map(self.cx, code, |cell, bound| {
+            let locals = bound.iter().map(|&name| (name, Meaning::Local));
+            self.within(locals, |walk| walk.expression(cell))
+        })?;
+        // `letrec` names the closures of its bindings, and would not find them under a guard.
+        (form.name() != "letrec" || fused.cdr().car() == code.cdr().car()).then_some(fused)
     }
 
-    fn part_of_try(&mut self, at: usize, cell: Pair<'gc>) -> Option<Value<'gc>> {
-        let (part, outer) = (cell.car(), self.scope.len());
-        let rewritten = match part.car() {
-            _ if at == 0 => Some(part),
-            keyword if keyword.is_symbol("finally") => self.starting(1, part),
-            keyword if keyword.is_symbol("catch") => {
-                self.bind(part.cdr().car());
-                self.starting(2, part)
-            }
-            _ => Some(self.expression(cell)),
-        };
+    fn within<T>(
+        &mut self,
+        names: impl IntoIterator<Item = (Symbol, Meaning)>,
+        walk: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.scope.len();
+        self.scope.extend(names);
+        let result = walk(self);
         self.scope.truncate(outer);
-        rewritten
-    }
-
-    fn let_form(&mut self, kind: &str, code: Value<'gc>) -> Option<Value<'gc>> {
-        let label = code.cdr().car().as_symbol();
-        let bindings_at = 1 + usize::from(label.is_some());
-        self.map(code, |walk, at, cell| {
-            if at != bindings_at {
-                return Some(if at < bindings_at { cell.car() } else { walk.expression(cell) });
-            }
-            cell.car().list_len()?;
-            let names = walk.cx.list(cell.car().items().map(Value::car));
-            if kind == "letrec" {
-                walk.bind(names);
-            }
-            let bindings = walk.map(cell.car(), |walk, _, binding| {
-                let rewritten = walk.starting(1, binding.car());
-                if kind == "let*" {
-                    walk.bind(binding.car().car());
-                }
-                rewritten
-            });
-            walk.scope.extend(label.map(|label| (label, Meaning::Local)));
-            walk.bind(names);
-            bindings
-        })
-    }
-
-    /// Hides whatever the names in a parameter list stood for.
-    fn bind(&mut self, formals: Value<'gc>) {
-        let names = atoms(formals).filter_map(Value::as_symbol);
-        self.scope.extend(names.map(|name| (name, Meaning::Local)));
+        result
     }
 
     /// The operand that a name belongs to, if it stands for a child whose calls are all in sight.
@@ -354,7 +292,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         let (cx, definition) = (self.cx, self.case.definition());
         let (context, count) = (definition.carrier.context(sort), call.cdr().list_len()?);
         if count != context.len() {
-            let (child, context) = (cx.brief(call.car()), listed(context));
+            let (child, context) = (cx.brief(call.car()), as_list(context));
             let message = format!("the child `{child}` takes the context {context}");
             self.faults.push(
                 Fault::new(Code::ARITY, message)
@@ -384,7 +322,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
     /// Whether the operands are a `lambda`, and one more for each of its parameters.
     fn is_lambda_for(&self, operands: Value<'gc>) -> bool {
         let function = operands.car();
-        self.value_of(function.car()) == Some(self.cx.builtin("lambda"))
+        self.value_of(function.car()) == Some(code!(self.cx => lambda))
             && !self.is_local(function.car())
             && function.cdr().car().list_len() == operands.cdr().list_len()
     }
@@ -404,7 +342,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                 if let Some(lifting) = self.lifting_of(index) {
                     received = fresh(&name);
                     let sort = self.case.construct().operands[index].sort()?;
-                    wrappers.push(list![cx, name, lifting.lower(received, sort)]);
+                    wrappers.push(code!(cx => (,name ,{lifting.lower(received, sort)})));
                 }
                 meaning = Meaning::Element(index, received.as_symbol()?);
             }
@@ -414,18 +352,13 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         self.map(code, |walk, at, cell| match at {
             0 => Some(cell.car()),
             1 => {
-                let outer = walk.scope.len();
-                walk.scope.extend(&parameters);
-                let fused = walk.starting(2, function)?;
-                walk.scope.truncate(outer);
+                let fused = walk.within(parameters.clone(), |walk| walk.starting(2, function))?;
                 let Some(lifting) = walk.lifting.filter(|_| !wrappers.is_empty()) else {
                     return Some(fused);
                 };
                 let made = Symbol::fresh("wrappers");
-                let names = lifting.guards.on_demand(made, cx.list(wrappers.clone()));
-                let body =
-                    list![cx, cx.builtin("let-computed"), names, Value::Nil; fused.cdr().cdr()];
-                let body = list![cx, cx.form("let", [list![cx, list![cx, made]], body])];
+                let (names, body) = (lifting.guards.on_demand(made, &wrappers), fused.cdr().cdr());
+                let body = code!(cx => ((let ((,made)) (let-computed ,names () . ,body))));
                 let span = function.cdr().as_pair()?.element_span();
                 Some(cx.lambda(None, span, cx.list(formals.clone()), body))
             }
@@ -441,12 +374,10 @@ impl<'a, 'gc> Walk<'a, 'gc> {
 /// guard would hold for long. Macros that are written in Rust are hygienic.
 fn is_reflective<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> bool {
     let inside = |value: Value<'gc>, ty| value.instance_of(ty).map(|wrapper| wrapper.get(0));
+    let functions = code!(cx => (eval current-environment fixed form));
     match inside(value, Type::FIXED) {
-        Some(_) if value == cx.builtin("assert") => false,
+        Some(_) if value == ASSERT.get(cx) => false,
         Some(function) => inside(function, Type::FORM).unwrap_or(function).as_primitive().is_none(),
-        None if value.as_primitive().is_some() => ["eval", "current-environment", "fixed", "form"]
-            .into_iter()
-            .any(|name| cx.builtin(name) == value),
-        None => value.type_of() == Type::FORM,
+        None => value.type_of() == Type::FORM || functions.items().any(|own| own == value),
     }
 }

@@ -9,7 +9,7 @@
 
 use marquetry_core::{
     Computed, Cx, Env, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Type,
-    TypeDef, Value, list,
+    TypeDef, Value, code,
 };
 
 /// The environment of a case, its [`Guards::asked`], and `(name . value)` for each global that
@@ -48,7 +48,10 @@ impl<'gc> Guards<'gc> {
         });
         let present = |&name: &Symbol| cx.cons(name.into(), self.env.global(cx, name).cdr());
         let premises = [self.env.into(), self.asked.into(), cx.list(globals.iter().map(present))];
-        cx.at(original.span(), list![cx, operator, PREMISES.make(cx, &premises), fused, original])
+        cx.at(
+            original.span(),
+            code!(cx => (,operator ,{PREMISES.make(cx, &premises)} ,fused ,original)),
+        )
     }
 
     /// The call `fused`, unless its operator turns out to be a fixed.
@@ -56,20 +59,19 @@ impl<'gc> Guards<'gc> {
         let cx = self.cx;
         let operator =
             CALL.get_or(cx, || cx.fixed(Primitive::special(cx, "call", call).stager(stage_call)));
-        let plain =
-            cx.at(original.span(), cx.cons(Symbol::fresh("operator").into(), original.cdr()));
-        cx.at(original.span(), list![cx, operator, fused, plain])
+        let plain = code!(cx => (,{Symbol::fresh("operator")} . ,{original.cdr()}));
+        cx.at(original.span(), code!(cx => (,operator ,fused ,{cx.at(original.span(), plain)})))
     }
 
-    /// Names whose `wrappers`, a list of bindings, are made on demand and kept in the variable
+    /// Names whose `wrappers`, which are bindings, are made on demand and kept in the variable
     /// `made`. The result goes in a `let-computed`.
-    pub(super) fn on_demand(self, made: Symbol, wrappers: Value<'gc>) -> Value<'gc> {
+    pub(super) fn on_demand(self, made: Symbol, wrappers: &[Value<'gc>]) -> Value<'gc> {
         let cx = self.cx;
-        let scope = cx.form("let", [wrappers, cx.form("current-environment", [])]);
-        let scope = cx.form("or", [made.into(), cx.form("set", [made.into(), scope])]);
+        let bindings = cx.list(wrappers.iter().copied());
+        let scope = code!(cx => (or ,made (set ,made (let ,bindings (current-environment)))));
         let (names, access) =
             (Computed::variables(cx), Primitive::control(cx, "operand", access).sees_env().into());
-        for name in wrappers.items().filter_map(|binding| binding.car().as_symbol()) {
+        for name in wrappers.iter().filter_map(|binding| binding.car().as_symbol()) {
             names.add(cx, name, access, access, &[self.asked.into(), scope, name.into()]);
         }
         names.into()
@@ -111,7 +113,7 @@ fn call<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Resul
             Value::Symbol(name) if operator.type_of() == Type::FIXED => {
                 m.eval(plain, env.extend(cx, &[(name, operator)]))
             }
-            _ => m.at(fused.span()).eval(cx.cons(cx.quote(operator), fused.cdr()), env),
+            _ => m.at(fused.span()).eval(code!(cx => ((quote ,operator) . ,{fused.cdr()})), env),
         })
     }
     let [fused, plain] = m.cx().exactly(operands, "call")?.map(Pair::car);
@@ -136,6 +138,6 @@ fn access<'gc>(
 ) -> Result<Step<'gc>> {
     let cx = m.cx();
     asked.set_cdr(cx, Value::True);
-    let code = value.map_or(name, |value| cx.form("set", [name, cx.quote(value)]));
-    Ok(m.eval(cx.form("eval", [cx.quote(code), scope]), m.env()))
+    let access = value.map_or(name, |value| code!(cx => (set ,name (quote ,value))));
+    Ok(m.eval(code!(cx => (eval (quote ,access) ,scope)), m.env()))
 }

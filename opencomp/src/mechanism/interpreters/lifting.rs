@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Cx, Span, Symbol, Value, list};
+use marquetry_core::{Cx, Symbol, Value, code};
 
 use super::algebra::Case;
 use super::carrier::Carrier;
@@ -41,20 +41,19 @@ fn wrap<'gc>(cx: Cx<'gc>, base: Case<'gc>, to: &Carrier) -> Value<'gc> {
     let lifting = Lifting::new(cx, base, &base.state().carrier, to);
     let method = Value::from(Symbol::fresh("base"));
     let lowered = (0..lifting.operands.len()).map(|index| lifting.lowered(index));
-    let mut code = match lifting.replaced {
-        None => cx.cons(method, cx.list(lowered)),
+    let mut run = match lifting.replaced {
+        None => code!(cx => (,method ,@lowered)),
         Some(replaced) => {
             let names: Vec<_> = base.definition().parameters.iter().map(fresh).collect();
-            let bindings = names.iter().zip(lowered).map(|(&name, value)| list![cx, name, value]);
-            let operands = names.iter().copied().chain([lifting.lower_replaced(replaced, &names)]);
-            cx.form("let", [cx.list(bindings), cx.cons(method, cx.list(operands))])
+            let replaced = lifting.lower_replaced(replaced, &names);
+            code!(cx => (let ,{bindings(cx, &names, lowered)} (,method ,@names ,replaced)))
         }
     };
     if !lifting.from.eager {
         let context = lifting.from.context(base.construct().sort);
-        code = cx.cons(code, cx.list(context.iter().map(|&name| lifting.received(name))));
+        run = code!(cx => (,run ,@{context.iter().map(|&name| lifting.received(name))}));
     }
-    cx.form("let", [list![cx, list![cx, method, factory(cx, base)]], lifting.factory_method(code)])
+    code!(cx => (let ((,method ,{factory(cx, base)})) ,{lifting.factory_method(run)}))
 }
 
 /// The body as it was written, with the added context passed at each call of a child. However
@@ -64,40 +63,36 @@ fn fuse<'gc>(cx: Cx<'gc>, case: Case<'gc>) -> Value<'gc> {
     let (from, to) = (&*definition.carrier, &*case.state().carrier);
     let mut lifting = Lifting::new(cx, case, from, to);
     // A declared context keeps its name, unless a child must get it as it was received.
-    let mut bindings = Vec::new();
+    let (mut variables, mut wrappers) = (Vec::new(), Vec::new());
     let implicit: Vec<_> =
         construct.sorts().skip(1).flat_map(|own| to.added_to(from, own)).collect();
-    for (name, variable) in &mut lifting.context {
-        match (from.context(construct.sort).contains(name), implicit.contains(name)) {
-            (true, true) => bindings.push(list![cx, *name, *variable]),
-            (true, false) => *variable = (*name).into(),
+    for (&name, variable) in to.context(construct.sort).iter().zip(&mut lifting.context) {
+        match (from.context(construct.sort).contains(&name), implicit.contains(&name)) {
+            (true, true) => variables.push(code!(cx => (,name ,{*variable}))),
+            (true, false) => *variable = name.into(),
             (false, _) => {}
         }
     }
     let (fused, is_fused) = fusion::rewrite(cx, case, &lifting);
-    let mut wrappers = Vec::new();
     for (index, &name) in definition.parameters.iter().enumerate() {
-        let place = if is_fused[index] { &mut wrappers } else { &mut bindings };
-        place.push(list![cx, name, lifting.lowered(index)]);
+        let place = if is_fused[index] { &mut wrappers } else { &mut variables };
+        place.push(code!(cx => (,name ,{lifting.lowered(index)})));
     }
     let names = definition.parameters.iter().chain(from.context(construct.sort));
-    let mut body = cx.with_definitions(cx.list(names.map(|&own| Value::from(own))), case.body());
-    let within = |bindings, body| list![cx, cx.builtin("let"), bindings; body];
+    let names: Vec<_> = names.map(|&own| Value::from(own)).collect();
+    let mut body = cx.with_definitions(cx.list(names.clone()), case.body());
     if let Some(method) = lifting.replaced {
-        let operands: Vec<_> = definition.parameters.iter().map(|&own| own.into()).collect();
-        let binding =
-            list![cx, Value::symbol(replaced::NAME), lifting.lower_replaced(method, &operands)];
-        body = list![cx, within(list![cx, binding], body)];
+        let method = lifting.lower_replaced(method, &names);
+        body = code!(cx => ((let ((,{Symbol::new(replaced::NAME)} ,method)) . ,body)));
     }
-    let (bindings, wrappers) = (cx.list(bindings), cx.list(wrappers));
-    let original = within(cx.list_onto(wrappers.items(), bindings), body);
-    if wrappers.is_nil() {
+    let (variables, made) = (cx.list(variables), Symbol::fresh("wrappers"));
+    let original = code!(cx => (let (,@{wrappers.clone()} . ,variables) . ,body));
+    if wrappers.is_empty() {
         return lifting.factory_method(original);
     }
-    let made = Symbol::fresh("wrappers");
-    let fused = within(cx.cons(list![cx, made], bindings), fused);
+    let fused = code!(cx => (let ((,made) . ,variables) . ,fused));
     let method = lifting.factory_method(lifting.guards.while_bound(&[], fused, original));
-    cx.form("let-computed", [lifting.guards.on_demand(made, wrappers), Value::Nil, method])
+    code!(cx => (let-computed ,{lifting.guards.on_demand(made, &wrappers)} () ,method))
 }
 
 /// A case on its way from one carrier to another.
@@ -111,14 +106,14 @@ pub(super) struct Lifting<'a, 'gc> {
     /// The variable that holds the replaced factory method, if the case calls that.
     replaced: Option<Value<'gc>>,
     /// The variable that holds each parameter of the larger carrier.
-    context: Vec<(Symbol, Value<'gc>)>,
+    context: Vec<Value<'gc>>,
     pub(super) guards: Guards<'gc>,
 }
 
 impl<'a, 'gc> Lifting<'a, 'gc> {
     pub(super) fn new(cx: Cx<'gc>, case: Case<'gc>, from: &'a Carrier, to: &'a Carrier) -> Self {
         let operands = case.definition().parameters.iter().map(fresh).collect();
-        let context = to.context(case.construct().sort).iter().map(|own| (*own, fresh(own)));
+        let context = to.context(case.construct().sort).iter().map(fresh).collect();
         let replaced = case.definition().calls_replaced.then(|| fresh(&replaced::NAME.into()));
         Self {
             cx,
@@ -127,35 +122,23 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
             to,
             operands,
             replaced,
-            context: context.collect(),
+            context,
             guards: Guards::new(cx, case.env()),
         }
     }
 
-    fn function(
-        &self,
-        formals: impl IntoIterator<Item = Value<'gc>>,
-        body: Value<'gc>,
-    ) -> Value<'gc> {
-        let (name, span) = (self.case.construct().name, self.case.definition().span);
-        self.cx.lambda(Some(name), span, self.cx.list(formals), body)
-    }
-
     /// The factory method whose denotations run this code.
-    fn factory_method(&self, code: Value<'gc>) -> Value<'gc> {
-        let denotation = match self.to.eager {
-            true => code,
-            false => self.function(self.context.iter().map(|own| own.1), list![self.cx, code]),
-        };
-        self.function(
-            self.operands.iter().copied().chain(self.replaced),
-            list![self.cx, denotation],
-        )
+    fn factory_method(&self, run: Value<'gc>) -> Value<'gc> {
+        let (cx, name, span) = (self.cx, self.case.construct().name, self.case.definition().span);
+        let function = |formals, body| cx.lambda(Some(name), span, formals, code!(cx => (,body)));
+        let denotation =
+            if self.to.eager { run } else { function(cx.list(self.context.clone()), run) };
+        function(code!(cx => (,@{self.operands.clone()} ,@{self.replaced})), denotation)
     }
 
     pub(super) fn received(&self, name: Symbol) -> Value<'gc> {
-        let known = self.context.iter().find(|own| own.0 == name);
-        known.expect("assembly gives a construct all that its children need").1
+        let at = self.to.context(self.case.construct().sort).iter().position(|&own| own == name);
+        self.context[at.expect("assembly gives a construct all that its children need")]
     }
 
     /// Whether the operand has to be lowered. As in section 4.6, some children do not.
@@ -174,7 +157,7 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
             Operand::Child(sort) if self.changes(index) => self.lower(operand, sort),
             Operand::Children(sort) if self.changes(index) => {
                 let child = Value::from(Symbol::fresh("child"));
-                cx.form("map", [unseen(cx, list![cx, child], self.lower(child, sort)), operand])
+                code!(cx => (map (lambda (,child) ,{self.lower(child, sort)}) ,operand))
             }
             _ => operand,
         }
@@ -184,7 +167,7 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
         let formals: Vec<_> = self.from.context(sort).iter().map(fresh).collect();
         let call = self.call(child, sort, &formals);
         // Section 4.1: an eager base gets the child's value.
-        if self.from.eager { call } else { unseen(self.cx, self.cx.list(formals), call) }
+        if self.from.eager { call } else { code!(self.cx => (lambda (,@formals) ,call)) }
     }
 
     /// A call of a child on the base's arguments and the added context, each in its place.
@@ -201,19 +184,21 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
             && arguments.iter().any(|own| own.as_pair().is_some())
         {
             let names: Vec<_> = from.iter().map(fresh).collect();
-            let bindings =
-                names.iter().zip(arguments).map(|(&name, &value)| list![cx, name, value]);
-            return cx.form("let", [cx.list(bindings), self.call(child, sort, &names)]);
+            let bindings = bindings(cx, &names, arguments.iter().copied());
+            return code!(cx => (let ,bindings ,{self.call(child, sort, &names)}));
         }
         let argument =
             |name| position(name).map_or_else(|| self.received(*name), |at| arguments[at]);
-        cx.cons(child, cx.list(to.iter().map(argument)))
+        code!(cx => (,child ,@{to.iter().map(argument)}))
     }
 }
 
-/// A `lambda` that backtraces do not show.
-pub(super) fn unseen<'gc>(cx: Cx<'gc>, formals: Value<'gc>, code: Value<'gc>) -> Value<'gc> {
-    cx.lambda(None, Span::NONE, formals, list![cx, code])
+fn bindings<'gc>(
+    cx: Cx<'gc>,
+    names: &[Value<'gc>],
+    values: impl Iterator<Item = Value<'gc>>,
+) -> Value<'gc> {
+    cx.list(names.iter().zip(values).map(|(&name, value)| code!(cx => (,name ,value))))
 }
 
 pub(super) fn fresh<'gc>(like: &Symbol) -> Value<'gc> {

@@ -17,10 +17,19 @@ mod replaced;
 mod signature;
 mod term;
 
-use marquetry_core::{Cx, Symbol};
+use marquetry_core::{Cx, Symbol, globals};
+
+globals! {
+    LIBRARY {
+        ASSEMBLE = "assemble", ASSERT = "assert", ASSQ = "assq", LENGTH = "length",
+        LIST_UNION = "union", MAP = "map", FOR_EACH = "for-each", APPEND_MAP = "append-map",
+        ANY = "any", EVERY = "every", FOLD = "fold",
+    }
+}
 
 pub(crate) fn install(cx: Cx<'_>) {
     let lib = cx.library("Modular interpreters");
+    LIBRARY.bind(lib);
     forms::install(lib);
     signature::install(lib);
     term::install(lib);
@@ -31,6 +40,6 @@ pub(crate) fn install(cx: Cx<'_>) {
 }
 
 /// Names as a program would list them.
-fn listed(names: &[Symbol]) -> String {
+fn as_list(names: &[Symbol]) -> String {
     format!("({})", names.iter().map(Symbol::to_string).collect::<Vec<_>>().join(" "))
 }

@@ -3,11 +3,12 @@
 //! A case receives it as one more operand, over the carrier of the language. Lifting lowers it like
 //! a child, and so has to *raise* the children that the case hands to it.
 
-use marquetry_core::{Code, Fault, Library, Primitive, Rest, Result, Span, Symbol, Value, list};
+use marquetry_core::kit::atoms;
+use marquetry_core::{Code, Fault, Library, Primitive, Rest, Result, Span, Symbol, Value, code};
 
+use super::ASSQ;
 use super::construct::Operand;
-use super::lifting::{Lifting, fresh, unseen};
-use crate::mechanism::code::atoms;
+use super::lifting::{Lifting, fresh};
 
 pub(super) const NAME: &str = "call-replaced";
 
@@ -46,28 +47,26 @@ impl<'gc> Lifting<'_, 'gc> {
         let given: Vec<_> = self.case.definition().parameters.iter().map(fresh).collect();
         let (mut pairs, mut raised) = (Vec::new(), Vec::new());
         for (index, &kind) in construct.operands.iter().enumerate() {
-            let (pair, operand) = ([lowered[index], self.operands[index]], given[index]);
+            let (low, received, operand) = (lowered[index], self.operands[index], given[index]);
             raised.push(match kind {
                 Operand::Child(sort) if self.changes(index) => {
-                    pairs.push(cx.form("list", [cx.form("cons", pair)]));
+                    pairs.push(code!(cx => (list (cons ,low ,received))));
                     self.raise(operand, sort, own)
                 }
                 Operand::Children(sort) if self.changes(index) => {
-                    pairs.push(cx.form("map", [cx.builtin("cons"), pair[0], pair[1]]));
+                    pairs.push(code!(cx => (map cons ,low ,received)));
                     let child = fresh(&"child".into());
-                    let raise = unseen(cx, list![cx, child], self.raise(child, sort, own));
-                    cx.form("map", [raise, operand])
+                    code!(cx => (map (lambda (,child) ,{self.raise(child, sort, own)}) ,operand))
                 }
                 _ => operand,
             });
         }
-        let mut code = cx.cons(replaced, cx.list(raised));
+        let mut call = code!(cx => (,replaced ,@raised));
         if self.differs(construct.sort) {
-            let bindings = list![cx, list![cx, result, code]];
-            code = cx.form("let", [bindings, self.lower(result, construct.sort)]);
+            call = code!(cx => (let ((,result ,call)) ,{self.lower(result, construct.sort)}));
         }
-        let method = cx.lambda(Some(NAME.into()), Span::NONE, cx.list(given), list![cx, code]);
-        cx.form("let", [list![cx, list![cx, own, cx.form("append", pairs)]], method])
+        let method = cx.lambda(Some(NAME.into()), Span::NONE, cx.list(given), code!(cx => (,call)));
+        code!(cx => (let ((,own (append ,@pairs))) ,method))
     }
 
     /// A child over the larger carrier. One of the case's `own` is passed on as it was received.
@@ -75,20 +74,16 @@ impl<'gc> Lifting<'_, 'gc> {
     fn raise(&self, child: Value<'gc>, sort: Symbol, own: Value<'gc>) -> Value<'gc> {
         let (cx, from, to) = (self.cx, self.from.context(sort), self.to.context(sort));
         let formals: Vec<_> = to.iter().map(fresh).collect();
-        let formal =
-            |name: &Symbol| to.iter().zip(&formals).find(|own| own.0 == name).map(|own| *own.1);
+        let formal = |name: &Symbol| to.iter().position(|own| own == name).map(|at| formals[at]);
         let checks = self.to.added_to(self.from, sort).into_iter().filter_map(|name| {
-            Some(list![cx, self.unchanged(name), formal(&name)?, self.received(name)])
+            Some(code!(cx => (,{self.unchanged(name)} ,{formal(&name)?} ,{self.received(name)})))
         });
-        let value = match self.from.eager {
-            true => child,
-            false => cx.cons(child, cx.list(from.iter().filter_map(formal))),
-        };
-        let raised = unseen(cx, cx.list(formals.clone()), cx.form("begin", checks.chain([value])));
-        match self.from.eager {
-            true => raised,
-            false => cx.form("or", [cx.form("cdr", [cx.form("assq", [child, own])]), raised]),
+        let head = code!(cx => ((,@{formals.clone()}) ,@checks));
+        if self.from.eager {
+            return code!(cx => (lambda ,@{head.items()} ,child));
         }
+        let call = code!(cx => (,child ,@{from.iter().filter_map(formal)}));
+        code!(cx => (or (cdr (,ASSQ ,child ,own)) (lambda ,@{head.items()} ,call)))
     }
 
     /// A function that fails unless it gets the same context twice.

@@ -4,16 +4,17 @@ use std::rc::Rc;
 
 use marquetry_core::{
     Code, Cx, Env, Fault, FromValue, Host, Library, Map, Pair, Result, Span, Symbol, Tuple,
-    TypeDef, Value, list,
+    TypeDef, Value, code,
 };
 use rustc_hash::FxHashSet;
 
 use super::algebra::Algebra;
 use super::construct::{self, CONSTRUCT, Construct};
-use super::{listed, replaced, term};
+use super::{as_list, replaced, term};
 
-static SIGNATURE: TypeDef = TypeDef::new("<signature>")
-    .shown_by(|_, tuple| vec![format!("<signature {}>", listed(&Signature(tuple).names())).into()]);
+static SIGNATURE: TypeDef = TypeDef::new("<signature>").shown_by(|_, tuple| {
+    vec![format!("<signature {}>", as_list(&Signature(tuple).names())).into()]
+});
 
 const DESUGAR: &str = "(desugar (construct name…) body…)";
 
@@ -178,10 +179,9 @@ impl<'gc> Signature<'gc> {
                 let fault = desugared_twice(name, first.span(), other.span());
                 return Err(fault.related(span, "this cannot tell which to call"));
             }
-            let binding = list![cx, Value::symbol(replaced::NAME), first.code()];
-            code = cx.form("let", [list![cx, binding], code]);
+            code = code!(cx => (let ((,{Symbol::new(replaced::NAME)} ,{first.code()})) ,code));
         }
-        let code = cx.at(clause.span(), cx.form("eval", [cx.quote(code), cx.quote(env)]));
+        let code = cx.at(clause.span(), code!(cx => (eval (quote ,code) (quote ,env))));
         let inherited = cx.list(inherited.into_iter().map(|own| own.0.into()));
         self.desugar(cx, key, Desugaring(cx.tuple(&[code, inherited])));
         Ok(())
@@ -215,7 +215,7 @@ impl<'gc> Signature<'gc> {
         if all.is_empty() {
             let message = format!("the signature has no construct `{name}`");
             return Err(Fault::new(Code::UNKNOWN_NAME, message)
-                .note(format!("its constructs are {}", listed(&self.names())))
+                .note(format!("its constructs are {}", as_list(&self.names())))
                 .suggest(name, self.names()));
         }
         Ok(all)

@@ -26,11 +26,12 @@ static TERM: TypeDef = TypeDef::new("<term>").shown_by(|_, tuple| {
 
 const SIGNATURE: usize = 0;
 const NODE: usize = 1;
+const NAME: usize = 1;
 const FIRST_OPERAND: usize = 2;
 
-/// The signature, and the name of one of its constructs.
+/// The [`SIGNATURE`], and the [`NAME`] of some of its constructs.
 static CONSTRUCTOR: TypeDef = TypeDef::new("<constructor>")
-    .shown_by(|_, tuple| vec!["<constructor ".into(), tuple.get(1).into(), ">".into()]);
+    .shown_by(|_, tuple| vec!["<constructor ".into(), tuple.get(NAME).into(), ">".into()]);
 
 struct Node {
     construct: Rc<Construct>,
@@ -164,7 +165,7 @@ fn apply<'gc>(
     operands: Vec<Value<'gc>>,
     _: Env<'gc>,
 ) -> Result<Step<'gc>> {
-    match CONSTRUCTOR.instance(m.cx(), constructor).map(|own| (own.get(0), own.get(1))) {
+    match CONSTRUCTOR.instance(m.cx(), constructor).map(|own| (own.get(SIGNATURE), own.get(NAME))) {
         Some((Value::Tuple(signature), Value::Symbol(name))) => {
             make(m, Signature(signature), name, operands)
         }

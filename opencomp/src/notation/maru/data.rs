@@ -3,10 +3,10 @@
 //! Its strings are the kernel's byte strings and its arrays plain tuples. Most of these
 //! primitives answer `()` where the kernel's would object.
 
-use marquetry_core::{
-    Answer, Bytes, Code, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol, Tuple,
-    Type, TypeDef, Value,
-};
+use marquetry_core::library::Rest;
+use marquetry_core::staged::{Answer, Intrinsic};
+use marquetry_core::value::{Bytes, Tuple, Type};
+use marquetry_core::{Code, Cx, Fault, Library, Machine, Result, Step, Symbol, TypeDef, Value};
 
 use super::environment;
 

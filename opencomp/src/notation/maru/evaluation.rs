@@ -2,15 +2,17 @@
 
 use marquetry_core::{
     Code, Cx, Env, Fault, Intrinsic, Library, Machine, Pair, Primitive, Rest, Result, Root, Rules,
-    Shortcut, Source, Span, Step, Symbol, Type, Value,
+    Shortcut, Source, Span, Step, Symbol, Type, Value, globals,
 };
 
 use super::data::{OBJECT, c_string, type_of};
 use super::environment::{self, Place};
 use super::{lexer, print};
 
-/// The environment of `passes.mq`.
-static PASSES: Root = Root::new();
+globals! {
+    pub(super) PASSES { EVAL = "%eval", RUN = "%run" }
+}
+
 /// The cells of three hooks.
 static ENCODERS: Root = Root::new();
 static EVALUATORS: Root = Root::new();
@@ -21,31 +23,21 @@ static UNREAD: Root = Root::new();
 /// Returns the environment of Maru's top level.
 pub(super) fn install<'gc>(lib: Library<'gc>) -> Env<'gc> {
     let cx = lib.cx();
-    lib.value(
-        "*expanders*",
-        "`()`, or an array by type of functions that replace atoms during expansion.",
-        Value::Nil,
-    );
-    lib.value(
-        "*encoders*",
-        "The same for encoding; each gets the atom and the environment.",
-        Value::Nil,
-    );
-    lib.value(
-        "*evaluators*",
-        "The same for evaluating an object; it takes the place of the argument list.",
-        Value::Nil,
-    );
-    lib.value(
-        "*applicators*",
-        "The same for applying a value; each gets the value and the arguments.",
-        Value::Nil,
-    );
-    lib.value(
-        "*backtrace*",
-        "Exists, but is never called: errors are reported as in every notation.",
-        Value::Nil,
-    );
+    for (hook, doc) in [
+        (
+            "*expanders*",
+            "`()`, or an array by type of functions that replace atoms during expansion.",
+        ),
+        ("*encoders*", "The same for encoding; each gets the atom and the environment."),
+        (
+            "*evaluators*",
+            "The same for evaluating an object; it takes the place of the argument list.",
+        ),
+        ("*applicators*", "The same for applying a value; each gets the value and the arguments."),
+        ("*backtrace*", "Exists, but is never called: errors are reported as in every notation."),
+    ] {
+        lib.value(hook, doc, Value::Nil);
+    }
     lib.control(
         "(eval exp [env])",
         "Expands, encodes and evaluates, by default in the caller's environment.",
@@ -116,16 +108,7 @@ fn install_passes<'gc>(maru: Library<'gc>) {
     lib.function("%place", "", place);
     lib.function("%setter", "", |_, getter: Symbol| Symbol::new(&format!("set-{getter}")));
     lib.source(include_str!("passes.mq"));
-    PASSES.set(cx, lib.env().into());
-}
-
-/// A function of `passes.mq`.
-pub(super) fn passes<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
-    PASSES
-        .get(cx)
-        .as_env()
-        .and_then(|env| env.lookup(cx, name.into()))
-        .expect("defined in passes.mq")
+    PASSES.bind(lib);
 }
 
 /// The entry for a value's type in the array that a hook's cell holds, or `()`.
@@ -174,7 +157,7 @@ fn chosen<'gc>(m: &Machine<'gc>, list: Option<&Value<'gc>>) -> Env<'gc> {
 
 fn eval<'gc>(m: &mut Machine<'gc>, args: Rest<Value<'gc>>) -> Result<Step<'gc>> {
     let (exp, env) = (args.first().copied().unwrap_or_default(), chosen(m, args.get(1)));
-    Ok(m.apply(passes(m.cx(), "%eval"), &[exp, env.into()]))
+    Ok(m.apply(EVAL.get(m.cx()), &[exp, env.into()]))
 }
 
 fn apply<'gc>(m: &mut Machine<'gc>, args: Rest<Value<'gc>>) -> Result<Step<'gc>> {

@@ -15,7 +15,9 @@ mod special;
 use std::ops::Range;
 
 use marquetry_core::notation::TokenKind;
-use marquetry_core::{Cx, Notation, Pair, Program, Result, Source, Value, list};
+use marquetry_core::{Cx, Notation, Pair, Program, Result, Source, Value, code};
+
+use evaluation::RUN;
 
 pub(crate) fn install(cx: Cx<'_>) {
     let lib = cx.dialect("maru");
@@ -40,9 +42,10 @@ impl Notation for Maru {
     }
 
     fn read<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
-        let (env, run) = (environment::globals(cx), evaluation::passes(cx, "%run"));
-        let each =
-            |cell: Pair<'gc>| cx.at(cell.element_span(), list![cx, run, cx.quote(cell.car()), env]);
+        let env = environment::globals(cx);
+        let each = |cell: Pair<'gc>| {
+            cx.at(cell.element_span(), code!(cx => (,RUN (quote ,{cell.car()}) ,env)))
+        };
         Ok(Program { forms: cx.list(lexer::read(cx, source)?.cells().map(each)), env })
     }
 

@@ -3,8 +3,8 @@
 //! Maru takes a missing operand for `()` and ignores a surplus one, where the kernel would object.
 
 use marquetry_core::{
-    Cx, Env, Library, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Value,
-    list,
+    Cx, Env, Library, Machine, Node, Pair, Primitive, Result, Resume, Root, Stage, Step, Symbol,
+    Value, code,
 };
 
 use super::environment::{self, Place};
@@ -28,13 +28,13 @@ macro_rules! rewriting {
 
 pub(super) fn install(lib: Library<'_>) {
     let cx = lib.cx();
-    lib.value("(lambda formals body…)", "A closure.", cx.builtin("lambda"));
-    lib.value("(and test…)", "The first `()`, or else the last value.", cx.builtin("and"));
-    lib.value("(or test…)", "The first value that is not `()`.", cx.builtin("or"));
+    lib.value("(lambda formals body…)", "A closure.", code!(cx => lambda));
+    lib.value("(and test…)", "The first `()`, or else the last value.", code!(cx => and));
+    lib.value("(or test…)", "The first value that is not `()`.", code!(cx => or));
     lib.value(
         "(while test body…)",
         "Repeats the body as long as the test is not `()`.",
-        cx.builtin("while"),
+        code!(cx => while),
     );
     rewriting!(lib, "(quote datum)", "The datum itself.", quote);
     rewriting!(
@@ -66,18 +66,19 @@ fn quote<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
 }
 
 fn conditional<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    let complete =
-        if operands.cdr().is_nil() { list![cx, operands.car(), Value::Nil] } else { operands };
-    Ok(cx.cons(cx.builtin("if"), complete))
+    Ok(match operands.cdr() {
+        Value::Nil => code!(cx => (if ,{operands.car()} ())),
+        _ => code!(cx => (if . ,operands)),
+    })
 }
 
 fn bind<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let binding = |binding: Pair<'gc>| match binding.cdr().list_len() {
         Some(0 | 1) => binding.into(),
-        _ => list![cx, binding.car(), cx.cons(cx.builtin("begin"), binding.cdr())],
+        _ => code!(cx => (,{binding.car()} (begin . ,{binding.cdr()}))),
     };
     let bindings = cx.list(operands.car().items().filter_map(Value::as_pair).map(binding));
-    Ok(list![cx, cx.builtin("let"), bindings; operands.cdr()])
+    Ok(code!(cx => (let ,bindings . ,{operands.cdr()})))
 }
 
 /// As in Maru, the variable is found before the value is computed.
@@ -99,14 +100,10 @@ fn assign<'gc>(
     value: Value<'gc>,
     env: Env<'gc>,
 ) -> Step<'gc> {
-    fn store<'gc>(
-        m: &mut Machine<'gc>,
-        place: &[Value<'gc>],
-        value: Value<'gc>,
-    ) -> Result<Step<'gc>> {
+    let store: Resume = |m, place, value| {
         environment::assign(m.cx(), m.env(), place[0], place[1], value);
         Ok(Step::value(value))
-    }
+    };
     m.then(store, &place).eval(value, env)
 }
 
@@ -120,7 +117,7 @@ fn stage_set<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<Node<'
     } else {
         // Computing the value may move the variable, so storing it is an expression of its own.
         let (global, held) = (environment::globals(cx).global(cx, name), HELD.get(cx));
-        let store = list![cx, STORE.get(cx), name, global, held];
+        let store = code!(cx => (,{STORE.get(cx)} ,name ,global ,held));
         stage.bind(&[held.as_symbol()?], vec![value], |stage| stage.expr(store))
     };
     Some(stage.sequence(vec![found, assignment?]))
@@ -140,12 +137,13 @@ fn define<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([name], rest) = cx.at_least(operands, "(define name value)")?;
     let name = cx.name_in(name)?;
     let value = match rest.car().cdr() {
-        Value::Pair(function) if rest.car().car() == cx.builtin("lambda") => {
+        Value::Pair(function) if rest.car().car() == code!(cx => lambda) => {
             cx.lambda(Some(name), function.element_span(), function.car(), function.cdr())
         }
         _ => first_expression(cx, rest),
     };
-    Ok(list![cx, Primitive::function(cx, "define", environment::define), cx.quote(name), value])
+    let define = Primitive::function(cx, "define", environment::define);
+    Ok(code!(cx => (,define (quote ,name) ,value)))
 }
 
 fn first_expression<'gc>(cx: Cx<'gc>, exps: Value<'gc>) -> Value<'gc> {
