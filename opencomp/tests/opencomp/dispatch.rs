@@ -149,6 +149,12 @@ fn only_real_calls_go_straight_to_the_next_method() {
         ("(cons (call-next-method) (map call-next-method '(2)))", "(10 20)"),
         ("(let ((call-next-method (lambda () 'mine))) (call-next-method))", "mine"),
         ("((lambda (call-next-method) (call-next-method)) (lambda () 'mine))", "mine"),
+        ("(let ((q (fixed (lambda (e) e)))) (q (call-next-method)))", "(call-next-method)"),
+        ("(set n quote) (n (call-next-method))", "(call-next-method)"),
+        ("(define list quote) (list (call-next-method))", "(call-next-method)"),
+        ("(set call-next-method (lambda () 'mine)) (call-next-method)", "mine"),
+        ("((lambda () (define (call-next-method) 'mine) (call-next-method)))", "mine"),
+        ("(match n (1 ((lambda () (call-next-method)))))", "10"),
         ("(let loop ((i 2)) (if (< i 3) (loop 3) (call-next-method i)))", "30"),
         ("(define-multimethod g ((<number> n)) (call-next-method)) (g 7)", "70"),
     ] {

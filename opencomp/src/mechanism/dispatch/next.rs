@@ -1,7 +1,7 @@
 //! How the body of a method reaches the next one.
 //!
-//! `call-next-method` means a closure over the method's arguments. A call of it that is in plain
-//! sight goes straight to the next method, and if all are, no closure is made.
+//! `call-next-method` means a closure over the method's arguments. If all its uses are calls in
+//! plain sight, they go straight to the next method, and no closure is made.
 
 use marquetry_core::kit::{Form, atoms, map_cells};
 use marquetry_core::{Code, Cx, Fault, Pair, Primitive, Rest, Symbol, Type, Value, code};
@@ -44,8 +44,12 @@ pub(super) fn maker<'gc>(
         Value::Nil => code!(cx => (,next ,@{required.clone()})),
         _ => code!(cx => (apply ,next (append (list ,@{required.clone()}) ,rest))),
     };
-    let mut walk = Walk { cx, next, again: &again, fuel: MOST_EXPRESSIONS };
-    let body = cx.with_definitions(formals, walk.each(body, 0));
+    let locals = atoms(formals).filter_map(Value::as_symbol).collect();
+    let mut walk = Walk { cx, next, again: &again, locals, fuel: MOST_EXPRESSIONS };
+    // Any other use of the name may assign it, and a definition may hide an operator.
+    let direct =
+        Some(walk.each(body, 0)).filter(|&own| !mentions(own, CALL) && !mentions(own, "define"));
+    let body = cx.with_definitions(formals, direct.unwrap_or(body));
     let [call, test] = [CALL, TEST].map(Symbol::new);
     if mentions(body, CALL) {
         let forward = code!(cx => (if ,given (apply ,next ,given) ,{again()}));
@@ -72,6 +76,8 @@ struct Walk<'a, 'gc> {
     next: Value<'gc>,
     /// Makes a call of the next method on the original arguments.
     again: &'a dyn Fn() -> Value<'gc>,
+    /// The variables in scope. As operators, they may turn out to be fixeds.
+    locals: Vec<Symbol>,
     fuel: usize,
 }
 
@@ -85,7 +91,11 @@ impl<'gc> Walk<'_, 'gc> {
         let (cx, Value::Pair(list), Value::Symbol(name)) = (self.cx, code, code.car()) else {
             return code;
         };
-        if depth > DEEPEST || self.fuel == 0 || code.list_len().is_none() {
+        if depth > DEEPEST
+            || self.fuel == 0
+            || code.list_len().is_none()
+            || self.locals.contains(&name)
+        {
             return code;
         }
         self.fuel -= 1;
@@ -100,9 +110,11 @@ impl<'gc> Walk<'_, 'gc> {
         if ![Type::FIXED, Type::FORM].contains(&operator.type_of()) {
             return self.each(code, depth);
         }
-        let operand = |cell: Pair<'gc>, bound: &[Symbol]| match bound.contains(&CALL.into()) {
-            true => cell.car(),
-            false => self.expression(cell.car(), depth + 1),
+        let operand = |cell: Pair<'gc>, bound: &[Symbol]| {
+            self.locals.extend(bound);
+            let operand = self.expression(cell.car(), depth + 1);
+            self.locals.truncate(self.locals.len() - bound.len());
+            operand
         };
         Form::of(cx, operator).and_then(|form| form.map(cx, code, operand)).unwrap_or(code)
     }
