@@ -3,8 +3,13 @@
 use std::ops::Range;
 
 use chumsky::prelude::*;
-use marquetry_core::sexp::{Token, assemble, scan};
+use marquetry_core::kit::Quoting;
+use marquetry_core::notation::sexp::{Token, assemble, scan};
 use marquetry_core::{Bytes, Cx, Fault, Result, Source, Value};
+
+/// Escapes stand for bytes, not characters, so [`character`] reads them.
+const STRING: Quoting =
+    Quoting { noun: "string", letters: &[], longer: |_| None, hint: String::from };
 
 /// The list of the expressions in a source.
 pub(super) fn read<'gc>(cx: Cx<'gc>, source: &Source) -> Result<Value<'gc>> {
@@ -21,12 +26,7 @@ pub(super) fn tokens<'gc>(
         .ignored()
         .or(any().filter(|own: &char| own.is_whitespace()).ignored())
         .repeated();
-    let string = just('"')
-        .ignore_then(none_of('"').rewind().ignore_then(character()).repeated().collect::<Vec<_>>());
-    let string = string.then(just('"').or_not()).map(move |(characters, closed)| match closed {
-        Some(_) => text(cx, characters).map_or_else(Token::Error, Token::Atom),
-        None => Token::Error(Fault::expected(&["`\"` to close this string".to_owned()], None)),
-    });
+    let string = STRING.raw().map(move |raw| text(cx, raw).map_or_else(Token::Error, Token::Atom));
     let code = just('?').ignore_then(character().or_not()).map(|character| match character {
         Some(Ok(Character::Plain(plain))) => Token::Atom(Value::Int(plain as i64)),
         Some(Ok(Character::Escaped(code))) => Token::Atom(Value::Int(code.into())),
@@ -132,9 +132,9 @@ fn character<'a>() -> impl Parser<'a, &'a str, Result<Character>> + Copy {
 }
 
 /// A literal ends at its first zero byte, as a C string does.
-fn text(cx: Cx<'_>, characters: Vec<Result<Character>>) -> Result<Value<'_>> {
-    let mut bytes = Vec::new();
-    for character in characters {
+fn text<'gc>(cx: Cx<'gc>, raw: Result<&str>) -> Result<Value<'gc>> {
+    let (characters, mut bytes) = (character().repeated().collect::<Vec<_>>(), Vec::new());
+    for character in characters.parse(raw?).into_output().unwrap_or_default() {
         match character? {
             Character::Plain(plain) => bytes.extend(plain.encode_utf8(&mut [0; 4]).bytes()),
             Character::Escaped(code) => bytes.push(code as u8),
