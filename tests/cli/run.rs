@@ -66,3 +66,23 @@ fn watching_needs_files() {
     sandbox.run(&["run", "--watch", "-"]).says(2, &["not standard input"]);
     sandbox.run(&["run", "--watch", "absent.mq"]).says(2, &["cannot read absent.mq"]);
 }
+
+#[test]
+fn arguments_follow_two_dashes() {
+    let sandbox = Sandbox::with(&[("-a.at", "system.print(system.argv, system.getArgv().length)")]);
+    let ran = sandbox.run(&["run", "./-a.at", "--", "x y", "", "--steps"]);
+    assert_eq!(ran.output(), r#"["x y", "", "--steps"]3"#);
+    assert_eq!(sandbox.run(&["run", "--", "-a.at"]).output(), "[]0");
+    sandbox.run(&["run", "--"]).says(2, &["FILE"]);
+}
+
+#[test]
+fn steps_need_a_calculus() {
+    let sandbox = Sandbox::with(&[("a.at", "object: { }"), ("b.mq", "(print 1)"), ("c.l", "")]);
+    assert!(sandbox.run(&["run", "--steps", "a.at"]).output().contains("[object]"));
+    for other in ["b.mq", "c.l"] {
+        sandbox
+            .run(&["run", "--steps", "a.at", other])
+            .says(2, &["`--steps` has no meaning", other]);
+    }
+}

@@ -187,6 +187,8 @@ impl Selector {
                 self.check((1, 1), Span::NONE).map(|()| Action::Write(slot))?
             }
             Answer::Native(name, method) => {
+                let method =
+                    if self.count.is_none() { natives::java::uncalled(cx, method) } else { method };
                 if let Some((required, rest)) = method.as_closure().map(|closure| closure.arity()) {
                     let least = required.saturating_sub(2);
                     self.check((least, if rest { usize::MAX } else { least }), Span::NONE)?;

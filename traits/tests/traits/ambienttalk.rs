@@ -1,6 +1,6 @@
 //! The meaning of `.at` programs. Each case prints the value of its last statement.
 
-fn program(text: &str) -> String {
+pub fn program(text: &str) -> String {
     let (before, last) = text.rsplit_once("; =").unwrap_or(("", text));
     format!("{before}; system.print(print: ({last}))")
 }
@@ -151,17 +151,19 @@ fn features_outside_the_subset_fail_only_when_reached() {
         "self<-m(1)@[A]",
         "<-m()",
         "actor: { |a| }",
-        "jlobby.java.lang",
-        "`{ def #(a)() { #@(b) } }",
-        "`(1 + 2)",
+        "jlobby.java.lang.System.nanoTime()",
+        "jlobby.java.util.Random.new",
+        "(jlobby.java.lang.Math.&abs)(1)",
+        "1 + jlobby.java.lang.Integer.MAX_VALUE",
+        "system.print(jlobby.java.lang.Integer.MAX_VALUE)",
         "object: { } mirroredBy: 1",
         "when: 1 becomes: { |v| }",
-        "isolate: { }",
+        "isolate: { } passAs: { }",
         "network.online()",
-        "eval: 1 in: 2",
+        "asCode: 1",
         "/.at.lang.futures",
         "(reflect: 1).removeSlot(`a)",
-        "{ }.method",
+        "(1.&inc).method.parameters",
         r#""a" ~= "\\X""#,
     ];
     for feature in features {

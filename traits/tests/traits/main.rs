@@ -2,6 +2,7 @@
 
 mod ambienttalk;
 mod calculus;
+mod code;
 mod files;
 mod misuse;
 mod objects;

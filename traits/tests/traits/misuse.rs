@@ -12,7 +12,7 @@ def code := { |t|
   def o := object: { import t; def x := y; def get() { x := z; o.new(1) == o } } taggedAs: [T];
   def twice := 1; def twice := 2; 1.to: t do: { |i, j := 2| t^m(i); t.x := t[1] }; t.each: { |e| e }
 };
-[code, T, system, ~, reflect: T, .m(1), true, false, { 1 }, object: { def x := 1; def m(a) { a } }]"#;
+[code, { `(a.#b(1)) }, `{ def a := b[1] }, jlobby.a, { { } }().context.lexicalScope, T, system, ~, reflect: T, .m(1), true, false, { 1 }, object: { def x := 1; def m(a) { a } }]"#;
 
 const MQ: &str = r#"(define ring (list 1 2)) (set-tuple-at (cdr ring) 1 ring)
 (define knot (tuple 1)) (set-tuple-at knot 0 knot)

@@ -5,8 +5,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
-use marquetry_core::sexp::scan;
+use marquetry_core::notation::{TokenKind, sexp::scan};
 use marquetry_core::{Cx, Fault, Result, Source, Symbol};
+
+use super::syntax::Hole;
 
 #[derive(Clone, PartialEq)]
 pub(super) enum Token {
@@ -20,8 +22,8 @@ pub(super) enum Token {
     Operator(Symbol, Level),
     /// Punctuation or a reserved word.
     Mark(&'static str),
-    /// A backquote and the bracketed code after it.
-    Quotation,
+    /// `#` and its operand, in a quotation.
+    Hole(Symbol),
 }
 
 /// How tightly an operator binds, which its first character decides.
@@ -46,7 +48,7 @@ impl fmt::Display for Token {
                 write!(f, "`{name}`")
             }
             Self::Mark(mark) => write!(f, "`{mark}`"),
-            Self::Quotation => f.write_str("a quotation"),
+            Self::Hole(_) => f.write_str("`#`"),
         }
     }
 }
@@ -72,12 +74,66 @@ fn is_letter(character: char) -> bool {
     character == '_' || character.is_alphabetic() && !Fault::is_stray(character)
 }
 
-/// The tokens of a text whose brackets match, or all that is wrong with it.
-pub(super) fn tokens(cx: Cx<'_>, source: &Source) -> Result<Vec<Spanned>> {
+/// The tokens of a whole text, or of the operand of a hole.
+pub(super) struct Part {
+    pub(super) tokens: Vec<Spanned>,
+    /// Whether it follows `#@`.
+    pub(super) splices: bool,
+}
+
+/// The tokens of a text whose brackets match, or all that is wrong with it. The first part is the
+/// text, and each other is the operand of the [`Hole`] with that number.
+pub(super) fn parts(cx: Cx<'_>, source: &Source) -> Result<Vec<Part>> {
     let (tokens, ranges) = cx.gather_tokens(source, lexer(source.text()))?;
     let tokens: Vec<_> = tokens.into_iter().zip(ranges.into_iter().map(SimpleSpan::from)).collect();
-    match_brackets(source, &tokens)?;
-    Ok(in_context(tokens))
+    let ends = match_brackets(source, &tokens)?;
+    Ok(cut_holes(&tokens, &ends))
+}
+
+/// A hole can stand wherever a name can, so the grammar gets it as one token.
+fn cut_holes(tokens: &[Spanned], ends: &[usize]) -> Vec<Part> {
+    let is = |at: usize, marks: &[&str]| tokens.get(at).is_some_and(|(own, _)| own.is(marks));
+    let operand_end = |start: usize| {
+        let head = (start..).find(|&at| !is(at, &["`", "#", "@"])).unwrap_or(start);
+        ends.get(head).copied().filter(|_| !is(head, &[")", "]", "}", ",", ";"]))
+    };
+    let (mut ranges, mut parts) = (vec![(0..tokens.len(), false)], Vec::new());
+    while let Some((Range { start: mut at, end }, splices)) = ranges.get(parts.len()).cloned() {
+        let (mut own, mut quoted_until) = (Vec::with_capacity(end - at), 0);
+        while at < end {
+            let (token, span) = tokens[at].clone();
+            at += 1;
+            if token.is(&["`"]) && at > quoted_until {
+                quoted_until = operand_end(at).unwrap_or(at);
+            }
+            let splices = is(at, &["@"]);
+            let start = at + usize::from(splices);
+            match (token.is(&["#"]) && at < quoted_until).then(|| operand_end(start)).flatten() {
+                Some(end) => {
+                    let span = (span.start..tokens[end - 1].1.end).into();
+                    own.push((Token::Hole(Hole::name(ranges.len())), span));
+                    ranges.push((start..end, splices));
+                    at = end;
+                }
+                None => own.push((token, span)),
+            }
+        }
+        parts.push(Part { tokens: in_context(own), splices });
+    }
+    parts
+}
+
+/// The tokens of any text, as an editor sees them.
+pub(super) fn kinds(text: &str) -> Vec<(TokenKind, Range<usize>)> {
+    let kind = |token| match token {
+        Ok(Token::Integer(_) | Token::Fraction(_)) => TokenKind::Number,
+        Ok(Token::Text(_)) => TokenKind::String,
+        Ok(Token::Name(_) | Token::Keyword(_)) => TokenKind::Name,
+        Ok(word) if word.is(&RESERVED) => TokenKind::Keyword,
+        Ok(_) => TokenKind::Mark,
+        Err(_) => TokenKind::Invalid,
+    };
+    lexer(text).map(|(token, range)| (kind(token), range)).collect()
 }
 
 /// The lexer cannot fail: what is wrong becomes a token, so that one run reports it all.
@@ -167,18 +223,19 @@ fn unescape(content: &str) -> Result<String> {
     Ok(text)
 }
 
-/// Finding this out first lets an error name the bracket that was left open.
-fn match_brackets(source: &Source, tokens: &[Spanned]) -> Result<()> {
-    let mut open = Vec::new();
-    for (token, span) in tokens {
+/// For each token, the index after it or after the bracket that closes it. Finding this out first
+/// lets an error name the bracket that was left open.
+fn match_brackets(source: &Source, tokens: &[Spanned]) -> Result<Vec<usize>> {
+    let (mut open, mut ends) = (Vec::new(), Vec::from_iter(1..=tokens.len()));
+    for (index, (token, span)) in tokens.iter().enumerate() {
         let (Token::Mark(mark), span) = (token, source.span(span.into_range())) else { continue };
         if let Some(at) = ["(", "[", "{"].iter().position(|own| own == mark) {
-            open.push((["`)`", "`]`", "`}`"][at].to_owned(), span));
+            open.push((["`)`", "`]`", "`}`"][at].to_owned(), span, index));
         } else if token.is(&[")", "]", "}"]) {
             let found = token.to_string();
             match open.pop() {
-                Some((closer, _)) if closer == found => {}
-                Some((closer, start)) => {
+                Some((closer, _, opener)) if closer == found => ends[opener] = index + 1,
+                Some((closer, start, _)) => {
                     return Err(Fault::expected(&[closer], Some(&found))
                         .at(span)
                         .related(start, "opened here"));
@@ -190,7 +247,7 @@ fn match_brackets(source: &Source, tokens: &[Spanned]) -> Result<()> {
             }
         }
     }
-    open.pop().map_or(Ok(()), |(closer, start)| {
+    open.pop().map_or(Ok(ends), |(closer, start, _)| {
         Err(Fault::expected(&[closer], None).at(start).labelled("this is never closed"))
     })
 }
@@ -201,18 +258,7 @@ fn in_context(tokens: Vec<Spanned>) -> Vec<Spanned> {
     let mut rest = tokens.into_iter().peekable();
     while let Some((token, span)) = rest.next() {
         let next = rest.peek().map(|(next, _)| next);
-        if token.is(&["`"]) && next.is_some_and(|next| next.is(&["(", "[", "{"])) {
-            let mut depth = 0;
-            let last = rest.find(|(inner, _)| {
-                depth +=
-                    i32::from(inner.is(&["(", "[", "{"])) - i32::from(inner.is(&[")", "]", "}"]));
-                depth == 0
-            });
-            done.push((
-                Token::Quotation,
-                (span.start..last.map_or(span.end, |(_, end)| end.end)).into(),
-            ));
-        } else if token.is(&[":="])
+        if token.is(&[":="])
             && names_a_setter(&done, next)
             && let Some((Token::Name(name), start)) =
                 done.last_mut().filter(|(_, own)| own.end == span.start)

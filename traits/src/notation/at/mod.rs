@@ -3,6 +3,7 @@
 //! `lexer` and `parser` build the tree of `syntax`, which `translate` turns into kernel code.
 //! `natives` holds what numbers, texts, tables and the lexical root understand.
 
+mod calculus;
 mod lexer;
 pub(crate) mod natives;
 mod parser;
@@ -11,6 +12,9 @@ mod syntax;
 mod top_level;
 mod translate;
 
+use std::ops::Range;
+
+use marquetry_core::notation::TokenKind;
 use marquetry_core::{Cx, Env, Library, Notation, Program, Result, Root, Source, Value};
 
 use top_level::Purpose;
@@ -23,6 +27,7 @@ pub(crate) fn install(lib: Library<'_>) {
     GLOBALS.set(lib.cx(), dialect.env().into());
     natives::install(lib, dialect);
     translate::install(lib);
+    calculus::install(lib);
     lib.cx().add_notation(AmbientTalk);
 }
 
@@ -33,7 +38,11 @@ fn globals(cx: Cx<'_>) -> Env<'_> {
 struct AmbientTalk;
 
 fn read<'gc>(cx: Cx<'gc>, source: &Source, purpose: Purpose) -> Result<Program<'gc>> {
-    let forms = translate::unit(cx, source, parser::parse(cx, source)?, purpose)?;
+    let unit = parser::parse(cx, source)?;
+    let forms = match (purpose, cx.setting("steps")) {
+        (Purpose::Program, Some(_)) => cx.list([calculus::steps(cx, &unit)?]),
+        _ => translate::unit(cx, source, unit, purpose)?,
+    };
     Ok(Program { forms, env: globals(cx) })
 }
 
@@ -56,6 +65,10 @@ impl Notation for AmbientTalk {
 
     fn show<'gc>(&self, cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
         cx.show(value, print::style)
+    }
+
+    fn tokens(&self, _: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
+        lexer::kinds(source.text())
     }
 
     fn names(&self, cx: Cx<'_>) -> Vec<String> {

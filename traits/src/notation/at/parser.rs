@@ -7,12 +7,11 @@ use chumsky::error::{RichPattern, RichReason};
 use chumsky::input::MappedInput;
 use chumsky::prelude::*;
 use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span, Symbol};
-use rustc_hash::FxHashSet;
 
-use super::lexer::{self, Level, Spanned, Token};
+use super::lexer::{self, Level, Part, Spanned, Token};
 use super::syntax::{
-    Block, Defined, Expr, Kind, Link, Message, Mode, Name, Operation, Parameter, Statement, Unit,
-    Vocabulary,
+    Block, Defined, Expr, Hole, Kind, Link, Manner, Message, Mode, Name, Operation, Parameter,
+    Statement, Unit, Vocabulary, parameter_faults,
 };
 use crate::mechanism::send::{field_of, setter_of};
 use crate::mechanism::shape::Selection;
@@ -20,12 +19,10 @@ use crate::mechanism::shape::Selection;
 type Tokens<'a> = MappedInput<'a, Token, SimpleSpan, &'a [Spanned]>;
 type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T, extra::Err<Rich<'a, Token>>>;
 
-const ASYNCHRONOUS: &str = "asynchronous messages";
-const QUOTATION: &str = "quotation of code";
 const OPERATOR: &str = "an operator";
 
 pub(super) fn parse(cx: Cx<'_>, source: &Source) -> Result<Unit> {
-    let tokens = lexer::tokens(cx, source)?;
+    let parts = lexer::parts(cx, source)?;
     let grammar = Grammar {
         source,
         poll: &|| cx.poll(),
@@ -34,17 +31,45 @@ pub(super) fn parse(cx: Cx<'_>, source: &Source) -> Result<Unit> {
         depth: Cell::new(0),
         limit: RefCell::default(),
     };
-    let end = tokens.last().map_or(0, |(_, span)| span.end);
-    let input = tokens[..].split_token_span((end..end).into());
-    let (statements, errors) = grammar.program().parse(input).into_output_errors();
-    if let Some(limit) = grammar.limit.take() {
-        return Err(limit);
+    let (program, mut statements, mut faults) = (grammar.program(), Vec::new(), Vec::new());
+    for (number, Part { tokens, splices }) in parts.iter().enumerate() {
+        let end = tokens.last().map_or(0, |(_, span)| span.end);
+        let input = tokens[..].split_token_span((end..end).into());
+        let (parsed, errors) = program.parse(input).into_output_errors();
+        if let Some(limit) = grammar.limit.take() {
+            return Err(limit);
+        }
+        faults.extend(errors.iter().map(|error| fault(source, error)));
+        let (mut parsed, mut vocabulary) =
+            (parsed.unwrap_or_default(), grammar.vocabulary.borrow_mut());
+        vocabulary.notice(tokens);
+        if number == 0 {
+            statements = parsed;
+        } else if let Some(Statement::Expression(operand)) = parsed.pop() {
+            vocabulary.holes.insert(Hole::name(number), Hole { operand, splices: *splices });
+        }
     }
-    let mut faults: Vec<_> =
-        errors.iter().map(|error| fault(source, error)).chain(grammar.faults.take()).collect();
+    faults.extend(grammar.faults.take());
     faults.sort_by_cached_key(|fault| cx.locate(fault.span()).map(|place| place.range().start));
     Fault::all(faults)?;
-    Ok(Unit { statements: statements.unwrap_or_default(), vocabulary: grammar.vocabulary.take() })
+    Ok(Unit { statements, vocabulary: grammar.vocabulary.take() })
+}
+
+impl Vocabulary {
+    fn notice(&mut self, tokens: &[Spanned]) {
+        let mut after_dot = false;
+        for (token, _) in tokens {
+            match token {
+                Token::Keyword(word) => self.evaluates |= word.is("eval:") || word.is("fromCode:"),
+                Token::Name(name) if after_dot => {
+                    self.evaluates |= name.is("eval") || name.is("addMethod");
+                    self.takes_contexts |= name.is("context");
+                }
+                _ => {}
+            }
+            after_dot = token.is(&["."]);
+        }
+    }
 }
 
 fn fault(source: &Source, error: &Rich<'_, Token>) -> Fault {
@@ -124,7 +149,7 @@ impl<'a> Grammar<'a> {
     }
 
     fn name(&'a self) -> Rule<'a, Name> {
-        let name = select! { Token::Name(name) => name, Token::Operator(name, _) => name };
+        let name = select! { Token::Name(name) => name, Token::Operator(name, _) => name, Token::Hole(name) => name };
         self.named(name.labelled("a name").boxed())
     }
 
@@ -215,23 +240,7 @@ impl<'a> Grammar<'a> {
     }
 
     fn checked(&self, parameters: Vec<Parameter>) -> Vec<Parameter> {
-        let (mut seen, mut faults) = (FxHashSet::default(), self.faults.borrow_mut());
-        for Parameter { name, .. } in parameters.iter().filter(|own| !seen.insert(own.name.symbol))
-        {
-            faults.push(
-                Fault::syntax(format!("`{}` occurs twice in this list", name.symbol)).at(name.span),
-            );
-        }
-        for pair in parameters.windows(2) {
-            let message = match (&pair[0].mode, &pair[1].mode) {
-                (Mode::Rest, _) => "nothing can follow a rest parameter",
-                (Mode::Optional(_), Mode::Required) => {
-                    "a parameter after an optional one needs a default too"
-                }
-                _ => continue,
-            };
-            faults.push(Fault::syntax(message).at(pair[1].name.span));
-        }
+        self.faults.borrow_mut().extend(parameter_faults(&parameters));
         parameters
     }
 
@@ -312,8 +321,10 @@ impl<'a> Grammar<'a> {
     fn import(&'a self, expression: Rule<'a, Expr>) -> Rule<'a, Statement> {
         let name = self.selector().map(|name| name.symbol);
         let aliases = name.clone().then_ignore(mark(":=")).then(name.clone());
+        // One hole stands for the whole table of pairs.
+        let hole = select! { Token::Hole(name) => vec![(name, name)] };
         let aliases = mark("alias")
-            .ignore_then(aliases.separated_by(mark(",")).at_least(1).collect::<Vec<_>>());
+            .ignore_then(hole.or(aliases.separated_by(mark(",")).at_least(1).collect::<Vec<_>>()));
         let excluded = mark("exclude")
             .ignore_then(name.separated_by(mark(",")).at_least(1).collect::<Vec<_>>());
         let all =
@@ -364,11 +375,8 @@ impl<'a> Grammar<'a> {
             Kind::Chain(_, links) => match links.last_mut() {
                 Some(Link {
                     span,
-                    operation: Operation::Send(Message { name, args, delegates: false }),
-                }) if args.as_ref().is_none_or(|args| {
-                    args.len() == 1 && name.symbol.is("at") && !name.span.is_some()
-                }) =>
-                {
+                    operation: Operation::Send(Message { name, args, manner, .. }),
+                }) if *manner == Manner::Index || *manner == Manner::Send && args.is_none() => {
                     name.symbol =
                         if args.is_some() { "atPut".into() } else { setter_of(name.symbol) };
                     args.get_or_insert_default().push(value);
@@ -395,14 +403,7 @@ impl<'a> Grammar<'a> {
                 let folded =
                     operand.foldl(right.repeated(), |left, (name, right): (Name, Expr)| {
                         let end = right.span;
-                        left.then(
-                            Operation::Send(Message {
-                                name,
-                                args: Some(vec![right]),
-                                delegates: false,
-                            }),
-                            end,
-                        )
+                        left.then(Operation::Send(Message::send(name, vec![right])), end)
                     });
                 operand = folded.boxed();
             }
@@ -419,27 +420,32 @@ impl<'a> Grammar<'a> {
         statements: Rule<'a, Vec<Statement>>,
     ) -> Rule<'a, Expr> {
         let arguments = list("(", argument.clone(), ")");
-        // Annotations on a message matter only to actors and mirrors.
-        let annotation = mark("@").then(expression.clone()).or_not();
+        let annotated = arguments.clone().then(mark("@").ignore_then(expression.clone()).or_not());
         let content = choice((
-            self.keywords(argument.clone()).map(|(name, args)| (name, Some(args))),
-            self.name().then(arguments.clone().then_ignore(annotation).or_not()),
+            self.keywords(argument.clone()).map(|(name, args)| (name, Some((args, None)))),
+            self.name().then(annotated.or_not()),
         ));
-        let content = content.labelled("a message").boxed();
-        let message = choice((mark(".").to(false), mark("^").to(true)))
-            .then(content.clone())
-            .map(|(delegates, (name, args))| Message { name, args, delegates })
+        let manner = choice((
+            mark(".").to(Manner::Send),
+            mark("^").to(Manner::Delegate),
+            mark("<-").to(Manner::Asynchronous),
+        ));
+        let message = manner
+            .then(content.labelled("a message"))
+            .map(|(manner, (name, rest))| {
+                let (args, annotation) = rest.unzip();
+                Message { name, args, manner, annotation: annotation.flatten() }
+            })
             .boxed();
-        let index = expression.clone().delimited_by(mark("["), mark("]")).map(|index| {
-            let name = Name { symbol: "at".into(), span: Span::NONE };
-            Message { name, args: Some(vec![index]), delegates: false }
-        });
+        let index = expression
+            .clone()
+            .delimited_by(mark("["), mark("]"))
+            .map(|index| Message::index(index, None));
         let operation = choice((
             message.clone().map(Operation::Send),
             arguments.map(Operation::Apply),
             index.map(Operation::Send),
             mark(".&").ignore_then(self.selector()).map(|name| Operation::Select(name.symbol)),
-            mark("<-").then(content.clone()).map(|_| Operation::Unsupported(ASYNCHRONOUS)),
             mark("<+").ignore_then(expression.clone()).map(Operation::SendValue),
         ));
         let operations = self.spanned(operation.boxed());
@@ -454,30 +460,42 @@ impl<'a> Grammar<'a> {
             Token::Text(text) => Kind::Text(text),
             Token::Name(name) => Kind::Variable(name),
             Token::Mark("self") => Kind::Receiver,
-            Token::Quotation => Kind::Unsupported(QUOTATION),
+            Token::Hole(name) => Kind::Variable(name),
         };
-        let quoted = choice((
-            self.selector().map(|name| Kind::Symbol(name.symbol)),
-            mark("self").map(|()| Kind::Symbol("self".into())),
-            literal.map(|_| Kind::Unsupported(QUOTATION)),
-            mark("#").then(self.name()).map(|_| Kind::Unsupported(QUOTATION)),
-        ));
+        let block = self.block(expression.clone(), statements);
         let simple = choice((
             literal,
-            self.block(expression.clone(), statements).map(Kind::Block),
+            block.clone().map(Kind::Block),
             list("[", element.boxed(), "]").map(Kind::Table),
-            mark("`").ignore_then(quoted),
             mark("&").ignore_then(self.selector()).map(|name| {
                 self.vocabulary.borrow_mut().assigned.extend(field_of(name.symbol));
                 Kind::Lookup(name.symbol)
             }),
             message.map(Kind::Message),
-            mark("<-").then(content).map(|_| Kind::Unsupported(ASYNCHRONOUS)),
         ))
         .boxed();
         let grouped = self.spanned(expression.delimited_by(mark("("), mark(")")).boxed());
         let grouped = grouped.map(|(inner, span): (Expr, Span)| Expr::new(span, inner.into_kind()));
 
+        let simple = self.located(simple).or(grouped).boxed();
+        let primary = recursive(|primary| {
+            let name = select! { Token::Name(name) => name, Token::Operator(name, _) => name, Token::Keyword(name) => name, Token::Mark("self") => "self".into() };
+            // Without parameters, the braces only group the statements.
+            let braced = self.located(
+                block
+                    .map(|block| {
+                        if block.parameters.is_empty() {
+                            Kind::Begin(block)
+                        } else {
+                            Kind::Block(block)
+                        }
+                    })
+                    .boxed(),
+            );
+            let code = self.nested(braced.or(primary).boxed()).map(Kind::Quote);
+            let quoted = name.map(Kind::Symbol).or(code).labelled("a name or code to quote");
+            self.located(mark("`").ignore_then(quoted).boxed()).or(simple).boxed()
+        });
         let invocation = recursive(|invocation| {
             // Before a postfix operation an operator is a plain name, as in `/.at` and `-(x)`.
             let postfix = choice(["(", "[", ".", "<-", "<+"].map(mark));
@@ -487,8 +505,7 @@ impl<'a> Grammar<'a> {
                 Some(operand) => Kind::Call(name, vec![operand]),
                 None => Kind::Variable(name.symbol),
             });
-            let operand =
-                self.located(simple.or(unary).boxed()).or(grouped).labelled("an expression");
+            let operand = primary.or(self.located(unary.boxed())).labelled("an expression");
             operand
                 .foldl(operations.repeated(), |left: Expr, (operation, end)| {
                     left.then(operation, end)

@@ -2,7 +2,7 @@
 
 use marquetry_core::{Cx, FromValue, Piece, Result, Type, Value};
 
-use super::natives::tags;
+use super::natives::{java, tags};
 use crate::mechanism::object::Object;
 
 /// The style of `print:`, in which text has its quotes.
@@ -31,13 +31,17 @@ pub(super) fn plain<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<std::borrow::
     match value {
         Value::Str(text) => Ok(text.as_str().into()),
         Value::Int(number) => Ok(number.to_string().into()),
-        _ => cx.show(value, style).map(Into::into),
+        _ => java::as_value(cx, value).map_or_else(|| cx.show(value, style), Err).map(Into::into),
     }
 }
 
-/// A message, or a slot that a mirror has listed.
+/// A message, a context, or a slot that a mirror has listed.
 fn built_in(object: Object<'_>) -> Option<Vec<Piece<'_>>> {
     let kind = object.field("%kind")?.as_str()?.as_str();
+    if kind == "context" {
+        let parts = [object.field("lexicalScope")?, object.field("receiver")?];
+        return Some(Piece::enclosed("<context(", parts, ",", ")>"));
+    }
     let name = object.field("selector").or_else(|| object.field("name"))?.as_symbol()?;
     let mut pieces = vec![format!("<{kind}:{name}").into()];
     if let Some(args) = object.field("arguments").filter(|_| kind != "field selection") {
@@ -50,13 +54,13 @@ fn built_in(object: Object<'_>) -> Option<Vec<Piece<'_>>> {
 /// The original also prints a hash code, which would differ from run to run.
 fn object<'gc>(cx: Cx<'gc>, object: Object<'gc>) -> String {
     let names: Vec<_> = object.layout().members().iter().map(|member| member.name.name()).collect();
-    let tags: Vec<_> = tags::of(cx, object.into()).iter().map(|tag| tag.name().name()).collect();
+    let tags: Vec<_> = tags::of(cx, object.into()).iter().map(|&tag| tags::name(cx, tag)).collect();
     let tags = if tags.is_empty() { String::new() } else { format!("@[{}]", tags.join(",")) };
     format!("<obj:{{{}}}{tags}>", names.join(","))
 }
 
 /// As Java prints a `double`.
-fn fraction(number: f64) -> String {
+pub(super) fn fraction(number: f64) -> String {
     if number.is_infinite() {
         return if number > 0.0 { "Infinity" } else { "-Infinity" }.to_owned();
     }

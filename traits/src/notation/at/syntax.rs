@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Span, Symbol};
-use rustc_hash::FxHashSet;
+use marquetry_core::{Fault, Span, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::mechanism::shape::{Arity, Selection};
 
@@ -24,6 +24,40 @@ pub(super) struct Vocabulary {
     pub(super) functions: FxHashSet<Symbol>,
     /// The variables that it assigns, or takes the mutator of.
     pub(super) assigned: FxHashSet<Symbol>,
+    /// Whether the names above are not known, as in code that a program has put together.
+    pub(super) is_unknown: bool,
+    /// Whether it mentions `eval`, and so may add to any of its objects.
+    pub(super) evaluates: bool,
+    /// Whether it sends `context`, and so may add to any of its call frames.
+    pub(super) takes_contexts: bool,
+    /// In the tree, a name that no program can write stands for each of these.
+    pub(super) holes: FxHashMap<Symbol, Hole>,
+}
+
+/// `#operand` or `#@operand`, in a quotation.
+pub(super) struct Hole {
+    pub(super) operand: Expr,
+    pub(super) splices: bool,
+}
+
+impl Hole {
+    pub(super) fn name(number: usize) -> Symbol {
+        format!("#{number}").as_str().into()
+    }
+}
+
+impl Vocabulary {
+    pub(super) fn may_define(&self, name: Symbol) -> bool {
+        self.is_unknown || self.defined.contains(&name)
+    }
+
+    pub(super) fn may_assign(&self, name: Symbol) -> bool {
+        self.is_unknown || self.assigned.contains(&name)
+    }
+
+    pub(super) fn may_have_function(&self, name: Symbol) -> bool {
+        self.is_unknown || self.functions.contains(&name)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -83,6 +117,26 @@ pub(super) fn arity(parameters: &[Parameter]) -> Arity {
     (least, if open { usize::MAX } else { parameters.len() })
 }
 
+pub(super) fn parameter_faults(parameters: &[Parameter]) -> Vec<Fault> {
+    let (mut seen, mut faults) = (FxHashSet::default(), Vec::new());
+    for Parameter { name, .. } in parameters.iter().filter(|own| !seen.insert(own.name.symbol)) {
+        faults.push(
+            Fault::syntax(format!("`{}` occurs twice in this list", name.symbol)).at(name.span),
+        );
+    }
+    for pair in parameters.windows(2) {
+        let message = match (&pair[0].mode, &pair[1].mode) {
+            (Mode::Rest, _) => "nothing can follow a rest parameter",
+            (Mode::Optional(_), Mode::Required) => {
+                "a parameter after an optional one needs a default too"
+            }
+            _ => continue,
+        };
+        faults.push(Fault::syntax(message).at(pair[1].name.span));
+    }
+    faults
+}
+
 pub(super) struct Expr {
     pub(super) span: Span,
     pub(super) kind: Box<Kind>,
@@ -110,15 +164,42 @@ pub(super) enum Kind {
     Splice(Expr),
     /// `name := default`, in a table that is assigned to.
     Default(Name, Expr),
-    /// A feature outside the subset.
-    Unsupported(&'static str),
+    /// `` `(code) ``
+    Quote(Expr),
+    /// The statements of `` `{ … } ``.
+    Begin(Rc<Block>),
+    /// A value that a program has put into code: a kernel variable for a tuple, and a slot of it.
+    Value(Symbol, usize),
 }
 
 pub(super) struct Message {
     pub(super) name: Name,
     /// `None` for `.name`, without parentheses.
     pub(super) args: Option<Vec<Expr>>,
-    pub(super) delegates: bool,
+    pub(super) manner: Manner,
+    /// It matters only to actors and mirrors, and is not evaluated.
+    pub(super) annotation: Option<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Manner {
+    Send,
+    Delegate,
+    Asynchronous,
+    /// `t[i]` and `t[i] := e`, which send `at` and `atPut`.
+    Index,
+}
+
+impl Message {
+    pub(super) fn send(name: Name, args: Vec<Expr>) -> Self {
+        Self { name, args: Some(args), manner: Manner::Send, annotation: None }
+    }
+
+    pub(super) fn index(index: Expr, value: Option<Expr>) -> Self {
+        let symbol = if value.is_some() { "atPut" } else { "at" }.into();
+        let args = [index].into_iter().chain(value).collect();
+        Self { manner: Manner::Index, ..Self::send(Name { symbol, span: Span::NONE }, args) }
+    }
 }
 
 pub(super) struct Link {
@@ -135,7 +216,6 @@ pub(super) enum Operation {
     Select(Symbol),
     /// `<+ message`
     SendValue(Expr),
-    Unsupported(&'static str),
 }
 
 impl Expr {

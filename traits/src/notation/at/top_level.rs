@@ -49,6 +49,9 @@ fn all(cx: Cx<'_>) -> Tuple<'_> {
 }
 
 impl TopLevel {
+    /// That of the first program.
+    pub(super) const FIRST: Self = Self(0);
+
     pub(super) fn new(cx: Cx<'_>, purpose: Purpose) -> Self {
         let reading = cx.extension::<Reading>();
         if let (Purpose::Entry, Some(session)) = (purpose, reading.session.get()) {

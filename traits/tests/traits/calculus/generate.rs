@@ -4,8 +4,8 @@
 //! method's name fixes its arity, imports name only what is there, and making an object has no
 //! effect but to make it.
 
-use super::reducer::Expr::{self, *};
-use super::reducer::{Import, Literal, Method, Name};
+use super::term::Expr::{self, *};
+use super::term::{Import, Literal, Method, Name};
 
 const FIELDS: [Name; 3] = ["f", "g", "h"];
 const NULLARY: [Name; 4] = ["m", "n", "o", "p"];
@@ -137,7 +137,7 @@ impl Generator<'_> {
                     .push((name, Method { parameters, body: self.expression(&inner, 2) }));
             }
         }
-        (Object(literal, Default::default()), members)
+        (Object(literal), members)
     }
 
     /// An import that usually resolves its conflicts.
@@ -165,9 +165,7 @@ impl Generator<'_> {
         match (FIELDS.contains(&name), self.below(4)) {
             (true, 1 | 2) => Set(target.into(), name, self.expression(scope, size).into()),
             (true, _) => Get(target.into(), name),
-            (false, 1) => {
-                Delegate(target.into(), This.into(), name, self.arguments(name, scope, size))
-            }
+            (false, 1) => Delegate(target.into(), name, self.arguments(name, scope, size)),
             (false, _) => Send(target.into(), name, self.arguments(name, scope, size)),
         }
     }

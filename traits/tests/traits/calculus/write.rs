@@ -3,8 +3,8 @@
 //! An object is written with its imports first and its fields last, which is the order in which
 //! Figures 8 and 11 bring them into being.
 
-use super::reducer::Expr::{self, *};
-use super::reducer::{Import, Literal};
+use super::term::Expr::{self, *};
+use super::term::{Import, Literal};
 
 fn each<T>(items: &[T], write: impl Fn(&T) -> String, separator: &str) -> String {
     items.iter().map(write).collect::<Vec<_>>().join(separator)
@@ -13,7 +13,7 @@ fn each<T>(items: &[T], write: impl Fn(&T) -> String, separator: &str) -> String
 pub fn at(e: &Expr) -> String {
     let all = |args: &[Expr]| each(args, at, ", ");
     match e {
-        Object(Literal { fields, methods, imports }, _) => {
+        Object(Literal { fields, methods, imports }) => {
             let clause = |word, items: String| {
                 if items.is_empty() { items } else { format!(" {word} {items}") }
             };
@@ -35,21 +35,20 @@ pub fn at(e: &Expr) -> String {
         Get(o, f) => format!("{}.{f}", at(o)),
         Set(o, f, v) => format!("{{ {}.{f} := {} }}()", at(o), at(v)),
         Send(o, m, args) => format!("{}.{m}({})", at(o), all(args)),
-        Delegate(o, _, m, args) => format!("{}^{m}({})", at(o), all(args)),
-        Seq(a, b) => format!("(if: true then: {{ {}; {} }})", at(a), at(b)),
+        Delegate(o, m, args) => format!("{}^{m}({})", at(o), all(args)),
+        Seq(a, b) => format!("{{ {}; {} }}()", at(a), at(b)),
         Call(m, args) => format!("{m}({})", all(args)),
         Observe(e) => format!("observe({})", at(e)),
         Variable(name) | Field(name) => name.to_string(),
         This => "self".to_owned(),
         Nil => "nil".to_owned(),
-        Oid(_) | Bottom => unreachable!("only reduction makes these"),
     }
 }
 
 pub fn mq(e: &Expr) -> String {
     let all = |args: &[Expr]| each(args, mq, " ");
     match e {
-        Object(Literal { fields, methods, imports }, _) => {
+        Object(Literal { fields, methods, imports }) => {
             let import = |Import { source, aliases, excluded }: &Import| {
                 let aliases = each(aliases, |(old, new)| format!("(alias {old} {new})"), " ");
                 format!("(import {} {aliases} (exclude {}))", mq(source), excluded.join(" "))
@@ -67,7 +66,7 @@ pub fn mq(e: &Expr) -> String {
         Get(o, f) => format!("(send {} {f})", mq(o)),
         Set(o, f, v) => format!("(set (send {} {f}) {})", mq(o), mq(v)),
         Send(o, m, args) => format!("(send {} {m} {})", mq(o), all(args)),
-        Delegate(o, _, m, args) => format!("(delegate {} {m} {})", mq(o), all(args)),
+        Delegate(o, m, args) => format!("(delegate {} {m} {})", mq(o), all(args)),
         Seq(a, b) => format!("(begin {} {})", mq(a), mq(b)),
         // The kernel finds the function before the arguments, and the calculus after them.
         Call(m, args) if !args.is_empty() => format!("(let ((arg {})) ({m} arg))", all(args)),

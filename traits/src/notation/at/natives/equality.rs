@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use marquetry_core::{
-    Answer, Comparison, Cx, Intrinsic, Library, Primitive, Symbol, Type, Value, list,
+    Answer, Comparison, Cx, FromValue, Intrinsic, Library, Primitive, Symbol, Type, Value, list,
 };
 
 use super::{define, numbers, tags::Tag};
@@ -29,6 +29,9 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         )
     };
     define(lib, "%object.==", equals);
+    define(lib, "%tag.==", |cx, tag: Tag<'gc>, other: Value<'gc>| {
+        Value::boolean(Tag::from_value(cx, other).is_some_and(|other| other.name() == tag.name()))
+    });
     for name in ["%number.!=", "%text.!="] {
         define(lib, name, differs);
     }
@@ -46,12 +49,11 @@ fn equal<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> bool {
     match (a, b) {
         (Value::Str(a), Value::Str(b)) => a.as_str() == b.as_str(),
         (Value::Float(a), Value::Float(b)) => a.get() == b.get(),
-        (Value::Tuple(x), Value::Tuple(y)) if a != b && x.type_of() == y.type_of() => {
+        (Value::Tuple(x), Value::Tuple(y)) if a != b => match (x.type_of(), y.type_of()) {
             // The original has only one empty table.
-            let same_tag =
-                || Tag::of(cx, a).zip(Tag::of(cx, b)).is_some_and(|(a, b)| a.name() == b.name());
-            if x.type_of() == Type::TUPLE { x.is_empty() && y.is_empty() } else { same_tag() }
-        }
+            (Type::TUPLE, Type::TUPLE) => x.is_empty() && y.is_empty(),
+            _ => Tag::of(cx, a).zip(Tag::of(cx, b)).is_some_and(|(a, b)| a.name() == b.name()),
+        },
         _ => a == b,
     }
 }
@@ -69,11 +71,15 @@ pub(crate) fn comparison<'gc>(
 
 /// Makes the operators real sends if objects of a new layout have an equality of their own.
 pub(crate) fn notice(cx: Cx<'_>, layout: &Layout) {
+    if OPERATORS.iter().any(|(operator, _)| layout.member(Symbol::new(operator)).is_some()) {
+        send_from_now_on(cx);
+    }
+}
+
+pub(super) fn send_from_now_on(cx: Cx<'_>) {
     #[derive(Default)]
     struct Overridden(Cell<bool>);
-    let overrides =
-        OPERATORS.iter().any(|(operator, _)| layout.member(Symbol::new(operator)).is_some());
-    if !overrides || cx.extension::<Overridden>().0.replace(true) {
+    if cx.extension::<Overridden>().0.replace(true) {
         return;
     }
     for ((operator, global), comparison) in

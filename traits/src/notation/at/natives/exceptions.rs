@@ -58,8 +58,10 @@ fn describe<'gc>(cx: Cx<'gc>, exception: Value<'gc>, message: Value<'gc>) -> Fau
     let tag = chain.into_iter().find_map(|each| tags::of(cx, each.into()).first().copied());
     let fault = Fault::new(Code::RAISED, text);
     match tag {
-        Some(tag) => fault
-            .note(format!("no handler caught this exception, which is tagged as `{}`", tag.name())),
+        Some(tag) => fault.note(format!(
+            "no handler caught this exception, which is tagged as `{}`",
+            tags::name(cx, tag)
+        )),
         None => fault,
     }
 }

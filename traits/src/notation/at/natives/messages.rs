@@ -1,13 +1,13 @@
 //! Sends from library code, and methods and messages as values.
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Library, Machine, Primitive, Result, Rules, Step, Symbol, Value,
-    list,
+    Code, Cx, Fault, FromValue, Library, Machine, Primitive, Result, Rules, Span, Step, Symbol,
+    Value, list,
 };
 
 use super::{mismatch, tags};
 use crate::mechanism::object::{OBJECT, Object};
-use crate::mechanism::send::{Answer, Reach, Selector, lookup};
+use crate::mechanism::send::{Answer, Found, Reach, Selector, lookup};
 use crate::mechanism::shape::{Kind, Member};
 use crate::mechanism::wording::Wording;
 use crate::notation::at::print;
@@ -52,6 +52,14 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         Some(answer) => Ok(matches!(answer, Answer::Member(Member { kind: Kind::Field(_), .. }))),
         None => Err(Selector::new(name, Reach::Send, None, Wording::At).not_understood(cx, target)),
     });
+    lib.function("(%selected closure)", "", selected);
+    lib.function("(%own-function target name)", "", |cx, target: Value<'gc>, name: Symbol| {
+        method(cx, target, name).map(|(_, function)| function)
+    });
+    lib.function("(%function-name function)", "", |_, function: Value<'gc>| {
+        let written = function.as_closure().filter(|own| own.span().is_some());
+        written.and_then(|own| own.name()).unwrap_or("lambda".into())
+    });
     lib.function("(%owner value)", "", |cx, value: Value<'gc>| {
         Object::from_value(cx, value)
             .ok_or_else(|| mismatch(cx, "def", "an object to add the member to", value))
@@ -67,6 +75,35 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         Primitive::control(cx, "(apply-object object args env)", apply),
     );
     lib.source(include_str!("messages.mq"));
+}
+
+/// The method that answers a message: the object that holds it, and its function.
+fn method<'gc>(cx: Cx<'gc>, target: Value<'gc>, name: Symbol) -> Option<(Value<'gc>, Value<'gc>)> {
+    let Found { path, answer: Some(Answer::Member(member)) } = lookup(cx, target, name, true)
+    else {
+        return None;
+    };
+    let reached =
+        path.iter().try_fold(target.as_tuple()?, |own, &(slot, _)| own.get(slot).as_tuple())?;
+    match member.kind {
+        Kind::Method(body) | Kind::Required(body) => Some((reached.into(), reached.get(body.slot))),
+        Kind::Delegating { target, body, .. } => {
+            Some((reached.get(target), reached.get(body?.slot)))
+        }
+        Kind::Field(_) => None,
+    }
+}
+
+/// If `%select` made a closure of a method: its `name`, `function`, `holder` and `receiver`, as an
+/// association list.
+fn selected<'gc>(cx: Cx<'gc>, closure: Value<'gc>) -> Option<Value<'gc>> {
+    let env = closure.as_closure().filter(|own| own.span() == Span::NONE)?.env();
+    let [target, receiver, name] =
+        ["target", "receiver", "name"].map(|own| env.lookup(cx, own.into()));
+    let (holder, function) = method(cx, target?, name?.as_symbol()?)?;
+    let parts =
+        [("name", name?), ("function", function), ("holder", holder), ("receiver", receiver?)];
+    Some(cx.list(parts.map(|(key, value)| cx.cons(Value::symbol(key), value))))
 }
 
 /// `args` is a list, or `false` for a message without parentheses.

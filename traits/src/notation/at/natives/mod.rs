@@ -4,8 +4,10 @@
 //! `(f name self arg…)`. `%object.…` is what everything understands, and `%kind.*` takes all other
 //! messages to a kind. Methods that call a block are written in the kernel language.
 
+pub(super) mod code;
 pub(crate) mod equality;
 mod exceptions;
+pub(crate) mod java;
 mod messages;
 mod mirrors;
 pub(super) mod modules;
@@ -25,7 +27,9 @@ use super::print;
 use crate::mechanism::shape::Arity;
 
 pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
+    code::install(lib);
     equality::install(lib);
+    java::install(lib);
     exceptions::install(lib);
     messages::install(lib);
     mirrors::install(lib);
@@ -50,6 +54,8 @@ fn kind<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> &'static str {
         ty if ty == root::SYSTEM.get(cx) => "system",
         ty if ty == mirrors::MIRROR.get(cx) => "mirror",
         ty if ty == modules::NAMESPACE.get(cx) => "namespace",
+        ty if ty == code::CODE.get(cx) => "code",
+        ty if ty == java::JAVA.get(cx) => "java",
         _ => "object",
     }
 }
@@ -60,7 +66,9 @@ pub(crate) fn method<'gc>(cx: Cx<'gc>, value: Value<'gc>, name: Symbol) -> Optio
         crate::mechanism::find(cx, format!("%{kind}.{name}").as_str().into())
     };
     let (kind, name) = (kind(cx, value), name.name());
-    let takes_all = matches!(kind, "mirror" | "namespace");
+    let takes_all = matches!(kind, "mirror" | "namespace")
+        || kind == "java" && !name.starts_with('%')
+        || kind == "code" && code::is_part(&name);
     find(kind, &name)
         .or_else(|| find("object", &name))
         .or_else(|| find(kind, "*").filter(|_| takes_all))
@@ -75,13 +83,18 @@ pub(crate) fn names<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Symbol> {
 
 /// The error for giving a function or method something else than it expects.
 pub(super) fn mismatch<'gc>(cx: Cx<'gc>, name: &str, expected: &str, got: Value<'gc>) -> Fault {
+    if let Some(fault) = java::as_value(cx, got) {
+        return fault;
+    }
     let got = cx.brief_in(got, print::style);
     Fault::new(Code::TYPE, format!("`{name}` expects {expected}, but got {got}"))
 }
 
-fn unsupported(feature: &str) -> Fault {
+pub(super) fn unsupported(feature: &str) -> Fault {
     Fault::new(Code::UNSUPPORTED, format!("this is outside the AmbientTalk subset: {feature}"))
-        .note("the subset is the sequential core, without actors, futures, Java symbiosis, mirages or quotation of code")
+        .note(
+            "the subset is the sequential core, without actors, futures, Java symbiosis or mirages",
+        )
 }
 
 /// A table is a plain tuple.

@@ -33,12 +33,18 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%number.dec", |_, a: Number| a.combine(Whole(1), i64::checked_sub, |a, b| a - b));
     define(lib, "%number.abs", |_, a: Number| a.combine(a, |a, _| a.checked_abs(), |a, _| a.abs()));
 
-    define(lib, "%number.<", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_lt()));
-    define(lib, "%number.<=", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_le()));
-    define(lib, "%number.>", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_gt()));
-    define(lib, "%number.>=", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_ge()));
-    define(lib, "%number.=", |_, a: Number, b: Number| Value::boolean(a.compare(b).is_eq()));
-    define(lib, "%number.<=>", |_, a: Number, b: Number| a.compare(b) as i64);
+    for (name, holds) in [
+        ("%number.<", Ordering::is_lt as fn(_) -> _),
+        ("%number.<=", Ordering::is_le),
+        ("%number.>", Ordering::is_gt),
+        ("%number.>=", Ordering::is_ge),
+        ("%number.=", Ordering::is_eq),
+    ] {
+        define(lib, name, move |_, a: Ordered<'gc>, b: Ordered<'gc>| {
+            Value::boolean(holds(a.compare(b)))
+        });
+    }
+    define(lib, "%number.<=>", |_, a: Ordered<'gc>, b: Ordered<'gc>| a.compare(b) as i64);
 
     define(lib, "%number.floor", |_, a: Number| a.whole(f64::floor));
     define(lib, "%number.ceiling", |_, a: Number| a.whole(f64::ceil));
@@ -97,18 +103,6 @@ impl Number {
         }
     }
 
-    /// As in the original, what is neither less nor greater is equal.
-    fn compare(self, other: Self) -> Ordering {
-        match (self, other) {
-            (Whole(a), Whole(b)) => a.cmp(&b),
-            (Fraction(a), Fraction(b)) => a.partial_cmp(&b).unwrap_or(Ordering::Equal),
-            (Fraction(_), Whole(_)) => other.compare(self).reverse(),
-            // Rounding keeps the order, but may make the two equal. The fraction is whole then.
-            (Whole(a), Fraction(b)) if a as f64 == b => i128::from(a).cmp(&(b as i128)),
-            (Whole(a), Fraction(_)) => Fraction(a as f64).compare(other),
-        }
-    }
-
     fn whole(self, round: impl Fn(f64) -> f64) -> Result<i64> {
         match self {
             Whole(number) => Ok(number),
@@ -122,7 +116,27 @@ impl Number {
 
 /// The order of two values, if both are numbers.
 pub(super) fn compare<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> Option<Ordering> {
-    Some(Number::from_value(cx, a)?.compare(Number::from_value(cx, b)?))
+    Some(Ordered::from_value(cx, a)?.compare(Ordered::from_value(cx, b)?))
+}
+
+/// A number that is only compared.
+struct Ordered<'gc>(Value<'gc>);
+
+impl Ordered<'_> {
+    /// As in the original, what is neither less nor greater is equal.
+    fn compare(self, other: Self) -> Ordering {
+        self.0.compare_numbers(other.0).unwrap_or(Ordering::Equal)
+    }
+}
+
+impl<'gc> FromValue<'gc> for Ordered<'gc> {
+    fn expected() -> String {
+        Number::expected()
+    }
+
+    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        (value.type_of() == Type::NUMBER).then_some(Self(value))
+    }
 }
 
 fn overflow() -> Fault {

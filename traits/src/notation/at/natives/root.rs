@@ -22,6 +22,29 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("share:with:", "A new object with this parent, which its clones share."),
     ("share:with:taggedAs:", "`share:with:` with a table of type tags."),
     (
+        "isolate:",
+        "An object that shares no variables. It copies those that the block lists, or else those that it mentions.",
+    ),
+    ("isolate:taggedAs:", "`isolate:` with a table of further type tags."),
+    ("extendIsolate:with:", "An isolate with this parent."),
+    ("extendIsolate:with:taggedAs:", "`extendIsolate:with:` with a table of further type tags."),
+    ("functor:", "An object that can be called like a closure, which calls its method `run`."),
+    (
+        "isolatelambda:",
+        "An isolate that can be called to run the block, whose parameters name the variables to copy.",
+    ),
+    ("isolatelambda:closeOver:", "The same as `script:carrying:`."),
+    (
+        "isolatelambda:scoped:",
+        "`script:carrying:` with the parameters of the second block as the names.",
+    ),
+    ("script:", "An isolate that can be called like the block."),
+    ("script:carrying:", "`script:` with a table of the names of the variables to copy."),
+    ("read:", "The code that a text spells."),
+    ("eval:in:", "Runs code in an object or a call frame."),
+    ("fromCode:", "Reads a text and runs it where only the lexical root can be seen."),
+    ("fromCode:in:", "Reads a text and runs it in an object or a call frame."),
+    (
         "clone:",
         "A copy of an object or table. An object's copy shares the variables that it captured.",
     ),
@@ -74,20 +97,19 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("+", "The number itself."),
 ];
 
-const CONSTANTS: [&str; 6] = ["nil", "true", "false", "system", "lobby", "root"];
+const CONSTANTS: [&str; 7] = ["nil", "true", "false", "system", "lobby", "jlobby", "root"];
 
 /// The features outside the subset, each with the names or first keywords that belong to it.
-const UNSUPPORTED: [(&str, &str); 7] = [
+const UNSUPPORTED: [(&str, &str); 6] = [
     (
         "actors",
         "actor: reflectOnActor defaultActorMirror loop: whenTrue: asLongAs: retract: provide require",
     ),
     ("distribution", "network export: takeOffline: disconnect: whenever:"),
     ("futures and event handlers", "when: makeFuture enableFutures"),
-    ("isolates", "isolate: extendIsolate: isolatelambda: script: mirrorIsolate:"),
-    ("Java symbiosis", "jlobby AT_HOME"),
-    ("mirages", "mirror: defaultMirror"),
-    ("code as data", "eval: read: asCode: fromCode: parse functor:"),
+    ("Java symbiosis", "AT_HOME"),
+    ("mirages", "mirror: mirrorIsolate: defaultMirror"),
+    ("serialisation", "asCode: parse isolate:"),
 ];
 
 pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
@@ -129,6 +151,10 @@ pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
             },
         );
     }
+    define(lib, "%system.argv", |cx: Cx<'gc>, _: Value<'gc>| {
+        let all = cx.setting("argv").unwrap_or_default();
+        cx.tuple(&all.split_terminator('\0').map(|own| cx.string(own)).collect::<Vec<_>>())
+    });
     lib.source(include_str!("root.mq"));
 }
 
@@ -148,6 +174,10 @@ pub(in crate::notation::at) fn system(cx: Cx<'_>) -> Value<'_> {
 pub(in crate::notation::at) fn has_function(name: Symbol) -> bool {
     let name = name.name();
     FUNCTIONS.iter().any(|(own, _)| name == *own)
+}
+
+pub(in crate::notation::at) fn has_name(name: Symbol) -> bool {
+    has_function(name) || CONSTANTS.iter().chain(&["/", "~"]).any(|own| name.is(own))
 }
 
 pub(in crate::notation::at) fn function(cx: Cx<'_>, name: Symbol) -> Option<Value<'_>> {

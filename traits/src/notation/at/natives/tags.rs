@@ -1,4 +1,5 @@
-//! Type tags, which are equal if their names are.
+//! Type tags, which are equal if their names are. An object that is tagged as `TypeTag` can stand
+//! for one; `tags.mq` asks such objects what they are subtypes of.
 
 use marquetry_core::{
     Cx, FromValue, IntoValue, Library, Result, Span, Symbol, Tuple, Type, TypeDef, Value,
@@ -9,6 +10,7 @@ use super::{Table, define, mismatch};
 use crate::mechanism::define::{Definition, Role};
 use crate::mechanism::object::Object;
 use crate::mechanism::shape::Kind;
+use crate::notation::at::translate::routers;
 
 pub(super) static TYPE_TAG: TypeDef = TypeDef::new("<type-tag>")
     .shown_by(|_, tag| vec![format!("<type tag:{}>", Tag(tag).name()).into()]);
@@ -39,31 +41,51 @@ const BUILT_IN: [(&str, &str); 8] = [
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%tag.typeName", |_, tag: Tag<'gc>| tag.name());
-    define(lib, "%tag.superTypes", |cx, tag: Tag<'gc>| table(cx, tag.parents()));
-    define(lib, "%tag.isSubtypeOf", |_, tag: Tag<'gc>, other: Tag<'gc>| {
-        Value::boolean(any_is(vec![tag], other.name()))
+    define(lib, "%tag.superTypes", |cx: Cx<'gc>, tag: Tag<'gc>| {
+        cx.tuple(&tag.parents().collect::<Vec<_>>())
     });
-    define(lib, "%tagged?", |cx, value: Value<'gc>, tag: Tag<'gc>| {
-        Value::boolean(is_tagged(cx, value, tag.name()))
+    define(lib, "%inherited-tag", |_, tag: Tag<'gc>| tag);
+    lib.function("(%as-tag user value)", "", |cx, user: Symbol, value: Value<'gc>| {
+        checked(cx, &user.name(), value)
     });
-    lib.function("(%tags-of value)", "", |cx, value: Value<'gc>| table(cx, of(cx, value)));
+    lib.function("(%find-tag value name)", "", |cx, value: Value<'gc>, name: Symbol| {
+        find(cx, inherited(cx, value), name)
+    });
+    lib.function("(%find-supertype tag name)", "", |cx, tag: Value<'gc>, name: Symbol| {
+        find(cx, vec![tag], name)
+    });
+    lib.function("(%tags-of value)", "", |cx: Cx<'gc>, value: Value<'gc>| cx.tuple(&of(cx, value)));
     lib.function("(%type-tag name parents)", "", |cx, name: Symbol, parents: Value<'gc>| {
-        let parents = tags_in(cx, "deftype", parents)?;
-        Result::Ok(if parents.is_empty() {
-            Tag::new(cx, name, &[Tag::built_in(cx, ROOT)])
-        } else {
-            Tag::new(cx, name, &parents)
-        })
+        let mut parents = tags_in(cx, "deftype", parents)?;
+        parents.extend(parents.is_empty().then(|| Tag::built_in(cx, ROOT).value()));
+        Result::Ok(Tag::new(cx, name, &parents))
     });
-    lib.function("(%tag-list table)", "", |cx, tags: Value<'gc>| {
-        tags_in(cx, "taggedAs:", tags).map(|tags| table(cx, tags))
+    lib.function("(%tag-list table)", "", |cx: Cx<'gc>, tags: Value<'gc>| {
+        tags_in(cx, "taggedAs:", tags).map(|tags| cx.tuple(&tags))
     });
     lib.function("(%built-in-tag name)", "", |cx, name: Symbol| Tag::built_in(cx, &name.name()));
-    lib.function("(%requires? annotation)", "", |cx, annotation: Value<'gc>| {
-        let tags = Tag::of(cx, annotation)
-            .map_or_else(|| tags_in(cx, "@", annotation), |tag| Ok(vec![tag]));
-        tags.map(|tags| any_is(tags, "Required".into()))
+    lib.function("(%annotations value)", "", |cx: Cx<'gc>, value: Value<'gc>| {
+        let tags =
+            checked(cx, "@", value).map(|tag| vec![tag]).or_else(|_| tags_in(cx, "@", value));
+        tags.map(|tags| cx.tuple(&tags))
     });
+    lib.function("(%requires? annotations)", "", |cx, Table(tags)| {
+        any_is(cx, tags.iter().collect(), "Required".into())
+    });
+    lib.function("(%has-tag? name value)", "", |cx, name: Symbol, value: Value<'gc>| {
+        is_tagged(cx, value, name)
+    });
+    lib.syntax("(%tagged-as name value)", "", |cx, operands| {
+        let [name, value] = cx.exactly(operands, "(%tagged-as name value)")?;
+        Ok(cx.cons(routers::is_tagged(cx, cx.name_in(name)?), value.into()))
+    });
+    lib.function("(%isolates? parent tags)", "", |cx, parent: Value<'gc>, tags: Value<'gc>| {
+        // An heir of a tag inherits its equality.
+        Tag::of(cx, parent).inspect(|_| super::equality::send_from_now_on(cx));
+        tags_in(cx, "taggedAs:", tags)
+            .map(|own| any_is(cx, [own, inherited(cx, parent)].concat(), "Isolate".into()))
+    });
+    lib.source(include_str!("tags.mq"));
     lib.function("(%types-module)", "", module);
 }
 
@@ -72,16 +94,22 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 pub(in crate::notation::at) struct Tag<'gc>(Tuple<'gc>);
 
 impl<'gc> Tag<'gc> {
-    fn new(cx: Cx<'gc>, name: Symbol, parents: &[Self]) -> Self {
-        let tag = TYPE_TAG.make(cx, &[name.into()]);
-        parents.iter().for_each(|parent| tag.push(cx, parent.0.into()));
-        Self(tag)
+    fn new(cx: Cx<'gc>, name: Symbol, parents: &[Value<'gc>]) -> Self {
+        Self(TYPE_TAG.make(cx, &[&[name.into()], parents].concat()))
+    }
+
+    fn value(self) -> Value<'gc> {
+        self.0.into()
     }
 
     pub(super) fn built_in(cx: Cx<'gc>, name: &str) -> Self {
         let parent =
             BUILT_IN.iter().find(|(_, subtypes)| subtypes.split(' ').any(|own| own == name));
-        Self::new(cx, name.into(), parent.map(|(parent, _)| Self::built_in(cx, parent)).as_slice())
+        Self::new(
+            cx,
+            name.into(),
+            parent.map(|(parent, _)| Self::built_in(cx, parent).value()).as_slice(),
+        )
     }
 
     pub(super) fn of(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
@@ -92,49 +120,77 @@ impl<'gc> Tag<'gc> {
         self.0.get(0).as_symbol().expect("a tag starts with its name")
     }
 
-    fn parents(self) -> impl Iterator<Item = Self> {
-        self.0.iter().skip(1).filter_map(Value::as_tuple).map(Self)
+    fn parents(self) -> impl Iterator<Item = Value<'gc>> {
+        self.0.iter().skip(1)
     }
+}
+
+/// The name of a tag, as far as that can be told without sending a message.
+pub(in crate::notation::at) fn name<'gc>(cx: Cx<'gc>, tag: Value<'gc>) -> String {
+    let own = Object::from_value(cx, tag).and_then(|own| own.field("typeName")?.as_symbol());
+    let name = own.or_else(|| Tag::from_value(cx, tag).map(Tag::name));
+    name.map_or_else(|| "an object".to_owned(), |name| name.to_string())
 }
 
 pub(super) fn is_built_in(name: &str) -> bool {
     BUILT_IN.iter().any(|(_, subtypes)| subtypes.split(' ').any(|own| own == name))
 }
 
-fn table<'gc>(cx: Cx<'gc>, tags: impl IntoIterator<Item = Tag<'gc>>) -> Tuple<'gc> {
-    cx.tuple(&tags.into_iter().map(|tag| tag.0.into()).collect::<Vec<_>>())
+fn checked<'gc>(cx: Cx<'gc>, user: &str, value: Value<'gc>) -> Result<Value<'gc>> {
+    let is_tag = Tag::of(cx, value).is_some() || is_tagged(cx, value, "TypeTag".into());
+    if is_tag { Ok(value) } else { Err(mismatch(cx, user, "a type tag", value)) }
 }
 
-fn tags_in<'gc>(cx: Cx<'gc>, user: &str, value: Value<'gc>) -> Result<Vec<Tag<'gc>>> {
+fn tags_in<'gc>(cx: Cx<'gc>, user: &str, value: Value<'gc>) -> Result<Vec<Value<'gc>>> {
     let Table(table) = Table::from_value(cx, value)
         .ok_or_else(|| mismatch(cx, user, "a table of type tags", value))?;
-    table
-        .iter()
-        .map(|own| Tag::of(cx, own).ok_or_else(|| mismatch(cx, user, "a type tag", own)))
-        .collect()
+    table.iter().map(|own| checked(cx, user, own)).collect()
 }
 
-/// Whether any of the tags is a subtype of the one with this name.
-fn any_is(mut pending: Vec<Tag<'_>>, name: Symbol) -> bool {
+/// Whether any of the tags is a subtype of the one with this name. An object among them or their
+/// supertypes counts as the tag that `instead` gives.
+fn search<'gc>(
+    cx: Cx<'gc>,
+    mut pending: Vec<Value<'gc>>,
+    name: Symbol,
+    mut instead: impl FnMut(Value<'gc>) -> Option<Tag<'gc>>,
+) -> bool {
     let mut seen = FxHashSet::default();
-    while let Some(tag) = pending.pop() {
+    while let Some(value) = pending.pop() {
+        let Some(tag) = Tag::of(cx, value).or_else(|| instead(value)) else { continue };
         if tag.name() == name {
             return true;
         }
-        pending.extend(tag.parents().filter(|parent| seen.insert(Value::from(parent.0).address())));
+        pending.extend(tag.parents().filter(|parent| seen.insert(parent.address())));
     }
     false
 }
 
+/// An object counts as the tag that it extends. That will do for the tags that the language itself heeds.
+fn any_is<'gc>(cx: Cx<'gc>, tags: Vec<Value<'gc>>, name: Symbol) -> bool {
+    search(cx, tags, name, |object| Tag::from_value(cx, object))
+}
+
+/// `true`, or else the list of the objects that have yet to be asked.
+fn find<'gc>(cx: Cx<'gc>, tags: Vec<Value<'gc>>, name: Symbol) -> Value<'gc> {
+    let mut objects = Value::Nil;
+    let is_found = search(cx, tags, name, |object| {
+        objects = cx.cons(object, objects);
+        None
+    });
+    if is_found { Value::True } else { objects }
+}
+
 /// A value's own tags.
-pub(in crate::notation::at) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Tag<'gc>> {
+pub(in crate::notation::at) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
     if let Some(object) = Object::from_value(cx, value) {
         let Some(Kind::Field(slot)) =
             object.layout().member(FIELD.into()).map(|member| member.kind)
         else {
             return Vec::new();
         };
-        return tags_in(cx, "", object.0.get(slot)).unwrap_or_default();
+        let table = object.0.get(slot).instance_of(Type::TUPLE);
+        return table.map(|table| table.iter().collect()).unwrap_or_default();
     }
     let names: &[_] = match value.type_of() {
         Type::NUMBER if value.as_int().is_some() => &["Number", "Isolate"],
@@ -146,19 +202,21 @@ pub(in crate::notation::at) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Ta
         Type::EXPR | Type::SUBR => &["Closure"],
         ty if ty == TYPE_TAG.get(cx) => &["TypeTag", "Isolate"],
         ty if ty == super::mirrors::MIRROR.get(cx) => &["Mirror"],
+        _ if let Some((form, ..)) = super::code::open(cx, value) => &[form.tag(), "Isolate"],
         _ => &[],
     };
-    names.iter().map(|name| Tag::built_in(cx, name)).collect()
+    names.iter().map(|name| Tag::built_in(cx, name).value()).collect()
 }
 
-/// Whether a value or one of its parents has such a tag.
-pub(super) fn is_tagged<'gc>(cx: Cx<'gc>, value: Value<'gc>, name: Symbol) -> bool {
+/// The tags of a value and of its parents.
+fn inherited<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
     let chain = Object::from_value(cx, value).map(Object::chain).unwrap_or_default();
     let end = chain.last().map_or(value, |last| last.parent());
-    any_is(
-        chain.into_iter().map(Value::from).chain([end]).flat_map(|each| of(cx, each)).collect(),
-        name,
-    )
+    chain.into_iter().map(Value::from).chain([end]).flat_map(|each| of(cx, each)).collect()
+}
+
+pub(super) fn is_tagged<'gc>(cx: Cx<'gc>, value: Value<'gc>, name: Symbol) -> bool {
+    any_is(cx, inherited(cx, value), name)
 }
 
 /// `/.at.lang.types`
@@ -176,8 +234,10 @@ impl<'gc> FromValue<'gc> for Tag<'gc> {
         "a type tag".to_owned()
     }
 
+    /// An object that extends a tag inherits its methods.
     fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        Self::of(cx, value)
+        let inherited = || Object::from_value(cx, value)?.chain().pop().map(Object::parent);
+        Self::of(cx, value).or_else(|| Self::of(cx, inherited()?))
     }
 }
 

@@ -46,6 +46,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         cut(cx, text, pattern).and_then(|pieces| table(cx, pieces.len(), pieces))
     });
     define(lib, "%expand-groups", expand_groups);
+    define(lib, "%as-text", |_, text: Str<'gc>| Value::from(text));
     define(lib, "%symbol.text", |_, symbol: Symbol| symbol.to_string());
     lib.source(include_str!("text.mq"));
 }

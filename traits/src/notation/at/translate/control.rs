@@ -10,13 +10,13 @@ use marquetry_core::{Symbol, Type, Value, list};
 use super::{Translator, routers};
 use crate::notation::at::natives::root;
 use crate::notation::at::syntax::{
-    Block, Expr, Kind, Link, Message, Operation, Statement, with_stack,
+    Block, Expr, Kind, Link, Manner, Message, Operation, Statement, with_stack,
 };
 
 /// The name and arguments of a link that is an ordinary send.
 fn sent(link: &Link) -> Option<(Symbol, &[Expr])> {
     match &link.operation {
-        Operation::Send(Message { name, args: Some(args), delegates: false }) => {
+        Operation::Send(Message { name, args: Some(args), manner: Manner::Send, .. }) => {
             Some((name.symbol, args))
         }
         _ => None,

@@ -8,7 +8,9 @@ use super::{Translator, routers};
 use crate::mechanism::send::{Reach, Selector};
 use crate::mechanism::wording::Wording;
 use crate::notation::at::natives::equality;
-use crate::notation::at::syntax::{Expr, Kind, Link, Message, Operation, with_stack};
+use crate::notation::at::syntax::{Expr, Kind, Link, Manner, Message, Operation, with_stack};
+
+const ASYNCHRONOUS: &str = "asynchronous messages";
 
 /// Code for the arguments of a call.
 #[derive(Clone)]
@@ -46,16 +48,23 @@ impl<'gc> Translator<'gc> {
             }),
             Kind::Table(elements) => self.table(elements),
             Kind::Block(block) => self.closure(None, block),
-            Kind::Message(Message { name, args, delegates }) => {
+            Kind::Message(Message { manner: Manner::Asynchronous, .. }) => {
+                self.unsupported(ASYNCHRONOUS)
+            }
+            Kind::Message(Message { name, args, manner, .. }) => {
                 let args = args.as_ref().map_or(Value::False, |args| self.table(args));
                 let (name, sender) = (cx.quote(name.symbol), self.receiver(&self.place));
-                match delegates {
-                    true => self.call("%delegation", [name, args, sender]),
-                    false => self.call("%message", [name, args]),
+                match manner {
+                    Manner::Delegate => self.call("%delegation", [name, args, sender]),
+                    _ => self.call("%message", [name, args]),
                 }
             }
             Kind::Chain(head, links) => self.chain(head, links),
-            Kind::Unsupported(feature) => self.unsupported(feature),
+            Kind::Quote(code) => self.quotation(code),
+            Kind::Begin(block) => self.in_line(block, &[]),
+            &Kind::Value(values, slot) => {
+                cx.form("tuple-at", [values.into(), Value::Int(slot as i64)])
+            }
             Kind::Splice(_) | Kind::Default(..) => {
                 let message = "an assignment is a statement, and cannot be an element of a table";
                 self.faults.push(Fault::syntax(message).at(expr.span));
@@ -150,14 +159,14 @@ impl<'gc> Translator<'gc> {
                 let args = self.arguments(args);
                 self.apply(target, &args)
             }
+            Operation::Send(Message { manner: Manner::Asynchronous, .. }) => {
+                self.bind(Vec::new(), [target, self.unsupported(ASYNCHRONOUS)])
+            }
             Operation::Send(message) => self.message(target, effect, message, link.span),
             Operation::Select(name) => self.call("%select-own", [target, self.cx.quote(*name)]),
             Operation::SendValue(message) => {
                 let (message, sender) = (self.expression(message), self.receiver(&self.place));
                 self.call("%send-value", [message, target, sender])
-            }
-            Operation::Unsupported(feature) => {
-                self.bind(Vec::new(), [target, self.unsupported(feature)])
             }
         }
     }
@@ -170,7 +179,7 @@ impl<'gc> Translator<'gc> {
         span: Span,
     ) -> Value<'gc> {
         let (cx, name) = (self.cx, message.name.symbol);
-        if let (Some(args), false) = (&message.args, message.delegates)
+        if let (Some(args), Manner::Send) = (&message.args, message.manner)
             && let Some(code) = self.send_in_line(target, name, args)
         {
             return code;
@@ -181,7 +190,7 @@ impl<'gc> Translator<'gc> {
             (bindings, args.codes) = self.temporaries(std::mem::take(&mut args.codes));
         }
         let code = match args {
-            args if message.delegates => {
+            args if message.manner == Manner::Delegate => {
                 self.dispatch(Reach::Delegate, &[target, self.receiver(&self.place)], name, args)
             }
             Some(Arguments { codes, is_list: false }) if name.is("new") => {

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Cx, Fault, Host, Library, Primitive, Result, Symbol, Value, list};
+use marquetry_core::{Cx, Fault, Host, Library, Primitive, Result, Symbol, Tuple, Value, list};
 
+use super::names::undefined;
 use super::scope::{Place, ScopeKind};
 use super::{Bindings, Translator};
 use crate::mechanism::define::{Batch, Site};
@@ -15,7 +16,7 @@ use crate::notation::at::syntax::{Block, Mode, Name, Parameter, arity};
 const OTHERS: &str = "the other values";
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    let translate = |cx: Cx<'gc>, Embedded(Written { block, place })| {
+    let translate = |cx: Cx<'gc>, Embedded(Written { block, place, .. })| {
         let mut translator = Translator::new(cx, place.clone());
         let code = translator.closure(None, block);
         translator.finish(code)
@@ -30,8 +31,22 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 
 /// A block and where it stands, for translating it while the program runs.
 pub(super) struct Written {
+    pub(super) kind: ScopeKind,
     pub(super) block: Rc<Block>,
     pub(super) place: Place,
+}
+
+/// The slots of a function's memo after the [`Written`]: the scope around it as an isolate's body,
+/// and its four translations as an object's body.
+pub(super) const ISOLATION: usize = 1;
+pub(super) const CONSTRUCTORS: usize = 2;
+
+impl Written {
+    /// That of a function, and the memo that holds it.
+    pub(super) fn of(function: Value<'_>) -> Option<(&Self, Tuple<'_>)> {
+        let memo = function.as_closure()?.body().as_pair()?.recall([Value::Nil; 2])?.as_tuple()?;
+        Some((memo.get(0).host()?, memo))
+    }
 }
 
 fn check_count(
@@ -51,26 +66,22 @@ fn check_count(
 }
 
 impl<'gc> Translator<'gc> {
-    fn written(&self, block: &Rc<Block>) -> Value<'gc> {
-        // A later translation may need any holder that is in scope.
-        self.place
-            .views()
-            .for_each(|view| view.scope.holder_is_used.update(|used| used || !view.from_method));
-        Host::new(self.cx, Written { block: block.clone(), place: self.place.clone() }).into()
+    fn written(&self, kind: ScopeKind, block: &Rc<Block>) -> Value<'gc> {
+        // A later translation may need any holder that is in scope, other than a method's own.
+        for view in self.place.views().skip(usize::from(kind == ScopeKind::Method)) {
+            view.scope.holder_is_used.update(|used| used || !view.from_method);
+        }
+        Host::new(self.cx, Written { kind, block: block.clone(), place: self.place.clone() }).into()
     }
 
     /// A closure for a block that is also compiled in line. It is translated only if it is ever
     /// made; translating both at once would double the code at every level of nesting.
     pub(super) fn closure_later(&self, block: &Rc<Block>) -> Value<'gc> {
-        list![self.cx, library(self.cx, "%closure-later"), self.written(block)]
+        list![self.cx, library(self.cx, "%closure-later"), self.written(ScopeKind::Closure, block)]
     }
 
     pub(super) fn closure(&mut self, name: Option<Symbol>, block: &Rc<Block>) -> Value<'gc> {
-        let code = self.function(ScopeKind::Closure, name, block);
-        // `object: closure` needs the block, to run it as the body of an object.
-        let body = code.cdr().cdr().as_pair().expect("a body has at least one expression");
-        body.remember(self.cx, [Value::Nil; 2], self.cx.tuple(&[self.written(block)]).into());
-        code
+        self.function(ScopeKind::Closure, name, block)
     }
 
     /// The function of a method of the current scope, and what it sends to `self`.
@@ -80,7 +91,9 @@ impl<'gc> Translator<'gc> {
         (code, std::mem::replace(&mut self.self_sends, outer).into())
     }
 
-    fn function(&mut self, kind: ScopeKind, name: Option<Symbol>, block: &Block) -> Value<'gc> {
+    fn function(&mut self, kind: ScopeKind, name: Option<Symbol>, block: &Rc<Block>) -> Value<'gc> {
+        // `object: closure` and `closure.method` need the block.
+        let memo = self.cx.tuple(&[self.written(kind, block)]);
         let (cx, holder) = (self.cx, self.place.scope.holder());
         let (least, most) = arity(&block.parameters);
         self.within(self.place.inner(kind).declaring(&block.parameters, &block.body), |this| {
@@ -98,7 +111,9 @@ impl<'gc> Translator<'gc> {
                     cx.at(block.span, this.check_count(&what, &block.parameters, least))
                 });
             let body = this.frame(block, least, Vec::new());
-            cx.lambda(name, block.span, formals, cx.list(check.into_iter().chain([body])))
+            let body = cx.list(check.into_iter().chain([body]));
+            body.as_pair().inspect(|body| body.remember(cx, [Value::Nil; 2], memo.into()));
+            cx.lambda(name, block.span, formals, body)
         })
     }
 
@@ -121,7 +136,11 @@ impl<'gc> Translator<'gc> {
     fn frame(&mut self, block: &Block, bound: usize, mut bindings: Bindings<'gc>) -> Value<'gc> {
         let (cx, scope) = (self.cx, self.place.scope.clone());
         bindings.extend(
-            scope.names.iter().skip(bound).map(|&name| (scope.variable(name).into(), Value::Unset)),
+            scope
+                .names
+                .iter()
+                .skip(bound)
+                .map(|&name| (scope.variable(name).into(), undefined(cx))),
         );
         let mut body = Vec::new();
         if scope.first_import.is_some() {

@@ -4,11 +4,15 @@
 //! a function of the holder, `self` and its parameters.
 
 mod control;
+mod evaluate;
 mod expression;
 mod frame;
+mod isolate;
+mod lower;
 mod names;
 mod object;
 mod order;
+mod quote;
 pub(super) mod routers;
 mod scope;
 mod statement;
@@ -22,6 +26,7 @@ use super::top_level::{Purpose, TopLevel};
 use scope::{File, Place, Scope, ScopeKind};
 
 pub(super) fn install(lib: Library<'_>) {
+    evaluate::install(lib);
     names::install(lib);
     frame::install(lib);
     object::install(lib);

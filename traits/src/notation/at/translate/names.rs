@@ -3,23 +3,26 @@
 //! Imports and the order of definitions can leave `l` open until the code runs. The code then tries
 //! each scope that may have the name, and stops at the first that is sure to.
 
-use marquetry_core::{Code, Cx, Fault, Host, Intrinsic, Library, Result, Symbol, Value, list};
+use marquetry_core::{Code, Cx, Fault, Host, Library, Result, Root, Symbol, Value, list};
 
 use super::expression::Arguments;
 use super::scope::{Place, Presence, ScopeKind, View};
 use super::{Translator, routers};
 use crate::mechanism::Embedded;
 use crate::mechanism::send::{Reach, field_of, not_yet_defined, responds_to, setter_of};
-use crate::notation::at::natives::{modules, root};
+use crate::notation::at::natives::{java, modules, root};
 use crate::notation::at::top_level;
 
-pub(super) fn install<'gc>(lib: Library<'gc>) {
-    let defined = |_, value: Value<'gc>, name: Symbol| match value {
-        Value::Unset => Err(not_yet_defined(name)),
-        _ => Ok(value),
-    };
-    lib.function("(%defined value name)", "", defined).intrinsic(Intrinsic::Filled);
+pub(super) fn install(lib: Library<'_>) {
+    lib.function("(%not-yet-defined name)", "", |_, name| Result::<()>::Err(not_yet_defined(name)));
     lib.function("(%holder-elsewhere name place self)", "", holder_elsewhere);
+}
+
+/// What a variable holds until its definition has run. Programs can find it in code, so it is not
+/// the kernel's own marker.
+pub(super) fn undefined(cx: Cx<'_>) -> Value<'_> {
+    static UNDEFINED: Root = Root::new();
+    UNDEFINED.get_or(cx, || Host::new(cx, ()).into())
 }
 
 /// What is done with a name.
@@ -71,18 +74,20 @@ impl<'gc> Translator<'gc> {
     /// Code for `self`.
     pub(super) fn receiver(&self, place: &Place) -> Value<'gc> {
         let binder = place.views().find_map(|view| match view.scope.kind {
-            ScopeKind::Method => Some(view.scope.variable("self").into()),
+            kind if kind == ScopeKind::Method || view.scope.is_evaluation => {
+                Some(view.scope.variable("self").into())
+            }
             ScopeKind::Object | ScopeKind::TopLevel => Some(self.holder(&view)),
             _ => None,
         });
-        binder.expect("the outermost scope is a top level")
+        binder.unwrap_or_default()
     }
 
     /// Whether a name of the lexical root surely means that here. An import is taken to hide it
     /// only if this text defines the name somewhere; control structures could otherwise never be
     /// compiled in line.
     pub(super) fn is_built_in(&self, name: Symbol) -> bool {
-        let is_defined = self.place.scope.file.vocabulary.defined.contains(&name);
+        let is_defined = self.place.scope.file.vocabulary.may_define(name);
         let hides = |view: View<'_>| {
             view.scope
                 .declared
@@ -90,7 +95,7 @@ impl<'gc> Translator<'gc> {
                 .is_some_and(|own| view.presence(own.position) != Presence::Absent)
                 || is_defined && view.may_have_imported()
         };
-        !self.place.views().any(hides) && top_level::holder_of(self.cx, name).is_none()
+        !self.place.views().any(hides) && self.place.holder_outside(self.cx, name).is_none()
     }
 
     pub(super) fn name(&self, name: Symbol, usage: Use<'gc>) -> Value<'gc> {
@@ -117,7 +122,7 @@ impl<'gc> Translator<'gc> {
                 let code = self.access(meaning, name, &usage);
                 match meaning {
                     Meaning::Variable { variable, .. } => {
-                        self.cx.form("if", [self.is(variable, Value::Unset), otherwise, code])
+                        self.cx.form("if", [self.is(variable, undefined(self.cx)), otherwise, code])
                     }
                     Meaning::Member { holder } | Meaning::Imported { holder, .. } => self.cx.form(
                         "if",
@@ -171,12 +176,12 @@ impl<'gc> Translator<'gc> {
                 _ => None,
             };
             if presence == Presence::Possible || added.is_some() {
-                outermost_is_declared = added.is_none();
+                outermost_is_declared = added.is_none() && view.scope.kind != ScopeKind::Isolation;
             }
             possible.extend(added);
         }
         let outside =
-            top_level::holder_of(self.cx, selector).map(|holder| Meaning::Member { holder });
+            self.place.holder_outside(self.cx, selector).map(|holder| Meaning::Member { holder });
         let last = outside.or(constant.map(Meaning::Constant)).or_else(|| {
             match root::function(self.cx, selector) {
                 Some(function) => Some(Meaning::Function(function)),
@@ -228,6 +233,7 @@ impl<'gc> Translator<'gc> {
             "true" => Value::True,
             "false" => Value::False,
             "system" => root::system(self.cx),
+            "jlobby" => java::root(self.cx),
             "root" => file.top.object(self.cx),
             "~" => modules::here(self.cx, &file.folder),
             "/" | "lobby" => modules::lobby(self.cx, &file.folder),
@@ -260,8 +266,18 @@ impl<'gc> Translator<'gc> {
                 self.call("%select", [holder, receiver, quoted])
             }
             (Meaning::Variable { variable, is_function, may_be_unset }, _) => {
-                let value =
-                    if may_be_unset { self.call("%defined", [variable, quoted]) } else { variable };
+                let value = if may_be_unset {
+                    cx.form(
+                        "if",
+                        [
+                            self.is(variable, undefined(cx)),
+                            self.call("%not-yet-defined", [quoted]),
+                            variable,
+                        ],
+                    )
+                } else {
+                    variable
+                };
                 self.access_variable(variable, value, is_function, name, usage)
             }
             (Meaning::Function(function), Use::Read) => list![cx, function],
@@ -280,7 +296,7 @@ impl<'gc> Translator<'gc> {
         usage: &Use<'gc>,
     ) -> Value<'gc> {
         let cx = self.cx;
-        let is_assigned = self.place.scope.file.vocabulary.assigned.contains(&name);
+        let is_assigned = self.place.scope.file.vocabulary.may_assign(name);
         let assign = |new| match value == variable {
             true => cx.form("set", [variable, new]),
             false => {
@@ -326,14 +342,14 @@ fn holder_elsewhere<'gc>(
     Embedded(place): Embedded<'gc, Place>,
     receiver: Value<'gc>,
 ) -> Result<Value<'gc>> {
-    if let Some(holder) = top_level::holder_of(cx, selector) {
+    if let Some(holder) = place.holder_outside(cx, selector) {
         return Ok(holder);
     }
 
     let name = field_of(selector).unwrap_or(selector);
-    let declared = place
-        .views()
-        .find_map(|view| Some((*view.scope.declared.get(&name)?, view.scope.is_frame())));
+    let scopes = || place.views().filter(|view| view.scope.kind != ScopeKind::Isolation);
+    let declared =
+        scopes().find_map(|view| Some((*view.scope.declared.get(&name)?, view.scope.is_frame())));
     let fault = match declared {
         Some((method, false)) if selector != name && method.is_function => {
             return Err(crate::mechanism::send::unassignable(name)
@@ -353,6 +369,9 @@ fn holder_elsewhere<'gc>(
     if let Some(hint) = root::hint(name) {
         return Err(fault.hint(hint));
     }
-    let near = place.views().flat_map(|view| view.scope.names.clone());
+    if place.is_isolated() {
+        return Err(fault.note(super::isolate::hidden(place)));
+    }
+    let near = scopes().flat_map(|view| view.scope.names.clone());
     Err(fault.suggest(name, near.chain(top_level::names(cx)).chain(root::names())))
 }

@@ -5,8 +5,9 @@ use std::iter::Peekable;
 use marquetry_core::{Code, Fault, Library, Machine, Result, Span, Step, Symbol, Value, list};
 
 use super::Translator;
-use super::frame::Written;
+use super::frame::{CONSTRUCTORS, Written};
 use super::names::Use;
+use super::routers;
 use super::scope::{Scope, ScopeKind};
 use super::statement::{horizons, is_inert};
 use crate::mechanism::define::{Batch, Definition, Role, Site};
@@ -19,32 +20,39 @@ const MOST_NESTED: usize = 16;
 const MOST_DEFINITIONS: usize = 100;
 
 pub(super) fn install(lib: Library<'_>) {
-    lib.control("(%constructor closure shares)", "", constructor);
+    lib.control("(%constructor closure shares isolates)", "", constructor);
 }
 
 /// A function of a parent and tags that makes an object, with a closure's block as its body.
-fn constructor<'gc>(m: &mut Machine<'gc>, value: Value<'gc>, shares: bool) -> Result<Step<'gc>> {
+fn constructor<'gc>(
+    m: &mut Machine<'gc>,
+    value: Value<'gc>,
+    shares: bool,
+    isolates: bool,
+) -> Result<Step<'gc>> {
     let cx = m.cx();
     let closure = value.as_closure().ok_or_else(|| mismatch(cx, "object:", "a block", value))?;
-    let memo = closure.body().as_pair().and_then(|body| body.recall([Value::Nil; 2])?.as_tuple());
-    let Some((memo, Written { block, place })) =
-        memo.and_then(|memo| Some((memo, memo.get(0).host()?)))
+    let Some((Written { kind: ScopeKind::Closure, block, place }, memo)) = Written::of(value)
     else {
         return Err(Fault::new(
             Code::TYPE,
             "the body of an object must be a block, and not a method",
         ));
     };
-    let slot = 1 + usize::from(shares);
+    let mut translator = Translator::new(cx, place.clone());
+    let (outer, env) = match isolates {
+        true => translator.isolation(block, memo, closure.env()),
+        false => (place.clone(), closure.env()),
+    };
+    let slot = CONSTRUCTORS + usize::from(shares) + 2 * usize::from(isolates);
     if memo.get(slot).is_nil() {
         let (parent, tags) = (Value::symbol("the parent"), Value::symbol("the tags"));
-        let mut translator = Translator::new(cx, place.clone());
-        let mut scope = place.inner(ScopeKind::Object);
+        let mut scope = outer.inner(ScopeKind::Object);
         scope.is_deferred = true;
         let code = translator.object(scope, block, parent, Some(tags), shares);
         memo.set(cx, slot, translator.finish(cx.form("lambda", [list![cx, parent, tags], code]))?);
     }
-    Ok(m.eval(memo.get(slot), closure.env()))
+    Ok(m.eval(memo.get(slot), env))
 }
 
 /// Definitions that no code can run between, with the code for their values.
@@ -77,9 +85,23 @@ impl<'gc> Translator<'gc> {
         shares: bool,
     ) -> Option<Value<'gc>> {
         let Kind::Block(block) = &*body.kind else { return None };
-        let parent = parent.map_or(Value::Nil, |parent| self.expression(parent));
+        let scope = self.place.inner(ScopeKind::Object);
+        if parent.is_none() && tags.is_none() {
+            return Some(self.object(scope, block, Value::Nil, None, shares));
+        }
+        // A tag or the parent can make it an isolate, whose body means something else.
+        let (cx, parent) = (self.cx, parent.map_or(Value::Nil, |parent| self.expression(parent)));
         let tags = tags.map(|tags| self.expression(tags));
-        Some(self.object(self.place.inner(ScopeKind::Object), block, parent, tags, shares))
+        let (bindings, variables) = self.temporaries([parent].into_iter().chain(tags).collect());
+        let (parent, tags) = (variables[0], variables.get(1).copied());
+        let isolates = match tags {
+            Some(tags) => self.call("%isolates?", [parent, tags]),
+            None => list![cx, routers::is_tagged(cx, "Isolate".into()), parent],
+        };
+        let (closure, table) = (self.closure_later(block), tags.unwrap_or(cx.form("tuple", [])));
+        let isolate = self.call("%construct", [parent, closure, table, Value::boolean(shares)]);
+        let ordinary = self.object(scope, block, parent, tags, shares);
+        Some(self.bind(bindings, [cx.form("if", [isolates, isolate, ordinary])]))
     }
 
     fn object(
@@ -106,6 +128,9 @@ impl<'gc> Translator<'gc> {
         let outer_sends = std::mem::take(&mut self.self_sends);
         let code = self.within(scope.declaring(&block.parameters, &block.body), |this| {
             this.place.position = block.parameters.len();
+            if this.place.scope.file.vocabulary.evaluates {
+                first.push(this.witness(block.span));
+            }
             this.object_body(&block.body, first, parent, shares)
         });
         self.self_sends = outer_sends;

@@ -8,7 +8,7 @@ use marquetry_core::{Symbol, Value};
 use super::Translator;
 use super::names::Use;
 use crate::mechanism::send::field_of;
-use crate::notation::at::syntax::{Expr, Kind, Message, Operation, with_stack};
+use crate::notation::at::syntax::{Expr, Kind, Manner, Message, Operation, with_stack};
 
 /// The most that evaluating something may do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,8 +22,8 @@ pub(super) enum Effect {
 impl Translator<'_> {
     /// Whether a message's arguments have to be moved before a receiver with this effect.
     pub(super) fn runs_first(&self, message: &Message, receiver: Effect) -> bool {
-        // `t[i]`, whose name has no place, and `o.x := e` do run from left to right.
-        let is_send = message.name.span.is_some() && field_of(message.name.symbol).is_none();
+        // `t[i]` and `o.x := e` do run from left to right.
+        let is_send = message.manner != Manner::Index && field_of(message.name.symbol).is_none();
         is_send && receiver != Effect::None && {
             let args = self.effect_of_all(message.args.as_deref().unwrap_or_default());
             args != Effect::None && args.max(receiver) == Effect::Acts
@@ -33,7 +33,7 @@ impl Translator<'_> {
     pub(super) fn effect(&self, expr: &Expr) -> Effect {
         with_stack(|| match &*expr.kind {
             Kind::Integer(_) | Kind::Fraction(_) | Kind::Text(_) | Kind::Symbol(_) => Effect::None,
-            Kind::Receiver | Kind::Block(_) | Kind::Lookup(_) => Effect::None,
+            Kind::Receiver | Kind::Block(_) | Kind::Lookup(_) | Kind::Value(..) => Effect::None,
             Kind::Variable(name) => self.effect_of_name(*name),
             Kind::Table(elements) => self.effect_of_all(elements),
             Kind::Splice(table) => self.effect(table).max(Effect::Reads),
@@ -50,8 +50,10 @@ impl Translator<'_> {
     /// The effect of a chain that goes on with this operation.
     pub(super) fn effect_after(&self, before: Effect, operation: &Operation) -> Effect {
         match operation {
-            Operation::Send(Message { name, args, .. })
-                if before != Effect::Acts && self.only_reads(name.symbol, args.is_some()) =>
+            Operation::Send(Message { name, args, manner, .. })
+                if before != Effect::Acts
+                    && *manner != Manner::Asynchronous
+                    && self.only_reads(name.symbol, args.is_some()) =>
             {
                 self.effect_of_all(args.as_deref().unwrap_or_default()).max(Effect::Reads)
             }
@@ -64,7 +66,7 @@ impl Translator<'_> {
     }
 
     fn effect_of_name(&self, name: Symbol) -> Effect {
-        let is_assigned = self.place.scope.file.vocabulary.assigned.contains(&name);
+        let is_assigned = self.place.scope.file.vocabulary.may_assign(name);
         match self.name(name, Use::Read) {
             Value::Pair(_) if !self.only_reads(name, false) => Effect::Acts,
             Value::Pair(_) => Effect::Reads,
@@ -78,6 +80,6 @@ impl Translator<'_> {
     fn only_reads(&self, name: Symbol, has_arguments: bool) -> bool {
         let is_operator = || name.name().starts_with(|first| "+-*/%<=>!~".contains(first));
         (!has_arguments || name.is("at") || name.is("length") || is_operator())
-            && !self.place.scope.file.vocabulary.functions.contains(&name)
+            && !self.place.scope.file.vocabulary.may_have_function(name)
     }
 }

@@ -9,6 +9,7 @@ use crate::mechanism::library;
 use crate::mechanism::object::Object;
 use crate::mechanism::send::{self, Found, lookup};
 use crate::mechanism::shape::SHAPE;
+use crate::notation::at::natives::tags;
 
 fn router<'gc>(
     cx: Cx<'gc>,
@@ -49,6 +50,24 @@ pub(super) fn instantiate(cx: Cx<'_>) -> Value<'_> {
         Ok(Some(Route { path, action }))
     };
     router(cx, "new".into(), resolve, Expect::Call).into()
+}
+
+/// `(router value)` is true if a value has the tag of this name. Most objects have no tags at all.
+pub(crate) fn is_tagged(cx: Cx<'_>, name: Symbol) -> Value<'_> {
+    let resolve: Resolve = |cx, name, value| {
+        let Found { path, answer } = lookup(cx, value, tags::FIELD.into(), true);
+        let action = match (answer, path.last()) {
+            (None, Some(&(_, end))) if end == Value::Nil.key() => {
+                Action::Read(Place::Constant(Value::Nil))
+            }
+            _ => Action::Call {
+                callee: Place::Constant(library(cx, "%has-tag?")),
+                context: Place::Constant(name),
+            },
+        };
+        Ok(Some(Route { path, action }))
+    };
+    router(cx, name, resolve, Expect::Call).into()
 }
 
 /// `(router value)` is a condition as `true` or `false`.

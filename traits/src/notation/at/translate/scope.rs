@@ -7,11 +7,13 @@ use std::cell::Cell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use marquetry_core::{Span, Symbol};
+use marquetry_core::{Cx, Span, Symbol, Value};
 use rustc_hash::FxHashMap;
 
-use crate::notation::at::syntax::{Defined, Name, Parameter, Statement, Vocabulary};
-use crate::notation::at::top_level::{Purpose, TopLevel};
+use crate::notation::at::syntax::{
+    Defined, Expr, Kind, Link, Message, Name, Operation, Parameter, Statement, Vocabulary,
+};
+use crate::notation::at::top_level::{self, Purpose, TopLevel};
 
 /// What all scopes of one text have in common.
 pub(super) struct File {
@@ -33,6 +35,8 @@ pub(super) enum ScopeKind {
     Closure,
     /// The frame of a block that runs where it stands.
     Inline,
+    /// Around an isolate. It has the variables that were copied, and hides all outer scopes.
+    Isolation,
 }
 
 #[derive(Clone, Copy)]
@@ -49,10 +53,14 @@ pub(super) struct Scope {
     depth: usize,
     /// Whether its code may run later than where it stands.
     pub(super) is_deferred: bool,
+    /// Whether it is that of evaluated code, which has its own `self` and declares nothing: what
+    /// it defines goes to the holder.
+    pub(super) is_evaluation: bool,
     /// The first definition of each name.
     pub(super) declared: FxHashMap<Symbol, Declared>,
     /// The same names, in order.
     pub(super) names: Vec<Symbol>,
+    /// From where on it may have names that it does not declare.
     pub(super) first_import: Option<usize>,
     /// Whether code outside its methods refers to an object scope's holder.
     pub(super) holder_is_used: Cell<bool>,
@@ -78,6 +86,7 @@ impl Scope {
             outer,
             file,
             is_deferred: matches!(kind, ScopeKind::Method | ScopeKind::Closure),
+            is_evaluation: false,
             declared: FxHashMap::default(),
             names: Vec::new(),
             first_import: None,
@@ -88,7 +97,13 @@ impl Scope {
     /// The start of this scope, with the names that these parameters and statements define.
     pub(super) fn declaring(mut self, parameters: &[Parameter], body: &[Statement]) -> Place {
         self.declare_all(parameters, 0);
-        let mut position = parameters.len();
+        let (mut position, vocabulary) = (parameters.len(), &self.file.vocabulary);
+        let is_open = match self.kind {
+            ScopeKind::Object => vocabulary.evaluates,
+            ScopeKind::Method | ScopeKind::Closure | ScopeKind::Inline => vocabulary.takes_contexts,
+            _ => false,
+        };
+        self.first_import = self.first_import.or(is_open.then_some(0));
         for statement in body {
             match statement {
                 Statement::Define(name, defined) => {
@@ -96,11 +111,35 @@ impl Scope {
                 }
                 Statement::DefineAll(names, _) => self.declare_all(names, position),
                 Statement::Import(..) => self.first_import = self.first_import.or(Some(position)),
+                Statement::Expression(call) if self.is_opened_by(call) => {
+                    self.first_import = self.first_import.or(Some(position))
+                }
                 _ => {}
             }
             position += width(statement);
         }
         Place { scope: Rc::new(self), position: 0 }
+    }
+
+    /// Whether a statement looks like `use: { import T }`: an operator that takes a block apart, and
+    /// evaluates the outcome where the block stands.
+    fn is_opened_by(&self, call: &Expr) -> bool {
+        let args = match &*call.kind {
+            Kind::Call(_, args) => args,
+            Kind::Chain(_, links)
+                if let [
+                    ..,
+                    Link { operation: Operation::Send(Message { args: Some(args), .. }), .. },
+                ] = &links[..] =>
+            {
+                args
+            }
+            _ => return false,
+        };
+        args.iter().filter_map(|arg| arg.block(0)).any(|block| match self.kind {
+            ScopeKind::Object => true,
+            _ => self.is_frame() && matches!(block.body[..], [Statement::Import(..), ..]),
+        })
     }
 
     fn declare_all(&mut self, parameters: &[Parameter], first: usize) {
@@ -109,7 +148,12 @@ impl Scope {
         }
     }
 
-    fn declare(&mut self, Name { symbol, span }: Name, position: usize, is_function: bool) {
+    pub(super) fn declare(
+        &mut self,
+        Name { symbol, span }: Name,
+        position: usize,
+        is_function: bool,
+    ) {
         self.declared.entry(symbol).or_insert_with(|| {
             self.names.push(symbol);
             Declared { position, span, is_function }
@@ -117,13 +161,21 @@ impl Scope {
     }
 
     pub(super) fn is_frame(&self) -> bool {
-        matches!(self.kind, ScopeKind::Method | ScopeKind::Closure | ScopeKind::Inline)
+        !matches!(self.kind, ScopeKind::TopLevel | ScopeKind::Object | ScopeKind::Host)
     }
 
     /// The kernel's variable for a name of this scope. It never hides an outer one, which the
     /// name means until its definition has run.
     pub(super) fn variable(&self, name: impl std::fmt::Display) -> Symbol {
         format!("{name} {}", self.depth).as_str().into()
+    }
+
+    /// The variable for the annotations of a function that this scope defines.
+    pub(super) fn annotations(&self) -> Symbol {
+        match &self.outer {
+            Some(outer) if self.kind == ScopeKind::Host => outer.scope.annotations(),
+            _ => self.variable("the annotations"),
+        }
     }
 
     /// The variable for the object that holds an object scope's members, or a frame's imports.
@@ -147,7 +199,8 @@ impl Place {
     pub(super) fn views(&self) -> impl Iterator<Item = View<'_>> {
         let first = View { scope: &self.scope, place: self, is_later: false, from_method: false };
         std::iter::successors(Some(first), |inner| {
-            let place = inner.scope.outer.as_ref()?;
+            let place =
+                inner.scope.outer.as_ref().filter(|_| inner.scope.kind != ScopeKind::Isolation)?;
             let is_later = inner.is_later || inner.scope.is_deferred;
             Some(View {
                 scope: &place.scope,
@@ -156,6 +209,15 @@ impl Place {
                 from_method: inner.scope.kind == ScopeKind::Method,
             })
         })
+    }
+
+    /// The top level of an earlier program that has this name, unless an isolate hides it.
+    pub(super) fn holder_outside<'gc>(&self, cx: Cx<'gc>, name: Symbol) -> Option<Value<'gc>> {
+        top_level::holder_of(cx, name).filter(|_| !self.is_isolated())
+    }
+
+    pub(super) fn is_isolated(&self) -> bool {
+        self.views().any(|view| view.scope.kind == ScopeKind::Isolation)
     }
 
     /// A scope that starts here.

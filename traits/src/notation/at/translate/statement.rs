@@ -10,6 +10,7 @@ use super::scope::{ScopeKind, width};
 use crate::mechanism::Embedded;
 use crate::mechanism::define::{Batch, Definition, Role, Site, defined_twice};
 use crate::mechanism::import::Import;
+use crate::mechanism::send::Reach;
 use crate::mechanism::shape::Selection;
 use crate::mechanism::wording::Wording;
 use crate::notation::at::syntax::{Defined, Expr, Kind, Name, Statement, arity};
@@ -169,25 +170,30 @@ impl<'gc> Translator<'gc> {
     }
 
     fn definition(&mut self, name: Name, defined: &Defined, horizon: usize) -> Value<'gc> {
-        let annotation = self.annotation(defined);
-        let (definition, value) = self.member(name, defined, horizon);
-        match definition.role {
-            Role::Field => {
-                let code = self.define(name, value);
-                self.bind(Vec::new(), annotation.into_iter().chain([code]))
+        self.annotated(defined, |this, is_required| {
+            let (definition, value) = this.member(name, defined, horizon);
+            if definition.role == Role::Field {
+                return this.define(name, value);
             }
-            _ => {
-                let holder = self.own_holder();
-                let code = self.add(holder, definition, annotation, value);
-                self.call("%select-own", [code, self.cx.quote(name.symbol)])
-            }
-        }
+            let code = this.add(this.own_holder(), definition, is_required, value);
+            this.call("%select-own", [code, this.cx.quote(name.symbol)])
+        })
     }
 
-    fn annotation(&mut self, defined: &Defined) -> Option<Value<'gc>> {
-        let Defined::Function { annotation: Some(annotation), .. } = defined else { return None };
-        let code = self.expression(annotation);
-        Some(self.cx.at(annotation.span, self.call("%requires?", [code])))
+    /// Code for a definition, which gets code for whether it is of a required method. A function's
+    /// annotations stay in a variable around it.
+    fn annotated(
+        &mut self,
+        defined: &Defined,
+        define: impl FnOnce(&mut Self, Option<Value<'gc>>) -> Value<'gc>,
+    ) -> Value<'gc> {
+        let Defined::Function { annotation: Some(annotation), .. } = defined else {
+            return define(self, None);
+        };
+        let (tags, code) = (self.place.scope.annotations().into(), self.expression(annotation));
+        let bindings = vec![(tags, self.cx.at(annotation.span, self.call("%annotations", [code])))];
+        let code = define(self, Some(self.call("%requires?", [tags])));
+        self.bind(bindings, [self.call("%annotate", [code, tags])])
     }
 
     /// Code that adds one member to an object, and returns that.
@@ -216,12 +222,12 @@ impl<'gc> Translator<'gc> {
     /// Code that defines a variable or field of the current scope, and returns its value.
     fn define(&self, name: Name, value: Value<'gc>) -> Value<'gc> {
         let (cx, scope) = (self.cx, &self.place.scope);
-        if !scope.is_frame() {
+        if !scope.is_frame() || scope.is_evaluation {
             let (bindings, variables) = self.temporaries(vec![value]);
             let field = Definition::new(name.symbol, name.span, Role::Field);
             return self.bind(
                 bindings,
-                [self.add(self.own_holder(), field, None, variables[0]), variables[0]],
+                [self.add(self.imports_holder(), field, None, variables[0]), variables[0]],
             );
         }
         let (first, variable) = (scope.declared[&name.symbol], scope.variable(name.symbol).into());
@@ -257,24 +263,17 @@ impl<'gc> Translator<'gc> {
     /// `def owner.name …`. A method keeps this scope, but its `super` is the owner's parent.
     fn external(&mut self, owner: &Expr, name: Name, defined: &Defined) -> Value<'gc> {
         let owner = self.expression(owner);
-        let (owner, annotation) = (self.call("%owner", [owner]), self.annotation(defined));
-        let code = match defined {
-            Defined::Function { .. } => {
-                self.within(self.place.inner(ScopeKind::Host).declaring(&[], &[]), |this| {
-                    let (definition, value) = this.member(name, defined, 0);
-                    this.add(owner, definition, annotation, value)
-                })
-            }
-            _ => {
-                let (definition, value) = self.member(name, defined, 0);
-                return self.dispatch(
-                    crate::mechanism::send::Reach::Send,
-                    &[self.add(owner, definition, None, value)],
-                    name.symbol,
-                    None,
-                );
-            }
-        };
-        self.call("%select-own", [code, self.cx.quote(name.symbol)])
+        let (owner, quoted) = (self.call("%owner", [owner]), self.cx.quote(name.symbol));
+        if !matches!(defined, Defined::Function { .. }) {
+            let (definition, value) = self.member(name, defined, 0);
+            let owner = self.add(owner, definition, None, value);
+            return self.dispatch(Reach::Send, &[owner], name.symbol, None);
+        }
+        self.annotated(defined, |this, is_required| {
+            this.within(this.place.inner(ScopeKind::Host).declaring(&[], &[]), |this| {
+                let (definition, value) = this.member(name, defined, 0);
+                this.call("%select-own", [this.add(owner, definition, is_required, value), quoted])
+            })
+        })
     }
 }

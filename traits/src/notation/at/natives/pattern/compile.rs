@@ -254,7 +254,13 @@ impl Node {
                     && !turns.is_option()
                     && body.has_choices();
                 let (least, most) = body.length().filter(|_| !is_loop)?;
-                Some((least.saturating_mul(turns.least), most.saturating_mul(turns.most)))
+                // Java's count overflows on what is unbounded, even if that is repeated no times.
+                let most = if most >= super::parse::UNBOUNDED {
+                    most
+                } else {
+                    most.saturating_mul(turns.most)
+                };
+                Some((least.saturating_mul(turns.least), most))
             }
         }
     }

@@ -1,0 +1,296 @@
+//! Quotation: kernel code that builds the tree as a value. `lower` is the way back.
+
+use marquetry_core::{Fault, Span, Symbol, Value, list};
+
+use super::Translator;
+use crate::mechanism::library;
+use crate::mechanism::send::field_of;
+use crate::notation::at::natives::code::Form;
+use crate::notation::at::syntax::{
+    Block, Defined, Expr, Kind, Manner, Message, Mode, Operation, Parameter, Statement, with_stack,
+};
+
+impl<'gc> Translator<'gc> {
+    /// Code for `` `(code) ``.
+    pub(super) fn quotation(&mut self, code: &Expr) -> Value<'gc> {
+        let mut quoter = Quoter { translator: self, fills: true, names: Vec::new() };
+        let whole = quoter.expression(code);
+        quoter.single(whole, code.span)
+    }
+
+    /// Code for a list of a block's parameters and its body.
+    pub(super) fn source(&mut self, block: &Block) -> Value<'gc> {
+        let parts = Quoter { translator: self, fills: false, names: Vec::new() }.block(block);
+        self.cx.form("list", parts)
+    }
+
+    /// Every name in a block.
+    pub(super) fn mentioned(&mut self, block: &Block) -> Vec<Symbol> {
+        let mut quoter = Quoter { translator: self, fills: false, names: Vec::new() };
+        quoter.block(block);
+        quoter.names
+    }
+}
+
+struct Quoter<'a, 'gc> {
+    translator: &'a mut Translator<'gc>,
+    /// Whether holes are filled. Those of an inner quotation stay holes.
+    fills: bool,
+    names: Vec<Symbol>,
+}
+
+impl<'gc> Quoter<'_, 'gc> {
+    fn splices(&self, code: Value<'gc>) -> bool {
+        code.car() == library(self.translator.cx, "%splice")
+    }
+
+    fn single(&mut self, part: Value<'gc>, span: Span) -> Value<'gc> {
+        if self.splices(part) {
+            let fault = Fault::syntax("`#@` needs a list to splice into").at(part.span().or(span));
+            let hint = "it can stand among arguments, elements, parameters or statements";
+            self.translator.faults.push(fault.hint(hint));
+        }
+        part
+    }
+
+    fn node<const N: usize>(
+        &mut self,
+        form: Form,
+        span: Span,
+        parts: [Value<'gc>; N],
+    ) -> Value<'gc> {
+        let (cx, parts) = (self.translator.cx, parts.map(|part| self.single(part, span)));
+        cx.at(span, self.translator.call("%code", [form.at(cx, span)].into_iter().chain(parts)))
+    }
+
+    fn table<T>(&mut self, items: &[T], quote: impl Fn(&mut Self, &T) -> Value<'gc>) -> Value<'gc> {
+        let cx = self.translator.cx;
+        let parts: Vec<_> = items.iter().map(|item| quote(self, item)).collect();
+        if !parts.iter().any(|part| self.splices(*part)) {
+            return cx.form("tuple", parts);
+        }
+        let lists = parts
+            .into_iter()
+            .map(|part| if self.splices(part) { part } else { cx.form("list", [part]) });
+        cx.form("list->tuple", [cx.form("append", lists)])
+    }
+
+    fn name(&mut self, name: Symbol) -> Value<'gc> {
+        let (cx, file) = (self.translator.cx, self.translator.place.scope.file.clone());
+        let Some(hole) = file.vocabulary.holes.get(&name) else {
+            self.names.push(name);
+            return cx.quote(name);
+        };
+        if !self.fills {
+            let form = if hole.splices { Form::UnquoteSplice } else { Form::Unquote };
+            let operand = self.expression(&hole.operand);
+            return self.node(form, hole.operand.span, [operand]);
+        }
+        match self.translator.expression(&hole.operand) {
+            table if hole.splices => {
+                cx.at(hole.operand.span, list![cx, library(cx, "%splice"), table])
+            }
+            value => value,
+        }
+    }
+
+    fn is_hole(&self, name: Symbol) -> bool {
+        self.translator.place.scope.file.vocabulary.holes.contains_key(&name)
+    }
+
+    /// What is left out of `def x` and the like.
+    fn or_nil(&mut self, value: Option<&Expr>) -> Value<'gc> {
+        value.map_or(self.translator.cx.quote(Value::symbol("nil")), |value| self.expression(value))
+    }
+
+    fn annotation(&mut self, annotation: Option<&Expr>) -> Value<'gc> {
+        annotation.map_or(self.translator.cx.form("tuple", []), |own| self.expression(own))
+    }
+
+    fn expression(&mut self, expr: &Expr) -> Value<'gc> {
+        let span = expr.span;
+        with_stack(|| match &*expr.kind {
+            Kind::Integer(_) | Kind::Fraction(_) | Kind::Text(_) | Kind::Value(..) => {
+                self.translator.expression(expr)
+            }
+            Kind::Receiver => self.translator.cx.quote(Value::symbol("self")),
+            Kind::Variable(name) => self.name(*name),
+            Kind::Symbol(name) => self.node(Form::Quote, span, [self.translator.cx.quote(*name)]),
+            Kind::Quote(code) => {
+                let fills = std::mem::replace(&mut self.fills, false);
+                let code = self.expression(code);
+                self.fills = fills;
+                self.node(Form::Quote, span, [code])
+            }
+            Kind::Lookup(name) => {
+                self.names.extend(field_of(*name));
+                let name = self.name(*name);
+                self.node(Form::Lookup, span, [name])
+            }
+            Kind::Call(name, args) => {
+                let parts = [self.name(name.symbol), self.table(args, Self::expression)];
+                self.node(Form::Application, span, parts)
+            }
+            Kind::Table(elements) => self.table(elements, Self::expression),
+            Kind::Block(block) => {
+                let parts = self.block(block);
+                self.node(Form::Closure, block.span, parts)
+            }
+            Kind::Begin(block) => self.body(block),
+            Kind::Message(message) => self.message(message),
+            Kind::Chain(head, links) => {
+                let head = self.expression(head);
+                links
+                    .iter()
+                    .fold(head, |target, link| self.operation(target, &link.operation, link.span))
+            }
+            Kind::Splice(table) => {
+                let table = self.expression(table);
+                self.node(Form::Splice, span, [table])
+            }
+            Kind::Default(name, value) => self.assignment(name.symbol, value, span),
+        })
+    }
+
+    fn assignment(&mut self, name: Symbol, value: &Expr, span: Span) -> Value<'gc> {
+        let parts = [self.name(name), self.expression(value)];
+        self.node(Form::AssignVariable, span, parts)
+    }
+
+    fn message(&mut self, Message { name, args, manner, annotation }: &Message) -> Value<'gc> {
+        let form = match (manner, args) {
+            (Manner::Delegate, _) => Form::Delegation,
+            (Manner::Asynchronous, _) => Form::AsyncMessage,
+            (_, Some(_)) => Form::Invocation,
+            (_, None) => Form::FieldSelection,
+        };
+        let args = args.as_deref().unwrap_or_default();
+        let parts = [
+            self.name(name.symbol),
+            self.table(args, Self::expression),
+            self.annotation(annotation.as_ref()),
+        ];
+        self.node(form, name.span, parts)
+    }
+
+    fn operation(&mut self, target: Value<'gc>, operation: &Operation, span: Span) -> Value<'gc> {
+        let (form, part) = match operation {
+            Operation::Apply(args) => (Form::Application, self.table(args, Self::expression)),
+            Operation::Select(name) => (Form::Selection, self.name(*name)),
+            Operation::SendValue(message) => (Form::Send, self.expression(message)),
+            Operation::Send(message) => {
+                match (message.manner, message.args.as_deref(), field_of(message.name.symbol)) {
+                    (Manner::Index, Some([index]), _) => (Form::Tabulation, self.expression(index)),
+                    (Manner::Index, Some([index, value]), _) => {
+                        let parts = [target, self.expression(index), self.expression(value)];
+                        return self.node(Form::AssignTable, span, parts);
+                    }
+                    (Manner::Send, Some([value]), Some(field)) => {
+                        let parts = [target, self.name(field), self.expression(value)];
+                        return self.node(Form::AssignField, span, parts);
+                    }
+                    _ => (Form::Send, self.message(message)),
+                }
+            }
+        };
+        self.node(form, span, [target, part])
+    }
+
+    fn parameter(&mut self, Parameter { name, mode }: &Parameter) -> Value<'gc> {
+        match mode {
+            Mode::Required => self.name(name.symbol),
+            Mode::Optional(default) => self.assignment(name.symbol, default, name.span),
+            Mode::Rest => {
+                let rest = self.name(name.symbol);
+                self.node(Form::Splice, name.span, [rest])
+            }
+        }
+    }
+
+    fn block(&mut self, block: &Block) -> [Value<'gc>; 2] {
+        [self.table(&block.parameters, Self::parameter), self.body(block)]
+    }
+
+    fn body(&mut self, block: &Block) -> Value<'gc> {
+        let statements = with_stack(|| self.table(&block.body, Self::statement));
+        self.node(Form::Begin, block.span, [statements])
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Value<'gc> {
+        let cx = self.translator.cx;
+        match statement {
+            Statement::Expression(expr) => self.expression(expr),
+            Statement::Assign(name, value) => self.assignment(name.symbol, value, name.span),
+            Statement::Define(name, defined) => {
+                self.definition(None, name.symbol, defined, name.span)
+            }
+            Statement::External(owner, name, defined) => {
+                let owner = self.expression(owner);
+                self.definition(Some(owner), name.symbol, defined, name.span)
+            }
+            Statement::DefineAll(names, table) => {
+                let parameters = self.table(names, Self::parameter);
+                let (table, span) = match table {
+                    Some(table) => (self.expression(table), table.span),
+                    None => (self.table(names, |this, _| this.or_nil(None)), Span::NONE),
+                };
+                self.node(Form::DefineAll, span, [parameters, table])
+            }
+            Statement::AssignAll(names, table) => {
+                let parts = [self.table(names, Self::parameter), self.expression(table)];
+                self.node(Form::AssignAll, table.span, parts)
+            }
+            Statement::Import(source, selection, span) => {
+                let source = self.expression(source);
+                let aliases = match &selection.aliases[..] {
+                    &[(hole, same)] if hole == same && self.is_hole(hole) => self.name(hole),
+                    pairs => self.table(pairs, |this, &(old, new)| {
+                        cx.form("tuple", [this.name(old), this.name(new)])
+                    }),
+                };
+                let excluded = match &selection.excluded[..] {
+                    &[hole] if self.is_hole(hole) => self.name(hole),
+                    names => self.table(names, |this, &name| this.name(name)),
+                };
+                self.node(Form::Import, *span, [source, aliases, excluded])
+            }
+        }
+    }
+
+    fn definition(
+        &mut self,
+        owner: Option<Value<'gc>>,
+        name: Symbol,
+        defined: &Defined,
+        span: Span,
+    ) -> Value<'gc> {
+        let name = self.name(name);
+        match (defined, owner) {
+            (Defined::Value(value), _) => match (self.or_nil(value.as_ref()), owner) {
+                (value, Some(owner)) => self.node(Form::ExternalField, span, [owner, name, value]),
+                (value, None) => self.node(Form::DefineField, span, [name, value]),
+            },
+            (Defined::Function { block, annotation }, _) => {
+                let ([parameters, body], tags) =
+                    (self.block(block), self.annotation(annotation.as_ref()));
+                match owner {
+                    Some(owner) => {
+                        self.node(Form::ExternalMethod, span, [owner, name, parameters, body, tags])
+                    }
+                    None => self.node(Form::DefineFunction, span, [name, parameters, body, tags]),
+                }
+            }
+            (Defined::Table { .. }, Some(_)) => {
+                self.translator.unsupported("`def o.t[n] { … }` as data")
+            }
+            (Defined::Table { size, element }, None) => {
+                let parts = [name, self.expression(size), self.body(element)];
+                self.node(Form::DefineTable, span, parts)
+            }
+            (Defined::TypeTag(parents), _) => {
+                let parents = self.table(parents, Self::expression);
+                self.node(Form::DefineType, span, [name, parents])
+            }
+        }
+    }
+}
