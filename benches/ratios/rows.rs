@@ -16,6 +16,7 @@ pub const SECTIONS: &[(&str, Section)] = &[
     ("Lifted interpreters", lifting),
     ("Start-up and memory", footprint),
     ("Growth at ten times the size", growth),
+    ("Explaining ten times as much", explaining),
 ];
 
 const LISP: [&str; 4] = ["fib", "closures", "lists", "dispatch"];
@@ -282,4 +283,39 @@ fn growth(args: &Args) -> Result {
     STRATEGIES
         .into_iter()
         .try_for_each(|strategy| grow("mixins/close.mq", Some(strategy), 1_000, total))
+}
+
+/// A program for `explain`: so many definitions, and a last form with an item for each. `#` stands
+/// for the number of a definition.
+fn repeated(size: usize, [definition, start, item, end]: [&str; 4]) -> String {
+    let lines = |line: &str| -> String {
+        (0..size).map(|number| line.replace('#', &number.to_string()) + "\n").collect()
+    };
+    [&lines(definition), start, &lines(item), end].concat()
+}
+
+fn explaining(args: &Args) -> Result {
+    let explain = |name: &str, text: &str| -> Result<Job> {
+        let (binary, path) = (env!("CARGO_BIN_EXE_marquetry"), scratch(name, text)?);
+        let words = [Path::new(binary), Path::new("explain"), &path];
+        Ok(Job::new(&words, Job::new(&words, "").output()?))
+    };
+    let (mixin, object) =
+        ("(define m# (mixin (export x# #)))", "(define t# (object (field x# #)))");
+    let programs = [
+        ("a sum of mixins", [mixin, "(define all (sum", " m#", "))"]),
+        (
+            "objects that import a trait",
+            ["", "(define t0 (object))", "(object (import t0) (field x #))", ""],
+        ),
+        ("an object that imports traits", [object, "(define all (object", "(import t#)", "))"]),
+    ];
+    let idle = explain("empty.mq", "")?;
+    for (name, pieces) in programs {
+        let job = |size| explain(&format!("explain-{size}.mq"), &repeated(size, pieces));
+        let [large, small, start] = args.best(args.unit(), [&job(6_000)?, &job(600)?, &idle])?;
+        let amounts = [large, small].map(|amount| Amount(amount.0 - start.0, amount.1));
+        row(&format!("{name}, 6000 / 600"), amounts, Some(LINEAR));
+    }
+    Ok(())
 }

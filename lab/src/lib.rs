@@ -27,16 +27,32 @@ mod session;
 mod tap;
 mod translate;
 
-use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Symbol, Value};
+use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Symbol, Value, globals};
 
 pub use compare::Comparison;
-pub use explain::{Explanation, explain, explain_interruptibly};
+pub use explain::{Explanation, explain, explain_interruptibly, explain_with_scenarios};
 pub use laws::{LawTable, Sampling};
+pub use scenario::{check, scenario_usages};
 pub use session::Lab;
 use tap::Tap;
 
-/// The environment of the laboratory's library.
-static LIBRARY: Root = Root::new();
+globals! {
+    LIBRARY {
+        AT_HOME = "%at-home",
+        BODY = "%body",
+        COMPOSITES = "%composites",
+        DEFINE_MODEL = "%define-model",
+        GLOBAL_IN = "%global-in",
+        MODEL_NAMES = "%model-names",
+        PLANS = "%plans",
+        RAN = "%ran",
+        RUN_SCENARIO = "%scenario",
+        SCENARIO_EXPLAINERS = "%scenario-explainers",
+        SET_GLOBAL_IN = "%set-global-in",
+        WARN_OF_NEAR_MISS = "%warn-of-near-miss",
+    }
+}
+
 /// The library's variables, since it can define only functions.
 static STATE: Root = Root::new();
 
@@ -57,7 +73,7 @@ pub fn kernel(mut options: Options) -> Kernel {
 /// Installs the laboratory. `tap` is on the kernel's standard output.
 fn install(cx: Cx<'_>, tap: Tap) {
     let lib = cx.library("The laboratory");
-    LIBRARY.set(cx, lib.env().into());
+    LIBRARY.bind(lib);
     lib.function("(%state)", "", state);
     tap.install(lib);
     scenario::install(lib);
@@ -87,7 +103,7 @@ fn print_report(cx: Cx<'_>, report: &str) -> Result<()> {
 
 /// One of the library's functions.
 fn function<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
-    let found = LIBRARY.get(cx).as_env().and_then(|env| env.lookup(cx, Symbol::new(name)));
+    let found = LIBRARY.env(cx).lookup(cx, Symbol::new(name));
     found.unwrap_or_else(|| panic!("the library has no `{name}`"))
 }
 
@@ -118,7 +134,7 @@ mod tests {
     #[test]
     fn every_definition_of_the_library_can_be_read() {
         crate::kernel(Default::default()).enter(|cx| {
-            let env = super::LIBRARY.get(cx).as_env().unwrap();
+            let env = super::LIBRARY.env(cx);
             assert!(env.names().into_iter().all(|name| env.lookup(cx, name).is_some()));
         });
     }

@@ -36,13 +36,20 @@ impl Lab {
         self.kernel.interrupter()
     }
 
-    /// Runs a program, in the notation that its name says, and keeps what it defines.
+    /// Runs a program, in the notation that its name says, and keeps what it defines. It sees
+    /// the globals of earlier programs, but to define one again does not change it for them.
     pub fn load(&mut self, source: Source) -> Result<(), Failure> {
-        self.kernel.run(source)
+        self.kernel.run_apart(source)
     }
 
     /// Like [`Lab::load`], in the notation with this name.
     pub fn load_as(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
+        // The program goes on in the namespace that an empty one starts.
+        if notation == "mq" && !source.name().ends_with(".mq") {
+            self.kernel.run_apart(Source::new("empty.mq", ""))?;
+        } else if notation == "mq" {
+            return self.load(source);
+        }
         self.kernel.run_as(notation, source)
     }
 

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use marquetry::lab::explain_with_scenarios;
+
 use super::input;
 use super::kernel_args::KernelArgs;
 use super::outcome::{Outcome, print};
@@ -19,6 +21,10 @@ pub struct Args {
     /// Explain only the composites of these names
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     only: Vec<String>,
+
+    /// The models under which to explain scenarios, if not their own
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    models: Vec<String>,
 
     /// The notation, whatever the extension says: mq, maru, at, mix or cms
     #[arg(long, value_name = "NOTATION")]
@@ -40,7 +46,8 @@ pub fn main(args: &Args) -> Outcome {
     let mut kernel = marquetry::kernel(args.kernel.options());
     let input = input::read(&mut kernel, &args.file, args.lang.as_deref())?;
     let options = args.kernel.options();
-    let mut explanation = marquetry::lab::explain(input.source, Some(input.notation), options)?;
+    let mut explanation =
+        explain_with_scenarios(input.source, Some(input.notation), options, &args.models, drop)?;
     if !args.only.is_empty() {
         explanation = explanation.only(&args.only)?;
     }

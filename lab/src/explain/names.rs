@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use marquetry_core::{Cx, Library, Symbol};
+use marquetry_core::{Cx, Library, Symbol, Value};
 
 #[derive(Default)]
 struct Definitions {
@@ -12,19 +12,22 @@ struct Definitions {
     /// For each file, its rank, and the lines that start something, with the name that each defines.
     files: HashMap<String, (usize, Vec<Start>)>,
     places: HashMap<String, String>,
+    /// The clauses of scenarios, by their places.
+    called: HashMap<String, String>,
 }
 
 type Start = (usize, Option<String>);
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    lib.function("(%definition-at place)", "", |cx, place: &'gc str| {
-        let (file, line) = parse(place)?;
-        with_definitions(cx, |all| {
-            let starts = &all.files.get(file)?.1;
-            let (line, name) = starts[..starts.partition_point(|own| own.0 <= line)].last()?;
-            Some(name.clone().unwrap_or_else(|| format!("line {line}")))
-        })
+    lib.function("(%definition-at place)", "", |cx, place: &'gc str| definition_at(cx, place));
+    lib.function("(%place-of form)", "", place_of);
+    // Gives a form a name in place of its top-level definition's, and returns its place.
+    lib.function("(%call-place form name)", "", |cx: Cx<'gc>, form, name: &'gc str| {
+        let (place, all) = (place_of(cx, form)?, cx.extension::<RefCell<Definitions>>());
+        all.borrow_mut().called.insert(place.clone(), name.to_owned());
+        Some(place)
     });
+    lib.function("(%placed code form)", "", placed);
     lib.function("(%place-of-definition name)", "", |cx, name: Symbol| {
         with_definitions(cx, |all| all.places.get(&*name.name()).cloned())
     });
@@ -32,6 +35,34 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         let (file, line) = parse(place)?;
         with_definitions(cx, |all| Some(((all.files.get(file)?.0 as i64) << 32) + line as i64))
     });
+}
+
+pub(super) fn definition_at(cx: Cx<'_>, place: &str) -> Option<String> {
+    let (file, line) = parse(place)?;
+    with_definitions(cx, |all| {
+        all.called.get(place).cloned().or_else(|| {
+            let starts = &all.files.get(file)?.1;
+            let (line, name) = starts[..starts.partition_point(|own| own.0 <= line)].last()?;
+            Some(name.clone().unwrap_or_else(|| format!("line {line}")))
+        })
+    })
+}
+
+fn place_of<'gc>(cx: Cx<'gc>, form: Value<'gc>) -> Option<String> {
+    cx.locate(form.span()).map(|place| place.to_string())
+}
+
+/// A model's code, with all of it that has no place put at the form that it was made from.
+fn placed<'gc>(cx: Cx<'gc>, code: Value<'gc>, form: Value<'gc>) -> Value<'gc> {
+    let (span, mut pending) = (form.span(), vec![code]);
+    while let Some(code) = pending.pop() {
+        for cell in code.cells().take_while(|cell| span.is_some() && !cell.element_span().is_some())
+        {
+            cell.set_spans(cx, span, span);
+            pending.push(cell.car());
+        }
+    }
+    code
 }
 
 /// The file and line of `file:line:column`.

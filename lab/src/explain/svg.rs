@@ -82,7 +82,7 @@ impl Columns {
     fn of(composites: &[Composite]) -> Self {
         let (mut part, mut route, mut whole) = (60.0_f64, 30.0_f64, 60.0_f64);
         for composite in composites {
-            whole = whole.max(wide(&composite.name) + narrow(&composite.kind) + 2.0 * PADDING);
+            whole = whole.max(wide(&composite.title()) + narrow(&composite.kind) + 2.0 * PADDING);
             for member in &composite.members {
                 part = part.max(wide(&member.origin)).max(wide(&member.original));
                 route = route.max(narrow(&member.route()));
@@ -107,7 +107,8 @@ impl Columns {
         let own_height = height(composite.members.len());
         let own_top = top + ((tall - own_height) / 2.0).max(0.0).round();
         *svg += "<g class=\"whole\">\n";
-        *svg += &frame(self.right, own_top, self.whole, composite.members.len(), &composite.name);
+        *svg +=
+            &frame(self.right, own_top, self.whole, composite.members.len(), &composite.title());
         *svg += &self.remark(own_top + HEADING / 2.0, &composite.kind);
         *svg += "</g>\n";
         let mut part_top = top;

@@ -1,9 +1,9 @@
 //! The form `define-model`.
 
-use marquetry_core::{Code, Cx, Fault, Library, Pair, Result, Symbol, Value, list};
+use marquetry_core::{Code, Cx, Fault, Library, Pair, Result, Symbol, Value, code, list};
 
 use super::kinds;
-use crate::function;
+use crate::{DEFINE_MODEL, WARN_OF_NEAR_MISS};
 
 const DEFINE: &str =
     "(define-model name (extends model) (without step…) (operation (parameter…) body…)…)";
@@ -56,21 +56,33 @@ struct Definition<'gc> {
 }
 
 fn expand<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
-    let ([name], clauses) = cx.at_least(operands, DEFINE)?;
-    let mut model = Definition::default();
-    for cell in clauses.cells() {
-        model.clause(cx, cell).map_err(|own| own.at(cell.element_span()))?;
-    }
-    let warnings: Vec<_> = model.steps.iter().filter_map(|&own| model.warning(cx, own)).collect();
-    let definition = list![
-        cx,
-        function(cx, "%define-model"),
-        cx.quote(cx.name_in(name)?),
-        cx.quote(model.parent),
-        cx.form("list", model.operations),
-        cx.quote(cx.list(model.declarations))
-    ];
-    Ok(cx.form("begin", warnings.into_iter().chain([definition])))
+    let (name, model) = Definition::read(cx, operands)?;
+    let warnings = model.steps.iter().filter_map(|&own| model.warning(cx, own));
+    let (parent, operations) = (model.parent, model.operations.iter().copied());
+    let declarations = cx.list(model.declarations.iter().copied());
+    Ok(code!(cx => (begin ,@warnings
+        (,DEFINE_MODEL (quote ,name) (quote ,parent) (list ,@operations) (quote ,declarations)))))
+}
+
+/// What these uses of `define-model` add to the built-in kinds of member, as far as their text
+/// says, in the shape of `%vocabulary`.
+pub(crate) fn written_vocabulary<'gc>(
+    cx: Cx<'gc>,
+    models: impl Iterator<Item = Value<'gc>>,
+) -> Value<'gc> {
+    let models: Vec<_> = models.filter_map(|own| Some(Definition::read(cx, own).ok()?.1)).collect();
+    let declared = |word| {
+        let all = models.iter().flat_map(|own| own.declarations.iter().copied());
+        all.filter(move |own| own.car().is_symbol(word)).map(Value::cdr)
+    };
+    let undeclared = models.iter().flat_map(|model| {
+        let steps = model.steps.iter().map(|own| own.car());
+        steps.filter(|&name| !model.declares(name)).map(|name| code!(cx => (,name 'unknown)))
+    });
+    let built_in = MEMBERS.map(Symbol::new).map(|kind| code!(cx => (,kind ,kind 'defines)));
+    code!(cx => (('steps ,@{declared("step")} ,@undeclared)
+                 ('members ,@built_in ,@{declared("member")})
+                 ('annotations ,@{declared("annotation")})))
 }
 
 fn word_of(usage: &str) -> &str {
@@ -99,6 +111,18 @@ fn is_declaration<'gc>(first: Value<'gc>, rest: Value<'gc>) -> bool {
 }
 
 impl<'gc> Definition<'gc> {
+    fn read(cx: Cx<'gc>, operands: Value<'gc>) -> Result<(Symbol, Self)> {
+        let (([name], clauses), mut model) = (cx.at_least(operands, DEFINE)?, Self::default());
+        for cell in clauses.cells() {
+            model.clause(cx, cell).map_err(|own| own.at(cell.element_span()))?;
+        }
+        Ok((cx.name_in(name)?, model))
+    }
+
+    fn declares(&self, step: Value<'gc>) -> bool {
+        self.declarations.iter().any(|own| own.car().is_symbol("step") && own.cdr().car() == step)
+    }
+
     fn clause(&mut self, cx: Cx<'gc>, cell: Pair<'gc>) -> Result<()> {
         let ([keyword, first], rest) = cx.at_least(cell.car(), DEFINE)?;
         let (word, operands) = (cx.name_in(keyword)?.name(), Value::from(first));
@@ -150,20 +174,17 @@ impl<'gc> Definition<'gc> {
         }
         let all = cx.cons(Value::symbol("model"), formals.car());
         let function = cx.lambda(Some(name), formals.element_span(), all, body);
-        self.operations.push(cx.form("cons", [cx.quote(name), function]));
+        self.operations.push(code!(cx => (cons (quote ,name) ,function)));
         Ok(())
     }
 
     /// Code that warns of a step that is not declared, and is one slip from a built-in word.
     fn warning(&self, cx: Cx<'gc>, clause: Value<'gc>) -> Option<Value<'gc>> {
         let name = clause.car().as_symbol()?.name();
-        let declares =
-            |own: &Value<'gc>| own.car().is_symbol("step") && own.cdr().car() == clause.car();
         let mut words = OPERATIONS.iter().map(|(usage, _)| word_of(usage)).chain(WORDS);
         let near = words.find(|word| name.len() < 20 && strsim::osa_distance(word, &name) == 1)?;
-        let warn = function(cx, "%warn-of-near-miss");
-        (!WORDS.contains(&&*name) && !self.declarations.iter().any(declares))
-            .then(|| list![cx, warn, cx.quote(clause), cx.quote(Symbol::new(near))])
+        (!WORDS.contains(&&*name) && !self.declares(clause.car()))
+            .then(|| code!(cx => (,WARN_OF_NEAR_MISS (quote ,clause) (quote ,{Symbol::new(near)}))))
     }
 }
 

@@ -4,8 +4,12 @@ mod definition;
 pub(crate) mod kinds;
 mod slip;
 
-use marquetry_core::{Closure, Code, Fault, Library, Symbol, Value};
+use std::cell::RefCell;
+use std::collections::HashMap;
 
+use marquetry_core::{Closure, Code, Cx, Fault, Library, Symbol, Value};
+
+pub(crate) use definition::written_vocabulary;
 pub(crate) use slip::inside_macro;
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
@@ -13,6 +17,11 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     slip::install(lib);
     lib.function("(%no-model name names)", "", |_, name: Value<'gc>, names: Vec<Symbol>| {
         Err::<(), _>(no_model(&super::text(name).unwrap_or_default(), &names))
+    });
+    // A symbol that prints as the name does, and equals no other. There is one for each name.
+    lib.function("(%fresh name)", "", |cx: Cx<'gc>, name: Symbol| {
+        let known = cx.extension::<RefCell<HashMap<Symbol, Symbol>>>();
+        *known.borrow_mut().entry(name).or_insert_with(|| Symbol::fresh(&name.name()))
     });
     lib.function("(%takes? function count)", "", |_, function: Closure<'gc>, count: usize| {
         let (required, has_rest) = function.arity();

@@ -31,6 +31,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
                 }
                 place => fault.at(place.unwrap_or_default()),
             };
+            let operations = model.entries().into_iter().filter_map(|(_, own)| own.as_closure());
+            let fault = fault.at(operations.map(|own| own.span()).max().unwrap_or_default());
             let name = cx.brief(model.get(cx.string("name")).unwrap_or_default());
             Err::<Step<'gc>, _>(fault.note(format!("this is a slip in the model `{name}`")))
         },

@@ -14,7 +14,7 @@ use crate::models::kinds;
 
 const EXPECT: &str = "(expect expression value [(models name…) value]…)";
 const REFUSAL: &str = "(expect-refusal [code] [(models name…)])";
-const CLAUSES: [&str; 7] = [
+pub(super) const CLAUSES: [&str; 7] = [
     "(part name member…)",
     "(instance name composition)",
     "(compose composition)",
@@ -23,7 +23,7 @@ const CLAUSES: [&str; 7] = [
     REFUSAL,
     "(models name…)",
 ];
-const MEMBERS: [&str; 8] = [
+pub(super) const MEMBERS: [&str; 8] = [
     "(method name (parameter…) body…)",
     "(field name value)",
     "(private-method name (parameter…) body…)",
@@ -33,7 +33,7 @@ const MEMBERS: [&str; 8] = [
     "(init body…)",
     "(part name member…)",
 ];
-const STEPS: [&str; 7] = [
+pub(super) const STEPS: [&str; 7] = [
     "(combine composition…)",
     "(override composition composition…)",
     "(exclude composition name…)",
@@ -48,7 +48,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(%check-clauses clauses vocabularies env columns)",
         "",
         |cx, clauses: Value<'gc>, vocabularies: Vec<Value<'gc>>, env, columns| {
-            Checker { cx, vocabularies, env, columns, defined: HashMap::new() }.scenario(clauses)
+            Checker::new(cx, vocabularies, env, Some(columns)).scenario(clauses)
         },
     );
 }
@@ -70,19 +70,29 @@ fn annotation_key(item: Value<'_>) -> Option<Symbol> {
 /// The parameters and the expressions of a member.
 type Body<'gc> = (Value<'gc>, Value<'gc>);
 
-struct Checker<'gc> {
+pub(super) struct Checker<'gc> {
     cx: Cx<'gc>,
     /// What `%vocabulary` gives for each model. A scenario may use whatever any of them has.
     vocabularies: Vec<Value<'gc>>,
     env: Env<'gc>,
-    /// The models that an expectation can name.
-    columns: Vec<Symbol>,
+    /// The models that an expectation can name. Before the program runs they are not known, and
+    /// there may be more models than `vocabularies` has.
+    columns: Option<Vec<Symbol>>,
     /// The parts and instances so far.
     defined: HashMap<Symbol, Span>,
 }
 
 impl<'gc> Checker<'gc> {
-    fn scenario(mut self, clauses: Value<'gc>) -> Result<()> {
+    pub(super) fn new(
+        cx: Cx<'gc>,
+        vocabularies: Vec<Value<'gc>>,
+        env: Env<'gc>,
+        columns: Option<Vec<Symbol>>,
+    ) -> Self {
+        Self { cx, vocabularies, env, columns, defined: HashMap::new() }
+    }
+
+    pub(super) fn scenario(mut self, clauses: Value<'gc>) -> Result<()> {
         let (cx, mut composed) = (self.cx, false);
         cx.at_least::<0>(clauses, SCENARIO)?;
         self.each(clauses, "scenario", &CLAUSES, |this, usage, operands| match keyword(usage) {
@@ -129,7 +139,9 @@ impl<'gc> Checker<'gc> {
                 None => {
                     let word = cell.car().as_pair().map_or(cell.car(), Pair::car);
                     let word = self.cx.brief(word);
-                    let fault = Fault::syntax(format!("a {owner} has no clause `{word}`"))
+                    let is_certain = owner != "part" || self.columns.is_some();
+                    let code = if is_certain { Code::SYNTAX } else { Code::UNKNOWN_NAME };
+                    let fault = Fault::new(code, format!("a {owner} has no clause `{word}`"))
                         .note(format!("its clauses are {}", usages.join(", ")))
                         .suggest(&word, usages.iter().map(|usage| keyword(usage)));
                     Err(match owner {
@@ -198,10 +210,11 @@ impl<'gc> Checker<'gc> {
     /// An expectation for a model that is not run could never fail.
     fn models(&self, names: Value<'gc>) -> Result<()> {
         self.cx.at_least::<1>(names, "(models name…)")?;
+        let Some(columns) = &self.columns else { return self.names(names) };
         names.cells().try_for_each(|cell| {
             let name = self.cx.name_in(cell)?;
-            self.columns.contains(&name).then_some(()).ok_or_else(|| {
-                let known: Vec<_> = self.columns.iter().map(Symbol::to_string).collect();
+            columns.contains(&name).then_some(()).ok_or_else(|| {
+                let known: Vec<_> = columns.iter().map(Symbol::to_string).collect();
                 Fault::new(Code::UNKNOWN_NAME, format!("`{name}` is no model of this scenario"))
                     .at(cell.element_span())
                     .note(format!("its models are {}", known.join(", ")))
@@ -256,11 +269,11 @@ impl<'gc> Checker<'gc> {
         for (parameters, body) in bodies {
             self.calls(body, &own)?;
             let free = Names::of(cx, parameters, body)?.free;
-            if let Some((name, span)) = free.into_iter().find(|(name, _)| nested.contains(name)) {
+            if let Some((name, uses)) = free.into_iter().find(|(name, _)| nested.contains(name)) {
                 return Err(Fault::syntax(format!(
                     "the nested part `{name}` is a member, not a variable"
                 ))
-                .at(span)
+                .at(uses.first)
                 .hint(format!("write (self {name}), or (own {name}) for this very one")));
             }
         }
@@ -383,8 +396,11 @@ impl<'gc> Checker<'gc> {
         let declared: Vec<_> =
             self.entries("steps").filter(|own| own.car() == name.into()).collect();
         let Some(first) = declared.first() else {
-            let known: indexmap::IndexSet<_> =
-                self.entries("steps").map(|own| self.cx.brief(own.car())).collect();
+            let known: indexmap::IndexSet<_> = STEPS
+                .iter()
+                .map(|own| keyword(own).to_owned())
+                .chain(self.entries("steps").map(|own| self.cx.brief(own.car())))
+                .collect();
             let known = Vec::from_iter(known);
             return Err(Fault::new(Code::UNKNOWN_NAME, format!("no model has a step `{name}`"))
                 .note(format!("the steps are {}", known.join(", ")))

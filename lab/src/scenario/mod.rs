@@ -2,10 +2,13 @@
 
 mod check;
 mod names;
+mod survey;
 
-use marquetry_core::{Cx, Env, Fault, Library, Machine, Result, Step, Symbol, Value, list};
+use marquetry_core::{Cx, Env, Fault, Library, Machine, Result, Step, Symbol, Value, code};
 
-use super::{LIBRARY, function};
+use super::{LIBRARY, RUN_SCENARIO};
+pub(crate) use names::Names;
+pub use survey::{check, scenario_usages};
 
 const SCENARIO: &str = "(scenario title clause…)";
 
@@ -28,17 +31,19 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 }
 
 fn expand<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
+    let (title, clauses) = title_and_clauses(cx, operands)?;
+    Ok(code!(cx => (,RUN_SCENARIO ,title (quote ,clauses) (current-environment))))
+}
+
+fn title_and_clauses<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<(Value<'gc>, Value<'gc>)> {
     let ([title], clauses) = cx.at_least(operands, SCENARIO)?;
-    if title.car().as_str().is_none() {
-        let fault = Fault::syntax("a scenario starts with its title, as a string");
-        return Err(fault.at(title.element_span()));
-    }
-    let env = cx.form("current-environment", []);
-    Ok(list![cx, function(cx, "%scenario"), title.car(), cx.quote(clauses), env])
+    let untitled = || Fault::syntax("a scenario starts with its title, as a string");
+    title.car().as_str().ok_or_else(|| untitled().at(title.element_span()))?;
+    Ok((title.car(), clauses))
 }
 
 /// Whether the program has given a name a meaning. If so, `super`, `other` and `expect` keep it.
 fn is_programs_own<'gc>(cx: Cx<'gc>, name: Symbol, env: Env<'gc>) -> bool {
-    let builtin = LIBRARY.get(cx).as_env().and_then(|library| library.lookup(cx, name));
+    let builtin = LIBRARY.env(cx).lookup(cx, name);
     env.lookup(cx, name).is_some_and(|value| Some(value) != builtin)
 }

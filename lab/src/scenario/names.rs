@@ -1,7 +1,10 @@
 //! The names that a body takes from around it.
 
 use indexmap::{IndexMap, IndexSet};
+use marquetry_core::kit::Form;
 use marquetry_core::{Cx, Library, Pair, Result, Span, Symbol, Value};
+
+use crate::AT_HOME;
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%free-names parameters body)", "", |cx, parameters, body| {
@@ -14,10 +17,14 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 
 /// A call through `self` does not count as a use of `self`. `own` and `super` count only as calls.
 #[derive(Default)]
-pub(super) struct Names {
-    /// Each with its first place.
-    pub(super) free: IndexMap<Symbol, Span>,
+pub(crate) struct Names {
+    pub(crate) free: IndexMap<Symbol, Uses>,
     bound: IndexSet<Symbol>,
+}
+
+pub(crate) struct Uses {
+    pub(crate) first: Span,
+    pub(crate) count: usize,
 }
 
 /// A list of expressions, with the variables around it and its depth of quasiquotation.
@@ -28,7 +35,7 @@ struct Pending<'gc> {
 }
 
 impl Names {
-    pub(super) fn of<'gc>(cx: Cx<'gc>, parameters: Value<'gc>, body: Value<'gc>) -> Result<Self> {
+    pub(crate) fn of<'gc>(cx: Cx<'gc>, parameters: Value<'gc>, body: Value<'gc>) -> Result<Self> {
         let (mut names, mut defined) = (Self::default(), Vec::new());
         let variables = names.bind(cx, parameters, Value::Nil)?;
         let mut pending = vec![Pending { expressions: body, variables, level: 0 }];
@@ -39,7 +46,10 @@ impl Names {
                 let mut visit = |expressions, variables, level| {
                     pending.push(Pending { expressions, variables, level });
                 };
-                let (operands, keyword) = (code.cdr(), code.car().as_symbol().map(Symbol::name));
+                // Translated code has operators in place of their names.
+                let embedded = Form::of(cx, code.car()).map(|form| form.name().into());
+                let (operands, keyword) =
+                    (code.cdr(), code.car().as_symbol().map(Symbol::name).or(embedded));
                 let (first, rest) = (operands.car(), operands.cdr());
                 let is_call = first.as_symbol().is_some();
                 let is_free = |name| !variables.items().any(|own| own == name);
@@ -55,6 +65,13 @@ impl Names {
                         }
                     }
                     _ if !is_free(code.car()) => visit(code, variables, 0),
+                    _ if code.car() == AT_HOME.get(cx) => {
+                        visit(
+                            cx.list([first]),
+                            cx.list_onto(rest.cdr().car().items(), variables),
+                            0,
+                        );
+                    }
                     "quote" => {}
                     "self" if is_call => visit(rest, variables, 0),
                     "own" | "super" | "other" if is_call => {
@@ -106,7 +123,8 @@ impl Names {
 
     fn note(&mut self, cell: Pair<'_>) {
         if let Some(name) = cell.car().as_symbol() {
-            self.free.entry(name).or_insert(cell.element_span());
+            self.free.entry(name).or_insert(Uses { first: cell.element_span(), count: 0 }).count +=
+                1;
         }
     }
 

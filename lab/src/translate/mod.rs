@@ -1,18 +1,22 @@
 //! From the pieces of a scenario to code, by a model's operations.
 
-use marquetry_core::kit::deeper;
-use marquetry_core::{Cx, Library, MAX_NESTING, Map, Result, Value, list};
+mod homes;
 
-use super::function;
+use marquetry_core::kit::{atoms, deeper};
+use marquetry_core::{Cx, Library, MAX_NESTING, Map, Result, Value, code};
+
+use super::{BODY, RAN};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     // Gives a body that is one atom an identity; see `record.mq`.
-    lib.syntax("(%body expression…)", "", |cx, body| Ok(cx.cons(cx.builtin("begin"), body)));
+    lib.syntax("(%body expression…)", "", |cx, body| Ok(code!(cx => (begin . ,body))));
     lib.function("(%unwrapped code wrapper)", "", unwrapped);
     lib.function("(%marked code starts)", "", marked);
     lib.function("(%shown value names)", "", |cx: Cx<'gc>, value, names: Map<'gc>| {
         cx.dump(replaced(cx, value, &|own| Ok(own.address().and_then(|_| names.get(own))))?)
     });
+    homes::install(lib);
+    lib.source(include_str!("homes.mq"));
     lib.source(include_str!("pieces.mq"));
     lib.source(include_str!("record.mq"));
     lib.source(include_str!("forms.mq"));
@@ -28,32 +32,21 @@ fn unwrapped<'gc>(cx: Cx<'gc>, code: Value<'gc>, wrapper: Value<'gc>) -> Result<
 
 /// The code with a call of `%ran` before each expression that `starts` has a label for.
 fn marked<'gc>(cx: Cx<'gc>, code: Value<'gc>, starts: Map<'gc>) -> Result<Value<'gc>> {
-    let is = |code: Value<'gc>, name| code.car().is_symbol(name) || code.car() == cx.builtin(name);
+    let is_data = |code: Value<'gc>| {
+        let head = code.car();
+        head.is_symbol("quote") || head.is_symbol("quasiquote") || head == code!(cx => quote)
+    };
     replaced(cx, code, &|own| {
-        let Some(label) = starts.get(own) else {
-            return Ok((is(own, "quote") || is(own, "quasiquote")).then_some(own));
-        };
-        let mark = list![cx, function(cx, "%ran"), label];
-        if own.car() == function(cx, "%body") && own.cdr().is_nil() {
-            return Ok(Some(mark));
-        }
-        // A function finds its local definitions only inside a `begin` that is written by name.
-        let begin = if defines(own) { Value::symbol("begin") } else { cx.builtin("begin") };
-        Ok(Some(list![cx, begin, mark, own]))
+        let Some(label) = starts.get(own) else { return Ok(is_data(own).then_some(own)) };
+        Ok(Some(if own.car() == BODY.get(cx) && own.cdr().is_nil() {
+            code!(cx => (,RAN ,label))
+        } else if atoms(own).any(|atom| atom.is_symbol("define")) {
+            // A function finds its local definitions inside a `begin` that is written by name.
+            code!(cx => ('begin (,RAN ,label) ,own))
+        } else {
+            code!(cx => (begin (,RAN ,label) ,own))
+        }))
     })
-}
-
-fn defines(code: Value<'_>) -> bool {
-    let (mut seen, mut pending) = (std::collections::HashSet::new(), vec![code]);
-    while let Some(code) = pending.pop() {
-        if code.car().is_symbol("define") {
-            return true;
-        }
-        pending.extend(
-            code.items().filter(|own| own.as_pair().is_some() && seen.insert(own.address())),
-        );
-    }
-    false
 }
 
 type Replacement<'a, 'gc> = &'a dyn Fn(Value<'gc>) -> Result<Option<Value<'gc>>>;

@@ -1,7 +1,8 @@
 use marquetry_core::{Code, Options, Source};
-use marquetry_lab::{Explanation, explain};
+use marquetry_lab::{Explanation, explain, explain_with_scenarios};
 
-use crate::driver::{facts, output};
+use crate::driver::{facts, names, output};
+use crate::scenarios::TABLES;
 
 fn explained(name: &str, text: &str) -> Explanation {
     explain(Source::new(name, text), None, Options::default()).unwrap_or_else(|own| panic!("{own}"))
@@ -95,4 +96,52 @@ fn program_text_in_the_diagram_is_escaped() {
     let svg = explained("a.mq", program).svg();
     assert!(svg.contains(">&lt;script&gt;<") && svg.contains(">&lt;/text&gt;&amp;x<"), "{svg}");
     assert_eq!(svg.matches("<text").count(), svg.matches("</text>").count());
+}
+
+fn scenario_facts(program: &str, model: &str) -> Vec<String> {
+    let (source, models) = (Source::new("a.mq", program), names(&[model]));
+    let explained = explain_with_scenarios(source, None, Options::default(), &models, drop);
+    facts(&explained.unwrap_or_else(|own| panic!("{own}")))
+}
+
+const PARTS: &str = r#"
+    (scenario "Parts"
+      (part A (method x () 1) (method y (n) (while t) (self z)))
+      (part B (method x () 2))
+      (compose (combine A B))
+      (compose (combine (exclude A x) B)))"#;
+
+#[test]
+fn a_scenario_is_explained_under_a_model() {
+    let expected = [
+        "(combine A B): refused",
+        "(combine (exclude A x) B): open mixin",
+        "y provided A.y [sum]",
+        "x provided B.x [sum]",
+        "x overridden A.x [hide]",
+        "z open A.z [sum]",
+    ];
+    assert_eq!(scenario_facts(PARTS, "mixins"), expected);
+    assert!(scenario_facts(PARTS, "traits").contains(&"x excluded A.x [exclude]".to_owned()));
+}
+
+#[test]
+fn a_model_on_no_module_is_asked_which_definition_answers() {
+    let expected = [
+        "(combine A B): instance",
+        "x provided A.x []",
+        "y provided A.y []",
+        "x behind B.x []",
+        "(combine (exclude A x) B): refused",
+    ];
+    assert_eq!(scenario_facts(&format!("{TABLES}{PARTS}"), "tables"), expected);
+}
+
+#[test]
+fn a_field_that_was_computed_before_is_known_by_its_value() {
+    let program = r#"(scenario "Fields" (part A (field f 1) (field g 0) (field h 0))
+        (part B (field f 2) (field g 0)) (compose (combine A B)))"#;
+    let expected =
+        ["f provided B.f []", "g provided A or B.g []", "h provided A.h []", "f behind A.f []"];
+    assert_eq!(scenario_facts(program, "inheritance")[1..], expected);
 }

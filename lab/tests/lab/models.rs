@@ -212,3 +212,74 @@ fn under_inheritance_super_is_the_next_definition_below() {
         (expect (list (set (self late) 6) (self late) (other late) (other me)) '(6 6 5 <other>))
         (compose Loop) (expect-refusal cycle))"#]);
 }
+
+/// A model whose `combine` adds a method that tells which file's `helper` it has used.
+fn helped(model: &str, parent: &str) -> String {
+    format!(
+        "(define uses 0) (define (helper _) '{model}) (define top 'global)
+         (define-model {model} (extends {parent})
+           (combine (a b)
+             (translate-step '{parent} 'combine a
+               `(sum ,b (mixin (export {model} (lambda () (set uses (+ uses 1)) (car (map helper '(1))))))))))"
+    )
+}
+
+const HELPED: &str = r#"(define (helper _) 'scenario)
+    (scenario "Helpers" (models one two three)
+      (part A (method x () (helper 1))) (part B (method y (helper) (helper 1)))
+      (compose (override A B))
+      (expect (self x) 'scenario) (expect (self y list) '(1))
+      (expect (self one) (refused) (models two) 'one)
+      (expect (self two) 'two (models two) (refused))
+      (expect (self three) 'three (models three) (refused)))"#;
+
+#[test]
+fn models_with_helpers_of_one_name_keep_their_own() {
+    let [one, two] = ["one", "two"].map(|name| helped(name, "mixins"));
+    assert_as_expected(&[&one, &two, &helped("three", "one"), HELPED]);
+}
+
+#[test]
+fn a_helper_of_part_or_call_is_not_the_scenarios_of_that_name() {
+    let scenario = r#"(define (lookup) 'scenario)
+        (scenario "Lookup" (models wrapping) (part A (method x (y) (list y (lookup))) (method lookup2 () 1))
+          (compose A) (expect (self x (lookup)) '(model (scenario scenario))))"#;
+    let model = "(define (lookup value) (if (mixin? value) value (list 'model value)))
+        (define-model wrapping (extends mixins)
+          (part (members) `(lookup ,(translate-step 'mixins 'part members)))
+          (call (o name args) `(lookup ,(translate-step 'mixins 'call o name args))))";
+    assert_as_expected(&[model, scenario]);
+}
+
+#[test]
+fn a_later_file_sees_an_earlier_ones_globals_and_the_other_way_round() {
+    let model =
+        "(define (early) 1) (define-model m (extends mixins) (combine (a b) `(late ,a ,b)))";
+    assert_as_expected(&[
+        model,
+        r#"(define late sum)
+        (scenario "Shared" (models m) (part A (method x () (early))) (compose (combine A (combine)))
+          (expect (self x) 1))"#,
+    ]);
+}
+
+#[test]
+fn a_program_that_has_not_run_is_checked_against_its_own_models() {
+    let codes = |text: &str| {
+        marquetry_lab::kernel(Options::default()).enter(|cx| {
+            let read = |text: &str| {
+                cx.notation("mq").unwrap().read(cx, &Source::new("a.mq", text)).unwrap().forms
+            };
+            let checked = marquetry_lab::check(cx, read(text), &[read(MIRROR)]);
+            let failure = checked.err().map(|fault| cx.failure(fault));
+            failure.iter().flat_map(|own| own.diagnostics()).map(|own| own.code).collect::<Vec<_>>()
+        })
+    };
+    let fine = r#"(define-model m (twist (a) a)) (define (expect) 1)
+        (scenario "Fine" (part A (before m () 1) (field f 1 :weak)) (compose (twist (grant A (a b))))
+          (probe (expect)) (expect 1 1 (models elsewhere)))"#;
+    assert_eq!(codes(fine), []);
+    let wrong = r#"(scenario "1" (part A (after m () 1)) (compose A)) (scenario "2" (compose B))
+        (scenario "3" (compose (turn))) (scenario "4" (compose (grant (combine) x)))"#;
+    assert_eq!(codes(wrong), [Code::UNKNOWN_NAME, Code::UNBOUND, Code::UNKNOWN_NAME, Code::SYNTAX]);
+}
