@@ -1,6 +1,7 @@
 //! `marquetry serve`.
 
 use std::io::ErrorKind;
+use std::time::Duration;
 
 use marquetry::Options;
 
@@ -8,6 +9,8 @@ use super::KERNEL_STACK;
 use super::kernel_args::KernelArgs;
 use super::outcome::{Outcome, Stop, print, remark};
 use crate::serve::{Server, Setup};
+
+const PATIENCE: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
 #[command(mut_arg("timeout", |timeout| timeout.default_value("10")))]
@@ -27,7 +30,7 @@ pub struct Args {
 
 pub fn main(args: &Args) -> Outcome {
     let (port, Options { engine, limits, settings, .. }) = (args.port, args.kernel.options());
-    let setup = Setup { engine, limits, settings, stack: KERNEL_STACK };
+    let setup = Setup { engine, limits, settings, stack: KERNEL_STACK, patience: PATIENCE };
     let server = Server::bind(port, setup).map_err(|error| match error.kind() {
         ErrorKind::AddrInUse => Stop::Usage(format!(
             "port {port} is in use, perhaps by another playground; \

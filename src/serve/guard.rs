@@ -1,12 +1,13 @@
 //! What a request must be like before any of it is acted on.
 
+use std::time::Duration;
+
 use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use hyper::header::{CONTENT_TYPE, HOST, ORIGIN};
 use hyper::{Request, StatusCode};
 use serde_json::{Map, Value};
 
-use super::PATIENCE;
 use super::reply::{JSON, Refusal};
 
 /// The largest body of a request, in bytes.
@@ -39,12 +40,15 @@ fn is_own(authority: &str, port: u16) -> bool {
 }
 
 /// The body, which must be a JSON object and say so: a form on another site cannot.
-pub async fn json_object(request: Request<Incoming>) -> Result<Map<String, Value>, Refusal> {
+pub async fn json_object(
+    request: Request<Incoming>,
+    patience: Duration,
+) -> Result<Map<String, Value>, Refusal> {
     let declared = request.headers().get(CONTENT_TYPE).and_then(|own| own.to_str().ok());
     let declared = declared.and_then(|own| own.split(';').next()).unwrap_or_default();
     let is_json = declared.trim().eq_ignore_ascii_case(JSON);
     let late = |_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the body did not arrive in time");
-    let body = tokio::time::timeout(PATIENCE, read(request.into_body())).await.map_err(late)??;
+    let body = tokio::time::timeout(patience, read(request.into_body())).await.map_err(late)??;
     if !is_json {
         let reason = format!("the Content-Type must be {JSON}");
         return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, reason));

@@ -1,15 +1,16 @@
 //! Running programs: each on a thread of its own, a few at a time, and every one stoppable.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::time::Duration;
 
-use hyper::StatusCode;
-use marquetry_core::Interrupter;
+use marquetry_core::{Code, Fault, Interrupter};
 use tokio::sync::{Semaphore, oneshot};
 use tokio::time::{Instant, timeout};
 
 use super::Setup;
-use super::reply::Refusal;
+use super::news::News;
+use super::report::Report;
 
 /// The most programs that run at once. One more displaces the oldest.
 const MAX_JOBS: usize = 4;
@@ -29,7 +30,9 @@ pub enum Cause {
     Overdue(Duration),
 }
 
+#[derive(Default)]
 pub struct Job {
+    pub news: News,
     id: Option<String>,
     cause: OnceLock<Cause>,
     kernel: OnceLock<Interrupter>,
@@ -70,24 +73,33 @@ impl Jobs {
 
     /// Does the work on a fresh thread, whose end also frees the symbols that it interned.
     /// Dropping the future, as a closed connection does, stops the work.
-    pub async fn run(
+    pub fn start<Work: FnOnce(&Job) -> Report + Send + 'static>(
         &self,
         id: Option<String>,
-        work: impl FnOnce(&Job) -> String + Send + 'static,
-    ) -> Result<String, Refusal> {
-        let failed = |reason| Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, reason);
+        work: Work,
+    ) -> (News, impl Future<Output = String> + use<Work>) {
         let job = self.admit(id);
-        let _waiting = StopOnDrop(job.clone());
-        let place = self.places.clone().acquire_owned().await;
-        let (sender, receiver) = oneshot::channel();
-        let own = job.clone();
-        let thread = std::thread::Builder::new().stack_size(self.stack).spawn(move || {
-            let _place = place;
-            let _ = sender.send(work(&own));
-        });
-        thread.map_err(|_| failed("the system has no thread to spare"))?;
-        let answer = tokio::spawn(supervise(job, receiver, self.allowance)).await;
-        answer.ok().flatten().ok_or_else(|| failed("the run crashed, which is a bug in Marquetry"))
+        let (news, waiting) = (job.news.clone(), StopOnDrop(job.clone()));
+        let (places, stack, allowance) = (self.places.clone(), self.stack, self.allowance);
+        let answer = async move {
+            let _waiting = waiting;
+            let place = places.acquire_owned().await;
+            let (sender, receiver) = oneshot::channel();
+            let own = job.clone();
+            // A thread that does not start drops the sender.
+            let _ = std::thread::Builder::new().stack_size(stack).spawn(move || {
+                let _place = place;
+                // The kernel catches a panic in a run; tables and diagrams are made outside one.
+                let answer = catch_unwind(AssertUnwindSafe(|| work(&own).text()));
+                let panicked = |payload: Box<_>| Report::fault(Fault::panicked(&*payload)).text();
+                let _ = sender.send(answer.unwrap_or_else(panicked));
+            });
+            let answer = tokio::spawn(supervise(job, receiver, allowance)).await.ok().flatten();
+            answer.unwrap_or_else(|| {
+                Report::fault(Fault::new(Code::LIMIT, "the system has no thread to spare")).text()
+            })
+        };
+        (news, answer)
     }
 
     /// Stops the jobs of this name, and says whether there were any.
@@ -100,7 +112,7 @@ impl Jobs {
     }
 
     fn admit(&self, id: Option<String>) -> Arc<Job> {
-        let job = Arc::new(Job { id, cause: OnceLock::new(), kernel: OnceLock::new() });
+        let job = Arc::new(Job { id, ..Job::default() });
         let mut awaited = self.awaited();
         if awaited.len() == MAX_JOBS
             && let Some(oldest) = awaited.remove(0).upgrade()
@@ -143,5 +155,22 @@ async fn supervise(
         if let (Some(_), Some(kernel)) = (job.cause(), job.kernel.get()) {
             kernel.interrupt();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_outside_a_run_is_that_jobs_error_and_frees_its_place() {
+        let jobs = Jobs::new(&Setup::for_tests());
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        for _ in 0..=MAX_JOBS {
+            let answer = runtime.block_on(jobs.start(None, |_| panic!("a slip")).1);
+            assert!(answer.contains("error[internal]: Rust code panicked: a slip"), "{answer}");
+        }
+        let answer = runtime.block_on(jobs.start(None, |job| Report::new(None, job)).1);
+        assert!(answer.contains("finished"), "{answer}");
     }
 }

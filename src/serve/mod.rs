@@ -3,8 +3,11 @@
 //! One thread speaks HTTP and never runs a program, so no program can keep it from answering.
 
 mod assets;
+mod files;
 mod guard;
+mod impatient;
 mod jobs;
+mod news;
 mod order;
 mod reply;
 mod report;
@@ -23,12 +26,10 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use marquetry::{Engine, Limits};
 
+use impatient::Impatient;
 use jobs::Jobs;
 
-/// How long a client may take over the head of a request, and again over its body.
-const PATIENCE: Duration = Duration::from_secs(30);
-
-/// What every kernel of a server starts from.
+/// How a server treats its clients, and what each of its kernels starts from.
 #[derive(Clone)]
 pub struct Setup {
     pub engine: Engine,
@@ -36,6 +37,17 @@ pub struct Setup {
     pub settings: BTreeMap<String, String>,
     /// The stack of a thread that runs a kernel.
     pub stack: usize,
+    /// How long a client may take over the head of a request, again over its body, and how long it
+    /// may leave its answer unread.
+    pub patience: Duration,
+}
+
+#[cfg(test)]
+impl Setup {
+    fn for_tests() -> Self {
+        let marquetry::Options { engine, limits, settings, .. } = Default::default();
+        Self { engine, limits, settings, stack: 8 << 20, patience: Duration::from_secs(30) }
+    }
 }
 
 /// A port of the loopback interface, not yet served.
@@ -83,8 +95,8 @@ async fn converse(stream: tokio::net::TcpStream, site: Arc<Site>) {
     let service = service_fn(|request| async {
         Ok::<_, Infallible>(routes::answer(&site, request).await.unwrap_or_else(Into::into))
     });
-    let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(PATIENCE);
+    let (mut http, patience) = (http1::Builder::new(), site.setup.patience);
+    http.timer(TokioTimer::new()).header_read_timeout(patience);
     // A broken connection concerns only its client.
-    let _ = http.serve_connection(TokioIo::new(stream), service).await;
+    let _ = http.serve_connection(TokioIo::new(Impatient::new(stream, patience)), service).await;
 }

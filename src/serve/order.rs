@@ -4,21 +4,27 @@ use marquetry::{ExampleFiles, Options, Source};
 use serde_json::{Map, Value};
 
 use super::Setup;
+use super::files::SentFiles;
 use super::reply::Refusal;
+use super::report::Report;
 
 /// The most that a program may print, in bytes.
 const MAX_OUTPUT: usize = 1 << 20;
 /// The longest file name, which every place in an answer repeats.
 const MAX_NAME: usize = 255;
+const FILES: &str = "an object from names of at most 255 bytes to strings";
 
 pub struct Order {
     /// The client's name for the run, by which it can stop it.
     pub id: Option<String>,
+    /// Whether the answer is to come as news, line by line.
+    pub stream: bool,
     pub trace: bool,
     /// The columns of a table; none for the program's own.
     pub models: Vec<String>,
     file: String,
     text: String,
+    files: Option<SentFiles>,
     setup: Setup,
 }
 
@@ -28,10 +34,12 @@ impl Order {
         setup.settings.extend(fields.string("strategy")?.map(|name| ("strategy".to_owned(), name)));
         let order = Self {
             id: fields.string("id")?,
-            trace: fields.take("trace", "true or false", Value::as_bool)?.unwrap_or(false),
+            stream: fields.flag("stream")?,
+            trace: fields.flag("trace")?,
             models: fields.take("models", "a list of strings", strings)?.unwrap_or_default(),
             file: fields.required("file")?,
             text: fields.required("text")?,
+            files: fields.take("files", FILES, texts)?.map(SentFiles::new),
             setup,
         };
         if order.file.len() > MAX_NAME {
@@ -52,12 +60,20 @@ impl Order {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         (options.stdout, options.stderr) = (Box::new(std::io::sink()), Box::new(std::io::sink()));
-        options.files = Box::new(ExampleFiles);
+        options.files = match &self.files {
+            Some(files) => Box::new(files.clone()),
+            None => Box::new(ExampleFiles),
+        };
         options.engine = self.setup.engine;
         options.limits = self.setup.limits;
         options.limits.output = Some(MAX_OUTPUT);
         options.settings = self.setup.settings.clone();
         options
+    }
+
+    /// Tells a client that sent files which of them the program needed.
+    pub fn account_for_files(&self, report: Report) -> Report {
+        self.files.iter().fold(report, |report, files| report.with("loaded", files.loaded()))
     }
 }
 
@@ -76,6 +92,10 @@ impl Fields {
         value.map(|value| convert(&value).ok_or_else(wrong)).transpose()
     }
 
+    fn flag(&mut self, name: &str) -> Result<bool, Refusal> {
+        Ok(self.take(name, "true or false", Value::as_bool)?.unwrap_or(false))
+    }
+
     fn string(&mut self, name: &str) -> Result<Option<String>, Refusal> {
         self.take(name, "a string", string)
     }
@@ -91,4 +111,12 @@ fn string(value: &Value) -> Option<String> {
 
 fn strings(value: &Value) -> Option<Vec<String>> {
     value.as_array()?.iter().map(string).collect()
+}
+
+fn texts(value: &Value) -> Option<Vec<(String, Option<String>)>> {
+    let file = |(name, text): (&String, &Value)| {
+        let is_valid = name.len() <= MAX_NAME && (text.is_string() || text.is_null());
+        is_valid.then(|| (name.clone(), string(text)))
+    };
+    value.as_object()?.iter().map(file).collect()
 }

@@ -1,12 +1,14 @@
 //! Responses, each with the headers that confine the page.
 
-use http_body_util::Full;
+use http_body_util::{Either, Full};
 use hyper::StatusCode;
 use hyper::body::Bytes;
 use hyper::header::{self, HeaderValue};
 use serde_json::json;
 
-pub type Response = hyper::Response<Full<Bytes>>;
+use super::news::Feed;
+
+pub type Response = hyper::Response<Either<Full<Bytes>, Feed>>;
 
 pub const JSON: &str = "application/json";
 
@@ -17,7 +19,14 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
 
 pub fn content(media_type: &'static str, body: impl Into<Bytes>) -> Response {
-    let mut response = Response::new(Full::new(body.into()));
+    confined(media_type, Response::new(Either::Left(Full::new(body.into()))))
+}
+
+pub fn feed(feed: Feed) -> Response {
+    confined("application/x-ndjson", Response::new(Either::Right(feed)))
+}
+
+fn confined(media_type: &'static str, mut response: Response) -> Response {
     let headers = [
         ("content-type", media_type),
         ("content-security-policy", POLICY),

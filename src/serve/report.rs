@@ -22,7 +22,7 @@ impl Report {
             (Some(Failure::Interrupted), Some(Cause::Overdue(time))) => {
                 let seconds = time.as_secs_f64();
                 let message = format!("the table took longer than the limit of {seconds} s");
-                Self::limit(Fault::new(Code::LIMIT, message).hint("`--timeout` raises the limit"))
+                Self::fault(Fault::new(Code::LIMIT, message).hint("`--timeout` raises the limit"))
             }
             (Some(Failure::Interrupted), Some(Cause::Displaced)) => {
                 Self::ending("displaced", 1, &[])
@@ -37,7 +37,7 @@ impl Report {
         Self(json!({ "ending": ending, "status": status, "errors": errors }))
     }
 
-    fn limit(fault: Fault) -> Self {
+    pub fn fault(fault: Fault) -> Self {
         Self::ending("failed", 1, Failure::from(fault).diagnostics())
     }
 
@@ -53,7 +53,7 @@ impl Report {
         }
         let message = format!("the answer is larger than the limit of {} MiB", MAX_ANSWER >> 20);
         let fault = Fault::new(Code::LIMIT, message).hint("the command line has no such limit");
-        Self::limit(fault).0.to_string()
+        Self::fault(fault).0.to_string()
     }
 }
 

@@ -4,8 +4,9 @@ use hyper::body::Incoming;
 use hyper::{Method, Request, StatusCode};
 use serde_json::json;
 
+use super::news::Feed;
 use super::order::{Fields, Order};
-use super::reply::{JSON, Refusal, Response, content};
+use super::reply::{JSON, Refusal, Response, content, feed};
 use super::tasks::{self, Task};
 use super::{Site, assets, guard};
 
@@ -32,17 +33,21 @@ pub async fn answer(site: &Site, request: Request<Incoming>) -> Result<Response,
     guard::same_site(&request, site.port)?;
     let absent = || Refusal::new(StatusCode::NOT_FOUND, "nothing is served at this path");
     let route = route(request.uri().path()).ok_or_else(absent)?;
+    let fields = async |request| guard::json_object(request, site.setup.patience).await.map(Fields);
     match (route, request.method().clone()) {
         (Route::File(file), Method::GET | Method::HEAD) => Ok(content(file.media_type, file.text)),
         (Route::Catalogue, Method::GET | Method::HEAD) => Ok(content(JSON, tasks::catalogue())),
         (Route::File(_) | Route::Catalogue, _) => Err(Refusal::wrong_method("GET, HEAD")),
         (Route::Task(task), Method::POST) => {
-            let order = Order::read(Fields(guard::json_object(request).await?), &site.setup)?;
-            let answer = site.jobs.run(order.id.clone(), move |job| task(&order, job).text());
-            Ok(content(JSON, answer.await?))
+            let order = Order::read(fields(request).await?, &site.setup)?;
+            let stream = order.stream;
+            let (news, answer) = site
+                .jobs
+                .start(order.id.clone(), move |job| order.account_for_files(task(&order, job)));
+            Ok(if stream { feed(Feed::new(news, answer)) } else { content(JSON, answer.await) })
         }
         (Route::Stop, Method::POST) => {
-            let id = Fields(guard::json_object(request).await?).required("id")?;
+            let id = fields(request).await?.required("id")?;
             Ok(content(JSON, json!({ "stopped": site.jobs.stop(&id) }).to_string()))
         }
         (Route::Task(_) | Route::Stop, _) => Err(Refusal::wrong_method("POST")),

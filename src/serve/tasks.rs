@@ -4,10 +4,11 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use marquetry::lab::{self, Lab, Sampling};
-use marquetry::{Capture, Example, Failure, Options};
+use marquetry::{Example, Failure, Options};
 use serde_json::{Value, json};
 
 use super::jobs::Job;
+use super::news::News;
 use super::order::Order;
 use super::report::{self, Report};
 
@@ -26,12 +27,28 @@ pub fn catalogue() -> String {
             "text": example.text(),
         })
     });
-    let strategies = marquetry::kernel(Options::default()).enter(marquetry_mixins::strategies);
-    json!({ "examples": examples.collect::<Vec<_>>(), "strategies": strategies }).to_string()
+    let mut kernel = marquetry::kernel(Options::default());
+    let builtins = kernel.enter(|cx| cx.help()).into_iter().map(|help| {
+        json!({
+            "name": help.name,
+            "notation": help.notation,
+            "section": help.section,
+            "usage": help.usage,
+            "text": help.text(),
+        })
+    });
+    let catalogue = json!({
+        "examples": examples.collect::<Value>(),
+        "strategies": kernel.enter(marquetry_mixins::strategies),
+        "models": Lab::new(Options::default()).models(),
+        "builtins": builtins.collect::<Value>(),
+        "tutorial": include_str!("../../docs/tutorial.md"),
+    });
+    catalogue.to_string()
 }
 
 pub fn run(order: &Order, job: &Job) -> Report {
-    let (stdout, stderr, mut options) = (Capture::default(), Capture::default(), order.options());
+    let (News { stdout, stderr, .. }, mut options) = (&job.news, order.options());
     (options.stdout, options.stderr) = (Box::new(stdout.clone()), Box::new(stderr.clone()));
     let trace = Rc::new((RefCell::new(Vec::new()), Cell::new(0_u64)));
     if order.trace {
@@ -44,8 +61,8 @@ pub fn run(order: &Order, job: &Job) -> Report {
     let mut kernel = marquetry::kernel(options);
     job.runs_on(kernel.interrupter());
     let report = Report::new(kernel.run(order.source()).err().as_ref(), job)
-        .with("stdout", stdout.take())
-        .with("stderr", stderr.take())
+        .with("stdout", stdout.lock().text())
+        .with("stderr", stderr.lock().text())
         .with("strategies", kernel.enter(marquetry_mixins::strategies));
     match order.trace {
         true => report.with("events", trace.0.take()).with("omitted", trace.1.get()),

@@ -79,6 +79,19 @@ impl Server {
         self.ask("run", json!({ "file": "test.mq", "text": text }))
     }
 
+    /// The lines of a streamed answer, as they come.
+    pub fn news(&self, route: &str, mut order: Value) -> impl Iterator<Item = Value> + use<> {
+        order["stream"] = true.into();
+        let lines = BufReader::new(self.post(route, order).0).lines().map(Result::unwrap);
+        // The others are headers and the sizes of chunks, each of which holds whole lines.
+        lines.filter(|line| line.starts_with('{')).map(|line| line.parse().unwrap())
+    }
+
+    #[cfg(target_os = "linux")]
+    pub fn threads(&self) -> usize {
+        std::fs::read_dir(format!("/proc/{}/task", self.process.id())).unwrap().count()
+    }
+
     /// Stops a run as soon as it has arrived.
     pub fn stop(&self, id: &str) {
         eventually("the run arrives", || self.ask("stop", json!({ "id": id }))["stopped"] == true);

@@ -110,11 +110,9 @@ fn runaway_programs_make_room_for_the_next() {
 #[test]
 fn a_client_that_leaves_takes_its_run_along() {
     let server = Server::start();
-    let tasks = format!("/proc/{}/task", server.process.id());
-    let threads = || std::fs::read_dir(&tasks).unwrap().count();
-    let idle = threads();
+    let idle = server.threads();
     let running = server.post("run", json!({ "file": "a.mq", "text": RUNAWAY }));
-    eventually("the run has a thread", || threads() > idle);
+    eventually("the run has a thread", || server.threads() > idle);
     drop(running);
-    eventually("its thread is gone", || threads() == idle);
+    eventually("its thread is gone", || server.threads() == idle);
 }

@@ -2,8 +2,10 @@
 
 mod client;
 mod command;
+mod files;
 mod guards;
 mod laboratory;
 mod limits;
 mod page;
 mod programs;
+mod streaming;
