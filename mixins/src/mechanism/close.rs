@@ -6,6 +6,7 @@ use marquetry_core::{Host, Machine, Result, Span, Step, Tuple, Value};
 
 use super::constraint::{self, Progress, Relation, Sort};
 use super::cycle::Reason;
+use super::derivation::Rule;
 use super::instance::{Discipline, Instance};
 use super::location::{Location, demand};
 use super::plan::{Planned, Stage};
@@ -125,6 +126,12 @@ impl<'gc> Closing<'gc> {
             Mixin::new(cx, m.here(), mixin.0.get(slot::INTERFACE), Operator::Close, &values);
         super::projection::prepare(cx, closed, instance.planned().plan().key)?;
         cx.trace("close", || format!("{} under `{}`", cx.brief(mixin.into()), strategy.name()));
+        if let Some(derivation) = instance.state().demands.derivation.get() {
+            if let Evaluation::Eager = strategy.evaluation() {
+                derivation.decide(Some(Rule::CLOSE), Rule::CLOSE_EAGERLY);
+            }
+            derivation.state(cx, instance, 0)?;
+        }
         match strategy.evaluation() {
             Evaluation::Eager => evaluate_all(m, &[closed.into(), Value::Int(0)], Value::Nil),
             _ => Ok(Step::value(closed)),

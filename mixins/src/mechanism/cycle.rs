@@ -48,7 +48,7 @@ impl Link {
 
     /// The location as a constraint spells it.
     fn spelled(&self) -> String {
-        format!("{}{}", ["", "int ", "ext "][self.sort as usize], self.name())
+        format!("{}{}", self.sort.prefix(), self.name())
     }
 
     /// Says why this location demanded the next.

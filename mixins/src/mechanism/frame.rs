@@ -37,12 +37,10 @@ impl<'gc> Frame<'gc> {
     fn part(self) -> (Instance<'gc>, usize, &'gc Operator, Option<&'gc Target>) {
         let instance = Instance::of(self.0.get(0));
         let part = self.0.get(1).as_int().unwrap_or_default() as usize;
-        let place = instance.planned().plan().parts[part];
-        let operator = &instance.planned().term(part).node().operator;
-        let Operator::Freeze(ties) = operator else {
-            return (instance, place.base, operator, None);
-        };
-        (instance, place.base, operator, Some(&ties[place.tie].target))
+        let planned = instance.planned();
+        let (base, operator) =
+            (planned.plan().parts[part].base, &planned.term(part).node().operator);
+        (instance, base, operator, planned.tie(part).map(|tie| &tie.target))
     }
 
     fn read(self, m: &mut Machine<'gc>, index: usize) -> Result<Step<'gc>> {

@@ -1,6 +1,6 @@
 //! The heap locations of one instantiation of a mixin.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use marquetry_core::{
@@ -13,6 +13,7 @@ use super::frame::FRAME;
 use super::interface::{MOST_NAMES, listed};
 use super::location::{Demands, Location, demand};
 use super::plan::{Binding, Definition, Planned};
+use super::state::Label;
 use super::structure::{Mixin, Operator};
 
 /// Reads the component with this identifier.
@@ -36,6 +37,7 @@ pub(crate) struct State {
     /// This instance's part of the global constraint Π.
     pub(crate) progress: RefCell<Option<Progress>>,
     pub(crate) demands: Rc<Demands>,
+    pub(crate) label: OnceCell<Box<Label>>,
 }
 
 static INSTANCE: TypeDef = TypeDef::new("<instance>");
@@ -65,6 +67,7 @@ impl<'gc> Instance<'gc> {
             marks: RefCell::new(vec![0; Sort::ALL.len() * size]),
             progress: RefCell::new(None),
             demands: cx.extension(),
+            label: OnceCell::new(),
         };
         let state = Host::new(cx, state).weigh(cx, size_of::<State>() + 12 * size);
         let slots = [state.into(), planned.0.into()];
@@ -144,13 +147,8 @@ impl<'gc> Instance<'gc> {
     fn frame(self, cx: Cx<'gc>, part: usize) -> Value<'gc> {
         let slot = VALUES + self.bindings().len() + part;
         if matches!(self.0.get(slot), Value::Unset) {
-            let node = self.planned().term(part).node();
-            let size = match &node.operator {
-                Operator::Freeze(ties) => {
-                    ties[self.planned().plan().parts[part].tie].target.uses().len()
-                }
-                _ => node.size,
-            };
+            let whole = self.planned().term(part).node().size;
+            let size = self.planned().tie(part).map_or(whole, |tie| tie.target.uses().len());
             let frame = unset(cx, FRAME.get(cx), &[self.into(), Value::Int(part as i64)], size);
             self.0.set(cx, slot, frame.into());
         }
@@ -233,7 +231,9 @@ pub(crate) fn read_into<'gc>(
         }
         Ok(Step::value(value))
     }
-    if let Discipline::ByNeed = location.instance.state().discipline {
+    // A derivation shows every read.
+    let state = location.instance.state();
+    if let (Discipline::ByNeed, None) = (state.discipline, state.demands.derivation.get()) {
         m.then(store, &[cache.into(), Value::Int(slot as i64)]);
     }
     read(m, location, reason)

@@ -1,21 +1,24 @@
 //! Evaluating a location: rules (19) to (24), of which (8) and (9) are the case without
 //! constraints. Every strategy runs through this one mechanism.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use marquetry_core::{Code, Fault, Machine, Result, Step, Thrown, Value};
+use marquetry_core::{Code, Fault, Machine, Result, Resume, Step, Thrown, Value};
 
 use super::constraint::{Agenda, Sort};
 use super::cycle::{Link, Reason, cycle};
+use super::derivation::{Derivation, Rule};
 use super::explore::Schedule;
 use super::instance::{Discipline, Instance};
+use super::state::Label;
 
 /// One of the three locations that rule (17) makes for an identifier.
 #[derive(Clone, Copy)]
 pub(crate) struct Location<'gc> {
     pub(crate) instance: Instance<'gc>,
-    sort: Sort,
+    pub(crate) sort: Sort,
     pub(crate) id: usize,
 }
 
@@ -51,7 +54,7 @@ impl<'gc> Location<'gc> {
         self.instance.state().marks.borrow_mut()[self.index()] = stamp;
     }
 
-    fn is_error(self) -> bool {
+    pub(crate) fn is_error(self) -> bool {
         self.instance.state().marks.borrow()[self.index()] == self.stamp()
     }
 
@@ -59,6 +62,15 @@ impl<'gc> Location<'gc> {
         if let Some(progress) = &mut *self.instance.state().progress.borrow_mut() {
             progress.finish(self.sort, self.id);
         }
+    }
+
+    fn derivation(self) -> Option<&'gc Derivation> {
+        self.instance.state().demands.derivation.get()
+    }
+
+    /// Says which rule applies, to a derivation if there is one.
+    fn apply(self, rule: Rule, first: Option<(usize, Sort)>) {
+        self.derivation().inspect(|derivation| derivation.apply(self, rule, first));
     }
 
     fn link(self, reason: Reason) -> Link {
@@ -74,11 +86,15 @@ pub(crate) struct Demands {
     stack: RefCell<Vec<Demand>>,
     /// Set while a program is being explored.
     pub(crate) schedule: RefCell<Option<Schedule>>,
+    /// Set under `--steps`.
+    pub(crate) derivation: OnceCell<Derivation>,
 }
 
 struct Demand {
     link: Link,
     phase: Phase,
+    /// How many goals of the derivation enclose it.
+    goals: usize,
 }
 
 enum Phase {
@@ -109,12 +125,23 @@ fn enter<'gc>(
     location: Location<'gc>,
     reason: Reason,
 ) -> Result<Option<Value<'gc>>> {
+    let goal = location.derivation().map(|derivation| {
+        let name = Label::of(derivation, location.instance).location(location.id, location.sort);
+        (derivation, derivation.open(name, None))
+    });
     if let Some(value) = location.value() {
+        if let Some((derivation, depth)) = goal {
+            location.apply(Rule::KNOWN, None);
+            derivation.conclude(m.cx(), depth, value)?;
+        }
         return Ok(Some(value));
     }
     let (state, link) = (location.instance.state(), location.link(reason));
     let mut stack = state.demands.stack.borrow_mut();
     if location.is_error() {
+        if let Some((derivation, _)) = goal {
+            derivation.line(m.cx(), "no rule applies: the heap maps it to error")?;
+        }
         state.demands.schedule.borrow().iter().for_each(Schedule::note_cycle);
         let first = stack.iter().rposition(|own| own.link.is_of(&link)).unwrap_or_default();
         let chain: Vec<_> = stack[first..].iter().map(|own| &own.link).chain([&link]).collect();
@@ -126,7 +153,7 @@ fn enter<'gc>(
         let message = format!("components depend on each other deeper than the limit of {limit}");
         return Err(Fault::new(Code::LIMIT, message).hint("`--max-depth` raises the limit"));
     }
-    stack.push(Demand { link, phase: Phase::Fresh });
+    stack.push(Demand { link, phase: Phase::Fresh, goals: goal.map_or(0, |(_, depth)| depth) });
     Ok(None)
 }
 
@@ -134,23 +161,65 @@ fn enter<'gc>(
 fn pursue<'gc>(m: &mut Machine<'gc>, mut location: Location<'gc>) -> Result<Step<'gc>> {
     loop {
         m.guard(resume, unwind, &[location.instance.into()]);
-        m.cx().poll()?;
-        let (next, reason) = match prerequisite(m, location)? {
-            Some(first) => first,
-            None if location.sort != Sort::Ordinary => {
-                (Location { sort: Sort::Ordinary, ..location }, Reason::Forward)
-            }
-            None => match (location.value(), location.instance.forward(location.id)) {
-                (Some(value), _) => return Ok(Step::value(value)),
-                (_, Some(target)) => target,
-                (_, None) => return location.instance.evaluate(m, location.id),
-            },
-        };
-        if let Some(value) = enter(m, next, reason)? {
-            return Ok(Step::value(value));
+        if m.cx().is_tracing() {
+            return Ok(trace(m, location));
         }
-        location = next;
+        match advance(m, location)? {
+            ControlFlow::Break(step) => return Ok(step),
+            ControlFlow::Continue(next) => location = next,
+        }
     }
+}
+
+/// An event lasts as long as the frame that was on top when the machine last gave up control.
+/// So why a location is demanded gets a frame that ends at once, and its evaluation the guard.
+fn trace<'gc>(m: &mut Machine<'gc>, location: Location<'gc>) -> Step<'gc> {
+    let go_on: Resume = |m, saved, _| match advance(m, innermost(saved[0]).0)? {
+        ControlFlow::Break(step) => Ok(step),
+        ControlFlow::Continue(next) => pursue(m, next),
+    };
+    let explain: Resume = |m, saved, nothing| {
+        if let [.., outer, Demand { link, phase: Phase::Fresh, .. }] =
+            &Instance::of(saved[0]).state().demands.stack.borrow()[..]
+            && matches!(link.reason, Reason::Order(_) | Reason::Trigger(_))
+        {
+            m.cx().trace("location", || outer.link.explain(link));
+        }
+        Ok(Step::value(nothing))
+    };
+    let saved = [location.instance.into()];
+    m.then(go_on, &saved).then(explain, &saved);
+    Step::value(Value::Nil)
+}
+
+/// The next step of the innermost demand, or the location that it has demanded in turn.
+fn advance<'gc>(
+    m: &mut Machine<'gc>,
+    location: Location<'gc>,
+) -> Result<ControlFlow<Step<'gc>, Location<'gc>>> {
+    m.cx().poll()?;
+    let first = prerequisite(m, location)?;
+    if let Some(derivation) = location.derivation() {
+        derivation.state(m.cx(), location.instance, location.id)?;
+        if location.value().is_none() {
+            derivation.show_goals(m.cx())?;
+        }
+    }
+    let (next, reason) = match first {
+        Some(first) => first,
+        None if let Some(value) = location.value() => {
+            return Ok(ControlFlow::Break(Step::value(value)));
+        }
+        None if location.sort != Sort::Ordinary => {
+            (Location { sort: Sort::Ordinary, ..location }, Reason::Forward)
+        }
+        None => match location.instance.forward(location.id) {
+            Some(target) => target,
+            None => return location.instance.evaluate(m, location.id).map(ControlFlow::Break),
+        },
+    };
+    let known = enter(m, next, reason)?;
+    Ok(known.map_or(ControlFlow::Continue(next), |value| ControlFlow::Break(Step::value(value))))
 }
 
 /// The next location that a trigger set or a constraint puts before this one's expression.
@@ -160,7 +229,7 @@ fn prerequisite<'gc>(
 ) -> Result<Option<(Location<'gc>, Reason)>> {
     let (cx, state) = (m.cx(), location.instance.state());
     let mut stack = state.demands.stack.borrow_mut();
-    let Demand { link, phase } = stack.last_mut().expect("a demand is in progress");
+    let Demand { link, phase, .. } = stack.last_mut().expect("a demand is in progress");
     let schedule = state.demands.schedule.borrow();
     while matches!(phase, Phase::Triggering(_)) || location.value().is_none() {
         let mut constraint = state.progress.borrow_mut();
@@ -168,9 +237,10 @@ fn prerequisite<'gc>(
         match phase {
             Phase::Triggering(agenda) | Phase::Waiting(agenda) => {
                 if let Some((sort, id, reason)) = progress.next(cx, agenda, schedule.as_ref())? {
-                    let first = Location { sort, id, ..location };
-                    cx.trace("location", || link.explain(&first.link(reason.clone())));
-                    return Ok(Some((first, reason)));
+                    if let Reason::Order(_) = reason {
+                        location.apply(Rule::WAIT, Some((id, sort)));
+                    }
+                    return Ok(Some((Location { sort, id, ..location }, reason)));
                 }
                 if let Phase::Waiting(_) = phase {
                     break;
@@ -178,7 +248,10 @@ fn prerequisite<'gc>(
                 *phase = Phase::Fresh;
             }
             _ => match progress.discharge(location.sort, location.id, schedule.as_ref()) {
-                Some(agenda) => *phase = Phase::Triggering(agenda),
+                Some(agenda) => {
+                    location.apply(Rule::TRIGGER, None);
+                    *phase = Phase::Triggering(agenda);
+                }
                 None => {
                     let Some(agenda) = progress.predecessors(location.sort, location.id) else {
                         break;
@@ -192,12 +265,15 @@ fn prerequisite<'gc>(
     }
     *phase = Phase::Evaluating;
     let by_name = matches!(state.discipline, Discipline::ByName);
+    let rule = if by_name { Rule::BY_NAME } else { Rule::EVALUATE };
+    let is_known = location.value().is_some();
+    location.apply(if is_known { Rule::KNOWN } else { rule }, None);
     // An access only forwards, so a cycle through it is found at the component itself.
-    location.mark(!by_name && location.sort == Sort::Ordinary);
+    location.mark(!by_name && !is_known && location.sort == Sort::Ordinary);
     if by_name {
         location.finish();
     }
-    if location.sort == Sort::Ordinary && location.value().is_none() {
+    if location.sort == Sort::Ordinary && !is_known {
         cx.trace("location", || format!("evaluate `{}`", link.name()));
     }
     Ok(None)
@@ -206,13 +282,14 @@ fn prerequisite<'gc>(
 fn innermost(instance: Value<'_>) -> (Location<'_>, bool) {
     let instance = Instance::of(instance);
     let stack = instance.state().demands.stack.borrow();
-    let Demand { link, phase } = stack.last().expect("a demand is in progress");
+    let Demand { link, phase, .. } = stack.last().expect("a demand is in progress");
     (Location { instance, sort: link.sort, id: link.id }, matches!(phase, Phase::Evaluating))
 }
 
-fn leave(location: Location<'_>) {
-    location.instance.state().demands.stack.borrow_mut().pop();
+/// Ends the innermost demand, and returns how many goals enclose it.
+fn leave(location: Location<'_>) -> usize {
     location.mark(false);
+    location.instance.state().demands.stack.borrow_mut().pop().map_or(0, |own| own.goals)
 }
 
 fn resume<'gc>(m: &mut Machine<'gc>, saved: &[Value<'gc>], value: Value<'gc>) -> Result<Step<'gc>> {
@@ -220,10 +297,14 @@ fn resume<'gc>(m: &mut Machine<'gc>, saved: &[Value<'gc>], value: Value<'gc>) ->
     if !evaluated {
         return pursue(m, location);
     }
-    leave(location);
+    let goals = leave(location);
     location.finish();
     if let Discipline::ByNeed = location.instance.state().discipline {
         location.instance.set_value(m.cx(), location.id, value);
+    }
+    if let Some(derivation) = location.derivation() {
+        derivation.conclude(m.cx(), goals, value)?;
+        derivation.state(m.cx(), location.instance, location.id)?;
     }
     Ok(Step::value(value))
 }
@@ -234,6 +315,8 @@ fn unwind<'gc>(
     saved: &[Value<'gc>],
     thrown: Thrown<'gc>,
 ) -> Result<Step<'gc>> {
-    leave(innermost(saved[0]).0);
+    let location = innermost(saved[0]).0;
+    let goals = leave(location);
+    location.derivation().inspect(|derivation| derivation.abandon(m.cx(), goals));
     Ok(m.throw(thrown))
 }

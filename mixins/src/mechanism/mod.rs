@@ -3,6 +3,7 @@
 pub(crate) mod close;
 pub(crate) mod constraint;
 pub(crate) mod cycle;
+pub(crate) mod derivation;
 pub(crate) mod effects;
 pub(crate) mod explore;
 pub(crate) mod forms;
@@ -16,6 +17,7 @@ pub(crate) mod location;
 pub(crate) mod operators;
 pub(crate) mod plan;
 pub(crate) mod projection;
+pub(crate) mod state;
 pub(crate) mod strategy;
 pub(crate) mod structure;
 

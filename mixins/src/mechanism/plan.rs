@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use marquetry_core::{Cx, Host, Key, Result, Span, Tuple, Value};
 
-use super::freeze::Target;
+use super::freeze::{Target, Tie};
 use super::structure::{Component, Mixin, Operator, Role, Term, slot};
 
 pub(crate) struct Plan {
@@ -63,6 +63,14 @@ impl<'gc> Planned<'gc> {
 
     pub(crate) fn term(self, part: usize) -> Term<'gc> {
         Term::of(self.0.get(part + 1))
+    }
+
+    /// The tie that a part is, if it is one.
+    pub(crate) fn tie(self, part: usize) -> Option<&'gc Tie> {
+        match &self.term(part).node().operator {
+            Operator::Freeze(ties) => ties.get(self.plan().parts[part].tie),
+            _ => None,
+        }
     }
 
     pub(crate) fn of(cx: Cx<'gc>, mixin: Mixin<'gc>) -> Result<Self> {

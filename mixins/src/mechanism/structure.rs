@@ -29,6 +29,8 @@ pub(crate) struct Component {
     /// The bare name by which its siblings refer to it.
     pub(crate) identifier: Option<Symbol>,
     pub(crate) span: Span,
+    /// Where its defining expression is, for a derivation to quote.
+    pub(crate) expression: Span,
     /// Whether `doall` runs it, once and in order.
     pub(crate) computational: bool,
     /// Whether it is bound to a mixin expression: not in the paper's *IdsC*.
@@ -46,6 +48,7 @@ impl Component {
             name,
             identifier: (!anonymous).then_some(name),
             span,
+            expression: Span::NONE,
             computational: false,
             submixin: false,
             annotation: None,

@@ -88,3 +88,62 @@ fn the_kernel_traces_under_the_same_names() {
     rules.borrow_mut().retain(|rule| *rule == "done" || rule.starts_with(char::is_uppercase));
     assert_eq!(rules.borrow().join(" "), "M.1 S F D A M.1 I.1 M.2 M.3 R I.3 M.2 M.0 R I.2 done L");
 }
+
+#[test]
+fn the_formal_syntax_is_read() {
+    for (term, expected) in [
+        ("mdo(y ⇐ new(y); ret(y))", "main = @1"),
+        ("doall([; a ⇐ set(b, 2), b ⇐ new(3)])", "error[cycle]"),
+        ("mdo(∅; ret{A: 1, B: {∅}})", "main = {A = 1, B = {}}"),
+        ("let(a: b + 1, b: 2; {N: a}).N", "main = 3"),
+        (
+            "doall(([n: N; Twice = n + k, k = n] + [∅; N ⇐ print(4), Z = 0])!N ∖ Z)",
+            "4\nmain = {Twice = 8, N = 4}",
+        ),
+        ("[x: X; ∅] + [;]", "main = mix import X as x end"),
+        ("[x: X, y: X; ∅]", "error[name-clash]"),
+        ("mdo(x ⇐ ret(1), ret(x))", "error[syntax]"),
+    ] {
+        assert_eq!(crate::run(&format!("main = {term}")), expected, "{term}");
+    }
+}
+
+#[test]
+fn a_main_may_start_in_the_middle_of_a_run() {
+    for (program, expected) in [
+        (
+            "main = mdo l <= get(@3), n <= new(0), v <= get(l) in ret({N = n, V = v}) with @3 := @1, @1 := k, k := 5",
+            "main = {N = @4, V = 5}",
+        ),
+        ("main = {L = @1}.L == @2", "main = false"),
+        ("main = set(y, 1) with y <= □", "error[cycle]"),
+        ("main = {A = y}.A with y <= ?", "error[cycle]"),
+        ("main = (fun a -> a + 1)(y) with y := □", "main = y + 1"),
+        ("main = get(@1)", "error[unbound]"),
+        ("main = set(@1, true) with @1 := 1", "error[type]"),
+        ("main = @1 with @1 := 1, @1 := 2", "error[name-clash]"),
+        ("other = @1 main = 1", "error[syntax]"),
+        ("main = @0", "error[syntax]"),
+        ("main = with with = 2", "main = 2"),
+    ] {
+        assert_eq!(crate::run(program), expected, "{program}");
+    }
+}
+
+#[test]
+fn what_the_steps_name_can_be_read_back() {
+    let definitions = "get = fun x -> x  x = 1\n";
+    for main in [
+        "mix import A as _ export A = get(x) end ! A",
+        "mix import A as _ end + mix import A as a export B = a end",
+        "fun x -> (fun y -> y - get(1))(x)",
+    ] {
+        let steps =
+            crate::run_with("test.cms", &format!("{definitions}main = {main}"), crate::with_steps);
+        for line in steps.lines().filter(|own| !own.starts_with("main")) {
+            let pasted = line.trim_start().split_once(' ').unwrap().1;
+            let outcome = crate::run(&format!("{definitions}main = {pasted}"));
+            assert!(outcome.starts_with("main = "), "{pasted}: {outcome}");
+        }
+    }
+}

@@ -5,6 +5,7 @@ mod notation;
 mod operators;
 mod primitives;
 mod random;
+mod steps;
 mod strategies;
 
 use marquetry_core::{Capture, Engine, Failure, Kernel, Options, Source};

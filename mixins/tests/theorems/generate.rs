@@ -36,7 +36,8 @@ fn each(names: Names) -> impl Iterator<Item = usize> {
 }
 
 /// Polymorphic definitions that programs use at several types.
-const PRELUDE: &str = "id = fun x -> x\nplus = fun a b -> a + b\nrun = fun m -> doall(m)\n";
+pub(crate) const PRELUDE: &str =
+    "id = fun x -> x\nplus = fun a b -> a + b\nrun = fun m -> doall(m)\n";
 
 pub(crate) struct Generator {
     rng: TestRng,

@@ -143,7 +143,7 @@ fn check_configuration(
 ) -> Result<()> {
     let term = |form, parts: Vec<Term>| Term::new(form, parts, Span::NONE);
     let constant = |constant| Term::constant(constant, Span::NONE);
-    let stored = configuration.store.iter().enumerate().map(|(index, content)| {
+    let stored = configuration.store.iter().map(|(&index, content)| {
         (
             variable("_"),
             term(
@@ -249,7 +249,7 @@ fn the_check_of_configurations_rejects_ill_typed_ones() {
             Span::NONE,
         ));
         for (content, is_well_typed) in [(Constant::Int(1), true), (Constant::Bool(true), false)] {
-            configuration.store = vec![Term::constant(content, Span::NONE)];
+            configuration.store.insert(0, Term::constant(content, Span::NONE));
             assert_eq!(
                 check_configuration(cx, &Definitions::default(), &configuration).is_ok(),
                 is_well_typed
@@ -269,11 +269,13 @@ fn well_typed_configurations_make_progress() {
 fn simplifying_early_changes_no_outcome() {
     let coverage = for_programs(4, 200, |case, random| {
         let hurry = |configuration: &mut Configuration| {
-            for term in configuration.store.iter_mut().chain([&mut configuration.fragment]) {
-                if let Some((_, next)) = simplify_anywhere(case.simplifier, term, random) {
-                    *term = next;
-                }
-            }
+            let mut hurried = |term: &Term| {
+                simplify_anywhere(case.simplifier, term, random)
+                    .map_or_else(|| term.clone(), |own| own.1)
+            };
+            configuration.store =
+                configuration.store.iter().map(|(index, term)| (*index, hurried(term))).collect();
+            configuration.fragment = hurried(&configuration.fragment);
         };
         let (rules, Some(lazily)) = rewrite(case, |_| {}) else { return Vec::new() };
         let Some(eagerly) = rewrite(case, hurry).1 else { return Vec::new() };
@@ -352,4 +354,103 @@ fn printed_terms_read_back_as_themselves() {
         assert_eq!(Printer::line(cx, &unit.terms[0]).unwrap(), printed);
         Vec::new()
     });
+}
+
+/// The output without the numbers of locations, which depend on how many were made before.
+fn unnumbered(text: &str) -> String {
+    text.split('@').map(|own| own.trim_start_matches(|own: char| own.is_ascii_digit())).collect()
+}
+
+/// Each side of each step is a program. Both sides of a step that leaves the context alone have
+/// the same outcome, and the sides that have no context have the outcome of the whole.
+#[test]
+fn every_line_of_the_steps_can_be_pasted_back() {
+    let run = |engine, steps: bool, program: &str| {
+        let (output, mut options) = (Capture::default(), Options::default());
+        (options.engine, options.stdout) = (engine, Box::new(output.clone()));
+        options.limits.output = Some(20_000);
+        options.settings.extend(steps.then(|| ("steps".to_owned(), String::new())));
+        let failure = kernel(options).run(Source::new("random.cms", program)).err();
+        let code = failure.as_ref().and_then(|own| own.code());
+        assert!(
+            matches!(code, None | Some(Code::CYCLE | Code::LIMIT)),
+            "{program}\n{}",
+            failure.unwrap()
+        );
+        (output.take(), code)
+    };
+    let pasted = |line: &str| format!("{}main = {line}", generate::PRELUDE);
+    let mut endless = 0;
+    let (mut lines, mut entries) = (0, BTreeMap::from([(":= ", 0), ("@", 0), ("□", 0)]));
+    let coverage = for_programs(8, 20, |case, _| {
+        let (rules, Some(whole)) = rewrite(case, |_| {}) else { return Vec::new() };
+        if case.text.len() > 900 {
+            return Vec::new();
+        }
+        let (steps, None | Some(Code::CYCLE)) = run(Engine::Staged, true, &case.text) else {
+            return Vec::new();
+        };
+        let steps: Vec<_> = steps.lines().filter(|own| own.starts_with(['(', ' '])).collect();
+        let mut depth = 0;
+        for step in steps.chunks(2) {
+            let (rule, before) = step[0].split_once(' ').unwrap();
+            let after = step[1].trim_start().split_once(' ').unwrap().1;
+            let outer = depth;
+            depth += i32::from(rule == "(M.1)") - i32::from(rule == "(M.2)");
+            // On its own, a part shows all of its result, which may be a value defined as itself.
+            let sides = [before, after].into_iter().filter(|side| !["done", "err"].contains(side));
+            if sides
+                .into_iter()
+                .any(|side| run(Engine::Staged, true, &pasted(side)).1 == Some(Code::LIMIT))
+            {
+                endless += 1;
+                continue;
+            }
+            let mut paste = |engine, line: &str| {
+                lines += 1;
+                entries
+                    .iter_mut()
+                    .for_each(|(sign, count)| *count += usize::from(line.contains(sign)));
+                let (text, code) = run(engine, false, &pasted(line));
+                (unnumbered(&text), code)
+            };
+            let (left, last) =
+                (paste(Engine::Staged, before), |text: &str| text.lines().last().map(unnumbered));
+            match rule {
+                "(err)" => assert_eq!(left.1, Some(Code::CYCLE), "{before}"),
+                "(done)" => {
+                    assert_eq!((last(&left.0), left.1), (last(&whole.0), whole.1), "{before}")
+                }
+                "(M.1)" | "(M.2)" | "(M.3)" => {
+                    if outer == 0 && whole.1.is_none() {
+                        assert!(unnumbered(&whole.0).ends_with(&left.0), "{before}");
+                    }
+                    paste(Engine::Reference, after);
+                }
+                "(print)" => {
+                    assert_eq!(last(&paste(Engine::Reference, after).0), last(&left.0), "{before}")
+                }
+                _ => {
+                    // A simplified form names its variables afresh.
+                    let plain = |(text, code): Outcome| match text.contains("fun ")
+                        || text.contains("mix")
+                    {
+                        true => (text.replace(|own: char| own.is_ascii_digit(), ""), code),
+                        false => (text, code),
+                    };
+                    assert_eq!(
+                        plain(paste(Engine::Reference, after)),
+                        plain(left),
+                        "{before}\n{after}"
+                    );
+                }
+            }
+        }
+        rules
+    });
+    println!(
+        "{lines} lines are pasted back, {endless} steps have no end: {entries:?}; {coverage:?}"
+    );
+    assert!(endless * 10 < lines);
+    assert!(lines > 300 && entries.values().all(|count| *count > 5), "{lines}: {entries:?}");
 }

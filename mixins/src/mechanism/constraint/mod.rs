@@ -30,6 +30,11 @@ pub(crate) enum Sort {
 
 impl Sort {
     pub(crate) const ALL: [Self; 3] = [Self::Ordinary, Self::Internal, Self::External];
+
+    /// What a constraint writes before a name.
+    pub(crate) fn prefix(self) -> &'static str {
+        ["", "int ", "ext "][self as usize]
+    }
 }
 
 /// Identifiers are of four kinds: defined or deferred, and core or sub-mixin.

@@ -1,7 +1,7 @@
 //! What is left of the global constraint Π for one instance, and what to evaluate next.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -124,6 +124,30 @@ impl Progress {
         }
         agenda.groups.iter().for_each(|&group| self.spent[group] = true);
         Ok(None)
+    }
+
+    /// What is left of Θ: each location that has to wait, after those that it waits for.
+    pub(crate) fn orders(&mut self) -> impl Iterator<Item = (Vec<(usize, Sort)>, (usize, Sort))> {
+        let ids = 0..self.relation.len() / Sort::ALL.len();
+        Sort::ALL
+            .into_iter()
+            .flat_map(move |sort| ids.clone().map(move |id| (id, sort)))
+            .filter_map(|(id, sort)| {
+                let agenda = self.predecessors(sort, id).filter(|_| !self.is_done(sort, id))?;
+                let before: Vec<_> = self.pending(&agenda).iter().map(|own| own.location).collect();
+                (!before.is_empty()).then_some((before, (id, sort)))
+            })
+    }
+
+    /// What is left of Δ, if there ever was a trigger set.
+    pub(crate) fn trigger_sets(&self) -> Option<impl Iterator<Item = BTreeSet<(usize, Sort)>>> {
+        let groups: BTreeSet<_> = self.relation.triggers.values().flatten().copied().collect();
+        let members = |group: usize| {
+            let positions = self.relation.groups[group].intervals.iter().cloned().flatten();
+            positions.map(|position| self.relation.location(position)).collect()
+        };
+        (!groups.is_empty())
+            .then(|| groups.into_iter().filter(|&group| !self.spent[group]).map(members))
     }
 
     /// The groups that apply to a position and are not spent, oldest first.

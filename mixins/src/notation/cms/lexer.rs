@@ -15,6 +15,8 @@ pub(crate) enum Token<'s> {
     Mark(&'s str),
     Int(u64),
     Str(Rc<str>),
+    /// `@1` is the location at index 0.
+    Location(usize),
 }
 
 pub(crate) const KEYWORDS: &[&str] = &[
@@ -27,6 +29,7 @@ impl fmt::Display for Token<'_> {
         match self {
             Self::Name(text) | Self::Mark(text) => write!(f, "`{text}`"),
             Self::Int(number) => write!(f, "`{number}`"),
+            Self::Location(index) => write!(f, "`@{}`", index + 1),
             Self::Str(_) => f.write_str("a string"),
         }
     }
@@ -40,7 +43,7 @@ pub(crate) fn tokens<'s>(
     let token = |(lexeme, range)| match lexeme {
         Lexeme::Blank => None,
         Lexeme::Token(token) => Some((Ok(token), range)),
-        Lexeme::Stray(character) => Some((Err(stray(character)), range)),
+        Lexeme::Stray(character) => Some((Err(Fault::stray(character)), range)),
         Lexeme::Wrong(fault) => Some((Err(fault()), range)),
     };
     cx.gather_tokens(source, scan(source.text(), 0, empty(), lexeme()).filter_map(token))
@@ -86,6 +89,10 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
     let number = digits.map(|digits: &str| {
         digits.parse().map_or(Lexeme::Wrong(too_large), |number| Lexeme::Token(Token::Int(number)))
     });
+    let location = just('@').ignore_then(digits).map(|digits: &str| match digits.parse::<u32>() {
+        Ok(number @ 1..) => Lexeme::Token(Token::Location(number as usize - 1)),
+        _ => Lexeme::Wrong(|| Fault::syntax("locations are numbered from 1, in 32 bits")),
+    });
     let letter = any().filter(|own: &char| !Fault::is_stray(*own));
     let word = letter
         .filter(|own| own.is_alphabetic() || *own == '_')
@@ -93,13 +100,23 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
         .to_slice()
         .map(|word| if KEYWORDS.contains(&word) { Token::Mark(word) } else { Token::Name(word) });
     let sign = choice((
-        choice(["<=", ">=", "==", "!=", "&&", "||", "->"].map(just)),
-        one_of("(){},.=!\\+-*/%^<>").to_slice(),
-        one_of("⇐←").to("⇐"),
+        choice(["<=", ">=", "==", "!=", "&&", "||", "->", ":="].map(just)),
+        one_of("(){}[];:∅,.=!\\+-*/%^<>").to_slice(),
+        one_of("⇐⟸←").to("⇐"),
+        one_of("□?").to("□"),
+        just('∖').to("\\"),
         just('→').to("->"),
     ));
     let token = word.or(sign.map(Token::Mark)).map(Lexeme::Token);
-    choice((blank.to(Lexeme::Blank), comment, string, number, token, any().map(Lexeme::Stray)))
+    choice((
+        blank.to(Lexeme::Blank),
+        comment,
+        string,
+        number,
+        location,
+        token,
+        any().map(Lexeme::Stray),
+    ))
 }
 
 pub(crate) fn too_large() -> Fault {
@@ -108,15 +125,6 @@ pub(crate) fn too_large() -> Fault {
 
 fn unclosed(closer: &str) -> Fault {
     Fault::expected(&[closer.to_owned()], None)
-}
-
-fn stray(character: char) -> Fault {
-    match character {
-        ';' => Fault::stray(character)
-            .hint("`,` separates bindings, and nothing separates definitions"),
-        '[' | ']' => Fault::stray(character).hint("a mixin is written `mix … end`"),
-        _ => Fault::stray(character),
-    }
 }
 
 fn unescape(content: &str) -> Option<String> {

@@ -20,9 +20,11 @@ use marquetry_core::{
     Checked, Code, Cx, Fault, Host, Library, Notation, Program, Result, Root, Source, Symbol, Value,
 };
 
+use self::calculus::compute::Configuration;
 use self::calculus::recursion::warnings;
 use self::calculus::simplify::Known;
 use self::calculus::term::{Primitive, Term, Var};
+use self::parser::{Configured, Entry, Parsed};
 use self::resolve::Scope;
 use self::steps::Rewriting;
 use self::translate::{Globals, Translator};
@@ -69,21 +71,48 @@ impl Answer {
 pub(crate) struct Unit {
     pub vars: Vec<Var>,
     pub terms: Vec<Term>,
+    /// Where `main` starts if that is not at the beginning, and the variables that are pending.
+    start: Option<(Configuration, Vec<Var>)>,
 }
 
 impl Definitions {
     /// Reads and checks a source, and adds its definitions. Only an `entry` sees earlier ones.
     pub(crate) fn add(&mut self, cx: Cx<'_>, source: &Source, entry: bool) -> Result<Unit> {
-        let (vars, terms): (Vec<_>, Vec<_>) = parser::parse(cx, source, entry)?.into_iter().unzip();
+        let Parsed { definitions, configured } = parser::parse(cx, source, entry)?;
+        let (vars, terms): (Vec<_>, Vec<_>) = definitions.into_iter().unzip();
         let mut scope = if entry { self.scope.clone() } else { Scope::new() };
-        let terms = resolve::resolve(cx, &mut scope, &vars, &terms)?;
+        let mut terms = resolve::resolve(cx, &mut scope, &vars, &terms)?;
         self.types.define(cx, &vars, &terms)?;
+        let start = configured.map(|own| self.configure(&mut terms[own.index], &own));
         self.known.define(&vars, &terms);
         self.scope.extend(
             vars.iter().filter(|var| !var.is_wildcard()).map(|var| (var.name.symbol, *var)),
         );
         self.globals.extend(vars.iter().map(|var| (*var, Symbol::fresh(&var.name.symbol.name()))));
-        Ok(Unit { vars, terms })
+        Ok(Unit { vars, terms, start })
+    }
+
+    /// Takes the `with` clause off a term.
+    fn configure(&mut self, main: &mut Term, configured: &Configured) -> (Configuration, Vec<Var>) {
+        let body = if configured.entries.is_empty() { &*main } else { main.body() };
+        let mut start = Configuration {
+            locations: configured.locations,
+            ..Configuration::initial(body.clone())
+        };
+        let (mut bound, mut pending) = ((Vec::new(), Vec::new()), Vec::new());
+        for ((entry, var), term) in
+            configured.entries.iter().zip(main.form.binders()).zip(&main.parts)
+        {
+            match *entry {
+                Entry::Stored(index) => drop(start.store.insert(index, term.body().clone())),
+                Entry::Bound => bound.extend([(var, term.clone())]),
+                Entry::Pending => pending.push(var),
+                Entry::Unknown => {}
+            }
+        }
+        self.known.define(&bound.0, &bound.1);
+        *main = start.fragment.clone();
+        (start, pending)
     }
 
     /// A line for each definition, with its type.
@@ -99,23 +128,29 @@ impl Definitions {
     fn main<'gc>(
         &self,
         cx: Cx<'gc>,
-        var: Var,
-        term: &Term,
+        unit: &Unit,
+        (var, term): (Var, &Term),
         report: impl Fn(Value<'gc>) -> Value<'gc>,
     ) -> Result<[Value<'gc>; 2]> {
         let (is_computation, shows_steps) =
             (self.types.is_computation(var), cx.setting("steps").is_some());
         let (mut translator, main) = (Translator::new(cx, &self.globals), var.at(term.span));
-        if shows_steps || !(is_computation || self.types.is_data(var)) {
+        if shows_steps || unit.start.is_some() || !(is_computation || self.types.is_data(var)) {
+            let initial = || (Configuration::initial(term.clone()), Vec::new());
+            let (start, pending) = unit.start.clone().unwrap_or_else(initial);
             let rewriting = Rewriting {
                 known: self.known.clone(),
-                main: term.clone(),
+                start,
+                pending,
                 is_computation,
                 shows_steps,
             };
             let text = call(cx, "%rewrite", [cx.quote(Host::new(cx, rewriting))]);
-            let value =
-                if is_computation { cx.quote(Value::Nil) } else { translator.value(&main)? };
+            let value = if is_computation || unit.start.is_some() {
+                cx.quote(Value::Nil)
+            } else {
+                translator.value(&main)?
+            };
             return Ok([cx.at(term.span, report(text)), value]);
         }
         let value = if is_computation {
@@ -159,13 +194,13 @@ fn read<'gc>(cx: Cx<'gc>, source: &Source, entry: bool) -> Result<Program<'gc>> 
         let print = |text| cx.form("println", [cx.quote(cx.string("main = ")), text]);
         forms.extend(
             unit.main()?
-                .map(|(var, term)| definitions.main(cx, var, term, print))
+                .map(|main| definitions.main(cx, &unit, main, print))
                 .transpose()?
                 .into_iter()
                 .flatten(),
         );
-    } else if let Some((var, term)) = unit.find("_").or_else(|| unit.find("main")) {
-        forms.push(call(cx, "%answer", definitions.main(cx, var, term, |text| text)?));
+    } else if let Some(main) = unit.find("_").or_else(|| unit.find("main")) {
+        forms.push(call(cx, "%answer", definitions.main(cx, &unit, main, |text| text)?));
     } else if !unit.vars.is_empty() {
         forms.push(
             cx.quote(Answer::value(cx, definitions.signatures(cx, &unit)?.trim_end().to_owned())),

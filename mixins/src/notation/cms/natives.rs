@@ -1,8 +1,8 @@
 //! The primitives that translated code calls, where the kernel's own do not fit.
 
 use marquetry_core::{
-    Answer, Comparison, Cx, Fault, FromValue, Intrinsic, Library, Machine, Piece, Result, Step,
-    Symbol, Value,
+    Answer, Code, Comparison, Cx, Fault, FromValue, Intrinsic, Library, Machine, Piece, Result,
+    Step, Symbol, Value,
 };
 
 use super::calculus::print::quoted;
@@ -43,6 +43,9 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         let text =
             value.as_str().map_or_else(|| show(cx, value), |text| Ok(text.as_str().to_owned()))?;
         cx.print(text + "\n")
+    });
+    lib.function("(%no-store)", "", |_| -> Result<()> {
+        Err(Fault::new(Code::UNBOUND, "this location exists only while its own `main` is run"))
     });
     lib.function("(%show value)", "", show);
     lib.function("(%trace-let names)", "", |cx: Cx<'gc>, names: &'gc str| {

@@ -8,24 +8,81 @@ use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span, Symbol};
 
-use super::calculus::term::{Constant, Defines, Definition, Form, Name, Operator, Term, Var};
+use super::calculus::term::{
+    Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
+};
 use super::lexer::{Token, tokens, too_large};
 
 type Tokens<'s> = &'s [Token<'s>];
 type Extra<'s> = extra::Err<Rich<'s, Token<'s>>>;
 type Rule<'s, T> = Boxed<'s, 's, Tokens<'s>, T, Extra<'s>>;
 
-/// The definitions of a file. In an interactive `entry`, a lone expression defines `_`.
-pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Vec<(Var, Term)>> {
+/// What a source holds.
+pub(crate) struct Parsed {
+    pub definitions: Vec<(Var, Term)>,
+    /// Set if `main` has a `with` clause or mentions a location.
+    pub configured: Option<Configured>,
+}
+
+/// A `main` that stands in the middle of a run. Its term is a `let` with a binding for each
+/// entry of the `with` clause, which gives that entry its type.
+pub(crate) struct Configured {
+    /// Which of the definitions it is.
+    pub index: usize,
+    pub entries: Vec<Entry>,
+    /// How many locations there are, as far as the text shows.
+    pub locations: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Entry {
+    /// `@1 := e`, bound as `set(@1, e)`.
+    Stored(usize),
+    /// `x := e`.
+    Bound,
+    /// `x := □`, a parameter. It is bound as `x = x`, which has every type.
+    Unknown,
+    /// `x <= □`, a variable of an `mdo` that has no result yet. It is bound likewise.
+    Pending,
+}
+
+/// A definition, with the entries of its `with` clause.
+type Defined = (Var, Term, Vec<Entry>);
+
+/// In an interactive `entry`, a lone expression defines `_`.
+pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Parsed> {
     let (tokens, ranges) = tokens(cx, source)?;
     let grammar = Grammar { source, ranges: &ranges, depth: Cell::new(0), fatal: Cell::new(None) };
     let poll = || cx.poll();
     let is_expression = entry && !matches!(tokens[..], [] | [Token::Name(_), Token::Mark("="), ..]);
     let parser = if is_expression { grammar.lone_expression(&poll) } else { grammar.file(&poll) };
-    let (definitions, errors) = parser.parse(&tokens).into_output_errors();
+    let (all, errors) = parser.parse(&tokens).into_output_errors();
     grammar.fatal.take().map_or(Ok(()), Err)?;
     Fault::all(errors.iter().map(|error| grammar.fault(error)))?;
-    Ok(definitions.unwrap_or_default())
+
+    let mut locations = (tokens.iter().zip(&ranges))
+        .filter_map(|(token, range)| match token {
+            Token::Location(index) => Some((index + 1, source.span(range.clone()))),
+            _ => None,
+        })
+        .peekable();
+    let mut parsed = Parsed { definitions: Vec::new(), configured: None };
+    for (index, (var, term, entries)) in all.into_iter().flatten().enumerate() {
+        let own =
+            std::iter::from_fn(|| locations.next_if(|(_, span)| term.span.to(*span) == term.span));
+        let locations = own.map(|(number, _)| number).max().unwrap_or(0);
+        if locations > 0 || !entries.is_empty() {
+            if !is_expression && !var.name.symbol.is("main") {
+                let message = "only `main` can mention a location or have a `with` clause";
+                return Err(Fault::syntax(message)
+                    .at(var.name.span)
+                    .hint("`new(e)` makes a location"));
+            }
+            parsed.configured = Some(Configured { index, entries, locations });
+        }
+        parsed.definitions.push((var, term));
+    }
+    Ok(parsed)
 }
 
 struct Grammar<'a> {
@@ -66,6 +123,24 @@ fn commas<'s, T: 's>(
     item.separated_by(mark(",")).at_least(least).collect().boxed()
 }
 
+/// A sequence of the formal syntax, in which `∅` is nothing.
+fn sequence<'s, T: 's>(item: impl Parser<'s, Tokens<'s>, T, Extra<'s>> + 's) -> Rule<'s, Vec<T>> {
+    let nothing = mark("∅").labelled("a name").map(|()| None);
+    commas(item.map(Some).or(nothing), 0).map(|items| items.into_iter().flatten().collect()).boxed()
+}
+
+/// The sign of a binding in a record or a `let`, for which the formal syntax has a colon.
+fn equals<'s>() -> Rule<'s, ()> {
+    mark("=").or(mark(":")).labelled("`=`").boxed()
+}
+
+/// `let` or `mdo`, from its bindings and its body.
+fn block(form: fn(Vec<Var>) -> Form, bindings: Vec<(Var, Term)>, body: Term) -> (Form, Vec<Term>) {
+    let (vars, mut parts): (Vec<_>, Vec<_>) = bindings.into_iter().unzip();
+    parts.push(body);
+    (form(vars), parts)
+}
+
 impl<'s> Grammar<'s> {
     fn span(&self, tokens: SimpleSpan) -> Span {
         let end = self.ranges.last().map_or(0, |last| last.end);
@@ -86,7 +161,12 @@ impl<'s> Grammar<'s> {
                 let mut words: Vec<_> = words.collect();
                 words.sort();
                 words.dedup();
-                Fault::expected(&words, found.as_deref().map(Token::to_string).as_deref())
+                let fault =
+                    Fault::expected(&words, found.as_deref().map(Token::to_string).as_deref());
+                match found.as_deref() {
+                    Some(Token::Mark(";")) => fault.hint("`,` separates bindings, and nothing separates definitions; `;` belongs in `mdo(…; e)`, `let(…; e)` and `[…; …]`"),
+                    _ => fault,
+                }
             }
         };
         fault.at(self.span(*error.span()))
@@ -101,7 +181,7 @@ impl<'s> Grammar<'s> {
         self.name().map(Var::fresh).boxed()
     }
 
-    fn file(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<(Var, Term)>> {
+    fn file(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<Defined>> {
         let start = self.var().then_ignore(mark("=")).labelled("a definition");
         // After an error, reading goes on at the next definition that starts a line.
         let starts_line =
@@ -115,15 +195,50 @@ impl<'s> Grammar<'s> {
             self.depth.set(0);
             Ok(var)
         });
-        let definition = head.then(self.expression(poll)).then_ignore(next).map(Some);
+        let definition = head.then(self.configuration(poll)).then_ignore(next);
+        let definition = definition.map(|(var, (term, entries))| Some((var, term, entries)));
         let all = definition.recover_with(via_parser(skip)).repeated().collect::<Vec<_>>();
         all.map(|all| all.into_iter().flatten().collect()).boxed()
     }
 
-    fn lone_expression(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<(Var, Term)>> {
-        let main =
-            |term: Term| vec![(Var::fresh(Name { symbol: "_".into(), span: term.span }), term)];
-        self.expression(poll).map(main).boxed()
+    fn lone_expression(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<Defined>> {
+        let name = |term: &Term| Name { symbol: "_".into(), span: term.span };
+        let main = move |(term, entries)| vec![(Var::fresh(name(&term)), term, entries)];
+        self.configuration(poll).map(main).boxed()
+    }
+
+    /// An expression and its `with` clause, if it has one.
+    fn configuration(&'s self, poll: Poll<'s>) -> Rule<'s, (Term, Vec<Entry>)> {
+        let term = self.expression(poll);
+        let location = select! { Token::Location(index) => index }.labelled("a location");
+        let location = location.map_with(|index, extra| (index, self.span(extra.span())));
+        let stored =
+            location.then_ignore(mark(":=")).then(term.clone()).map(|((index, span), content)| {
+                let var =
+                    Var::fresh(Name { symbol: Symbol::new(&format!("@{}", index + 1)), span });
+                let parts = [Term::constant(Constant::Location(index), span), content];
+                (
+                    (var, Term::new(Form::Primitive(Primitive::Set), parts, span)),
+                    Entry::Stored(index),
+                )
+            });
+        let sign = mark(":=").to(Entry::Unknown).or(arrow().to(Entry::Pending));
+        let open = self.var().then(sign).then_ignore(mark("□"));
+        let open = open.map(|(var, entry)| ((var, var.at(var.name.span)), entry));
+        let bound =
+            self.var().then_ignore(mark(":=")).then(term.clone()).map(|own| (own, Entry::Bound));
+        // It is no keyword, so it may also start the next definition.
+        let with = just(Token::Name("with")).labelled("an operator").then(mark("=").not());
+        let clause = with.ignore_then(commas(choice((stored, open, bound)), 1));
+        let whole = term.then(clause.or_not()).map_with(|(body, clause), extra| match clause {
+            None => (body, Vec::new()),
+            Some(clause) => {
+                let (bindings, entries) = clause.into_iter().unzip();
+                let (form, parts) = block(Form::Let, bindings, body);
+                (Term::new(form, parts, self.span(extra.span())), entries)
+            }
+        });
+        whole.boxed()
     }
 
     /// Counts the nesting of a rule. Where such a rule fails its whole definition does, so only
@@ -204,15 +319,10 @@ impl<'s> Grammar<'s> {
 
     /// The forms that reach as far right as they can.
     fn open(&'s self, inner: Rule<'s, Term>) -> Rule<'s, Term> {
-        let block = |keyword, sign: Rule<'s, ()>, least, form: fn(Vec<Var>) -> Form| {
+        let binder = |keyword, sign: Rule<'s, ()>, least, form: fn(Vec<Var>) -> Form| {
             let bindings = commas(self.var().then_ignore(sign).then(inner.clone()), least);
-            let whole =
-                mark(keyword).ignore_then(bindings).then_ignore(mark("in")).then(inner.clone());
-            self.spanned(whole.map(move |(bindings, body)| {
-                let (vars, mut parts): (Vec<_>, Vec<_>) = bindings.into_iter().unzip();
-                parts.push(body);
-                (form(vars), parts)
-            }))
+            let whole = bindings.delimited_by(mark(keyword), mark("in")).then(inner.clone());
+            self.spanned(whole.map(move |(bindings, body)| block(form, bindings, body)))
         };
         let parameters = self.var().repeated().at_least(1).collect::<Vec<_>>();
         let function =
@@ -225,13 +335,14 @@ impl<'s> Grammar<'s> {
             group(["if", "then", "else"].map(|word| mark(word).ignore_then(inner.clone())));
         let conditional = self.spanned(branches.map(|parts| (Form::If, parts.to_vec())));
         let (local, monadic) =
-            (block("let", mark("="), 1, Form::Let), block("mdo", arrow(), 0, Form::Mdo));
+            (binder("let", mark("="), 1, Form::Let), binder("mdo", arrow(), 0, Form::Mdo));
         choice((local, monadic, function, conditional)).boxed()
     }
 
     fn atom(&'s self, inner: Rule<'s, Term>) -> Rule<'s, Term> {
         let constant = select! {
             Token::Str(text) => Constant::Str(text),
+            Token::Location(index) => Constant::Location(index),
             Token::Mark("true") => Constant::Bool(true),
             Token::Mark("false") => Constant::Bool(false),
         };
@@ -248,7 +359,7 @@ impl<'s> Grammar<'s> {
             .map(Form::Constant)
             .or(self.var().map(Form::Var))
             .map(|form| (form, Vec::new()));
-        let fields = commas(self.name().then_ignore(mark("=")).then(inner.clone()), 0);
+        let fields = sequence(self.name().then_ignore(equals()).then(inner.clone()));
         let record = fields.delimited_by(mark("{"), mark("}")).map(|fields| {
             let (names, parts) = fields.into_iter().unzip();
             (Form::Record(names), parts)
@@ -257,7 +368,28 @@ impl<'s> Grammar<'s> {
             .clone()
             .delimited_by(mark("("), mark(")"))
             .map(|term| (term.form.clone(), term.parts.clone()));
-        self.spanned(choice((leaf, record, parenthesised, self.mixin(inner))))
+        // Rule (A) writes `ret{o}`.
+        let ret =
+            self.var().filter(|var| var.name.symbol.is("ret")).map(|var| var.at(var.name.span));
+        let ret = ret
+            .then_ignore(mark("{").labelled("an operator").rewind())
+            .then(self.spanned(record.clone()));
+        let ret = ret.map(|(ret, record)| (Form::Call, vec![ret, record]));
+        let formal = |keyword, sign: Rule<'s, ()>, form: fn(Vec<Var>) -> Form| {
+            let bindings = sequence(self.var().then_ignore(sign).then(inner.clone()));
+            (bindings.then_ignore(mark(";")).then(inner.clone()))
+                .delimited_by(mark(keyword).then(mark("(")), mark(")"))
+                .map(move |(bindings, body)| block(form, bindings, body))
+        };
+        let formal = formal("let", equals(), Form::Let).or(formal("mdo", arrow(), Form::Mdo));
+        self.spanned(choice((
+            ret.boxed(),
+            leaf,
+            record,
+            parenthesised,
+            formal.boxed(),
+            self.mixin(inner),
+        )))
     }
 
     fn mixin(&'s self, inner: Rule<'s, Term>) -> Rule<'s, (Form, Vec<Term>)> {
@@ -284,6 +416,16 @@ impl<'s> Grammar<'s> {
         // The paper's Examples 3 and 4 leave out the `end` before a parenthesis.
         let close = mark("end").or(mark(")").rewind()).labelled("`end`");
         let sections = section.repeated().collect::<Vec<_>>().delimited_by(mark("mix"), close);
+        // In `[ι; Δ]`, only its capital tells a component name from a variable.
+        let iota = self.var().then_ignore(mark(":")).then(self.name());
+        let iota = sequence(iota.map(|(var, name)| Component::Deferred(name, var)));
+        let by_case = |name: Name| match name.symbol.name().starts_with(char::is_uppercase) {
+            true => Defines::Export(name),
+            false => Defines::Local(Var::fresh(name)),
+        };
+        let delta = sequence(defined(self.name().map(by_case).boxed()));
+        let formal = iota.then_ignore(mark(";")).then(delta).delimited_by(mark("["), mark("]"));
+        let sections = sections.or(formal.map(|(iota, delta)| vec![iota, delta]));
         let assemble = |sections: Vec<Vec<Component>>| {
             let (mut deferred, mut defined) = (Vec::new(), (Vec::new(), Vec::new()));
             for component in sections.into_iter().flatten() {

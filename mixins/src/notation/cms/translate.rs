@@ -41,13 +41,14 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         self.globals.get(&var).copied().unwrap_or(var.name.symbol).into()
     }
 
-    fn constant(&self, constant: &Constant) -> Value<'gc> {
-        match constant {
+    /// A location in the text has no value on the kernel: only rewriting has a store for it.
+    fn constant(&self, constant: &Constant) -> Option<Value<'gc>> {
+        Some(match constant {
             Constant::Int(number) => Value::Int(*number),
             Constant::Bool(holds) => Value::boolean(*holds),
             Constant::Str(text) => self.cx.string(text),
-            Constant::Location(_) => unreachable!("no source text has a location"),
-        }
+            Constant::Location(_) => return None,
+        })
     }
 
     /// A new suspension for the definition of a variable. A function gets its name from it.
@@ -71,8 +72,8 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         let cx = self.cx;
         Ok(match &term.form {
             Form::Var(var) if !self.siblings.contains(var) => self.name(*var),
-            Form::Constant(constant) => {
-                cx.quote(Suspension::evaluated(cx, self.constant(constant)).value())
+            Form::Constant(constant) if let Some(value) = self.constant(constant) => {
+                cx.quote(Suspension::evaluated(cx, value).value())
             }
             _ => call(cx, "%delay", [thunk(cx, [self.value(term)?])]),
         })
@@ -89,7 +90,9 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         Ok(match &term.form {
             Form::Var(var) if self.siblings.contains(var) => self.name(*var),
             Form::Var(var) => call(cx, "%force", [self.name(*var)]),
-            Form::Constant(constant) => cx.quote(self.constant(constant)),
+            Form::Constant(constant) => self
+                .constant(constant)
+                .map_or_else(|| call(cx, "%no-store", []), |own| cx.quote(own)),
             Form::Record(names) => {
                 let layout =
                     cx.quote(record::layout(cx, names.iter().map(|own| own.symbol).collect()));

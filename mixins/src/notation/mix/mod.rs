@@ -11,6 +11,7 @@ mod natives;
 mod parser;
 mod pattern;
 mod reader;
+mod steps;
 mod syntax;
 mod translate;
 
@@ -22,8 +23,10 @@ use marquetry_core::{
 use self::reader::{Entry, Reader};
 use self::syntax::File;
 use self::translate::Translator;
+use crate::mechanism::close::close;
 use crate::mechanism::constraint::Sort;
 use crate::mechanism::cycle::Reason;
+use crate::mechanism::derivation::Derivation;
 use crate::mechanism::instance::Instance;
 use crate::mechanism::location::{Location, demand};
 use crate::mechanism::projection::project;
@@ -137,13 +140,18 @@ fn translate<'gc>(
 fn definitions<'gc>(cx: Cx<'gc>, file: &File, otherwise: Option<Symbol>) -> Result<Program<'gc>> {
     let name = strategy::chosen(cx, file.strategy.map(|own| own.0).or(otherwise));
     let span = file.strategy.filter(|own| own.0 == name).map_or(Span::NONE, |own| own.1);
-    let start = move |m: &mut Machine<'gc>, top: Mixin<'gc>| {
-        strategy::require(m.cx(), name).map_err(|fault| fault.at(span))?;
-        m.then(|m, _, top| run(m, top), &[]);
-        crate::mechanism::close::close(m, top, Strategy::lazy(m.cx()))
-    };
-    let start = Primitive::control(cx, "run", start);
-    translate(cx, name, |own| Ok(list![cx, list![cx, start, own.structure(&file.items)?]]))
+    translate(cx, name, |own| {
+        let (top, figure) = (own.structure(&file.items)?, own.figure);
+        let start = move |m: &mut Machine<'gc>, top: Mixin<'gc>| {
+            strategy::require(m.cx(), name).map_err(|fault| fault.at(span))?;
+            figure.inspect(|&figure| Derivation::begin(m.cx(), figure, data::style));
+            // In a step of its own, so that a trace shows the `close` as over when the run starts.
+            m.then(|m, _, top| run(m, top), &[]);
+            m.then(|m, _, top| close(m, Mixin::of(top), Strategy::lazy(m.cx())), &[]);
+            Ok(Step::value(top))
+        };
+        Ok(list![cx, list![cx, Primitive::control(cx, "run", start), top]])
+    })
 }
 
 fn run<'gc>(m: &mut Machine<'gc>, top: Value<'gc>) -> Result<Step<'gc>> {

@@ -9,10 +9,15 @@ use crate::mechanism::effects::binding::needed_too_early;
 use crate::mechanism::effects::record::SHOWN_DEPTH;
 use crate::mechanism::held::{Held, deeper};
 
+/// What each location holds. A `with` clause may leave gaps.
+pub(crate) type Store = im::OrdMap<usize, Term>;
+
 #[derive(Clone)]
 pub(crate) struct Configuration {
     /// `μ`.
-    pub store: Vec<Term>,
+    pub store: Store,
+    /// How many locations there are.
+    pub locations: usize,
     /// `e`.
     pub fragment: Term,
     /// `E`, outermost first: each is an `mdo` whose first computation is the hole.
@@ -28,14 +33,13 @@ pub(crate) struct Transition {
 pub(crate) enum Effect {
     None,
     Bound(Var, Term),
-    Stored(usize),
     Printed(String),
     Done(Term),
 }
 
 impl Configuration {
     pub(crate) fn initial(program: Term) -> Self {
-        Self { store: Vec::new(), fragment: program, context: Vec::new() }
+        Self { store: Store::new(), locations: 0, fragment: program, context: Vec::new() }
     }
 
     /// One step of `↦`, if the fragment is a computational redex that is not bad.
@@ -55,7 +59,9 @@ impl Configuration {
                 Some(mdo) => {
                     let vars = mdo.form.binders();
                     let rho = tie(cx, &vars[..1], &redex.parts, |_| Some(vars[0].at(redex.span)))?;
-                    self.store = rho.apply_all(cx, &self.store)?;
+                    let substituted =
+                        |(index, term): (&usize, _)| Ok((*index, rho.apply(cx, term)?));
+                    self.store = self.store.iter().map(substituted).collect::<Result<_>>()?;
                     let rest = rho.apply_all(cx, &mdo.parts[1..])?;
                     let (next, bound) =
                         (rest[0].clone(), Effect::Bound(vars[0], redex.parts[0].clone()));
@@ -68,15 +74,20 @@ impl Configuration {
                 }
             },
             (Form::Primitive(Primitive::New), _) => {
-                self.store.push(redex.parts[0].clone());
-                ("I.1", Effect::Stored(self.store.len() - 1), location(self.store.len() - 1))
+                self.store.insert(self.locations, redex.parts[0].clone());
+                self.locations += 1;
+                ("I.1", Effect::None, location(self.locations - 1))
             }
             (Form::Primitive(Primitive::Get), Some(&Form::Constant(Constant::Location(index)))) => {
-                ("I.2", Effect::None, ret(self.store[index].clone()))
+                (
+                    "I.2",
+                    Effect::None,
+                    ret(self.store.get(&index).ok_or_else(|| empty(index).at(redex.span))?.clone()),
+                )
             }
             (Form::Primitive(Primitive::Set), Some(&Form::Constant(Constant::Location(index)))) => {
-                self.store[index] = redex.parts[1].clone();
-                ("I.3", Effect::Stored(index), location(index))
+                self.store.insert(index, redex.parts[1].clone());
+                ("I.3", Effect::None, location(index))
             }
             (Form::Primitive(Primitive::Print), _) => {
                 let line = self.show(simplifier, &redex.parts[0], false)?;
@@ -99,6 +110,10 @@ impl Configuration {
             (simplifier.observer)("err", &head.term, &stuck)?;
             let [running, needed] = [0, index].map(|at| vars[at].bound_to(&mdo.parts[at]));
             return Err(needed_too_early(simplifier.cx, running, needed, index == 0).at(stuck.span));
+        }
+        if let Form::Var(var) = stuck.form {
+            (simplifier.observer)("err", &head.term, &stuck)?;
+            return Err(no_value(var).at(stuck.span));
         }
         Err(delta(&stuck).and_then(Result::err).unwrap_or_else(|| {
             Fault::new(Code::TYPE, "no rule applies to this term").at(stuck.span)
@@ -152,6 +167,17 @@ impl Configuration {
         }
         Ok(())
     }
+}
+
+fn empty(index: usize) -> Fault {
+    Fault::new(Code::UNBOUND, format!("the store has nothing at `@{}`", index + 1))
+        .hint(format!("say what it holds: `main = … with @{} := e`", index + 1))
+}
+
+/// (err), for a variable of a `with` clause.
+pub(crate) fn no_value(var: Var) -> Fault {
+    Fault::new(Code::CYCLE, format!("`{}` is needed before it has a value", var.name.symbol))
+        .related(var.name.span, "it is left open here")
 }
 
 /// Whether a record is inside itself, or deeper than printing goes.

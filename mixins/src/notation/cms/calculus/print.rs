@@ -22,6 +22,8 @@ pub(crate) struct Printer<'gc> {
     taken: FxHashSet<String>,
     /// The last suffix given to a name in scope.
     suffixes: FxHashMap<String, usize>,
+    /// The locations that have been written, with repeats.
+    pub locations: Vec<usize>,
 }
 
 impl<'gc> Printer<'gc> {
@@ -37,14 +39,40 @@ impl<'gc> Printer<'gc> {
     }
 
     fn print(cx: Cx<'gc>, term: &Term, broken: bool) -> Result<String> {
-        let taken = Primitive::ALL.iter().map(|own| own.text().to_owned()).collect();
-        let (names, suffixes) = Default::default();
-        let mut printer = Self { cx, text: String::new(), names, taken, suffixes };
+        let mut printer = Self::new(cx);
         for var in term.free() {
             printer.name(*var);
         }
         printer.scoped(term, broken)?;
         Ok(printer.text)
+    }
+
+    /// A printer for several terms that share their free variables, which must be declared.
+    pub(crate) fn new(cx: Cx<'gc>) -> Self {
+        let taken = Primitive::ALL.iter().map(|own| own.text().to_owned()).collect();
+        let (text, names, suffixes, locations) = Default::default();
+        Self { cx, text, names, taken, suffixes, locations }
+    }
+
+    /// The name of a free variable. A new one gets a name that `fits`, and a top-level one its own.
+    pub(crate) fn declare(
+        &mut self,
+        var: Var,
+        is_global: bool,
+        fits: impl Fn(&str) -> bool,
+    ) -> String {
+        if is_global {
+            self.taken.insert(var.name.symbol.to_string());
+            self.names.insert(var, var.name.symbol.to_string());
+        }
+        while !self.names.get(&var).is_some_and(|name| is_global || fits(name)) {
+            self.name(var);
+        }
+        self.names[&var].clone()
+    }
+
+    pub(crate) fn text(&mut self, term: &Term) -> Result<String> {
+        self.scoped(term, false).map(|()| std::mem::take(&mut self.text))
     }
 
     /// Names a variable, and returns its name in the scope outside.
@@ -109,7 +137,10 @@ impl<'gc> Printer<'gc> {
             Form::Constant(Constant::Int(number)) => self.put(number),
             Form::Constant(Constant::Bool(holds)) => self.put(holds),
             Form::Constant(Constant::Str(text)) => self.put(quoted(text)),
-            Form::Constant(Constant::Location(index)) => self.put('@').put(index + 1),
+            Form::Constant(Constant::Location(index)) => {
+                self.locations.push(*index);
+                self.put('@').put(index + 1)
+            }
             Form::Record(names) => {
                 self.put("{");
                 for (index, (name, part)) in names.iter().zip(parts).enumerate() {

@@ -14,6 +14,10 @@ use crate::mechanism::held::Held;
 pub(crate) struct Known(im::OrdMap<Var, (Term, bool)>);
 
 impl Known {
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> {
+        self.0.keys().copied()
+    }
+
     pub(crate) fn define(&mut self, vars: &[Var], terms: &[Term]) {
         for group in groups(vars, terms) {
             for member in group.members {
@@ -217,8 +221,13 @@ fn sum(cx: Cx<'_>, left: &Term, right: &Term, span: Span) -> Result<Term> {
     let by_name: FxHashMap<_, _> = deferred.iter().map(|(name, var)| (name.symbol, *var)).collect();
     let sharing = |(name, var): (Name, Var)| Some((var, *by_name.get(&name.symbol)?));
     let shared: FxHashMap<_, _> = components(right).0.into_iter().filter_map(sharing).collect();
+    let named: FxHashMap<_, _> = shared.iter().map(|(right, left)| (*left, right.name)).collect();
     let right =
         right.renamed(cx, |var| shared.get(&var).copied().unwrap_or(Var::fresh(var.name)))?;
+    // A shared `_` may now be mentioned, so it takes the name that the right operand had for it.
+    for (_, var) in deferred.iter_mut().filter(|(_, var)| var.is_wildcard()) {
+        var.name = named.get(var).copied().unwrap_or(var.name);
+    }
     let (more_deferred, more_definitions) = components(&right);
     deferred.extend(more_deferred.iter().filter(|(name, _)| !by_name.contains_key(&name.symbol)));
     definitions.extend(more_definitions);
@@ -237,6 +246,9 @@ fn freeze(mixin: &Term, name: Name) -> Option<Term> {
     let index = position(&definitions, name)?;
     let frozen = definitions[index];
     var.name.span = frozen.name().span;
+    if var.is_wildcard() {
+        var.name.symbol = name.symbol;
+    }
     definitions[index].defines = Defines::Local(var);
     definitions.insert(index + 1, Definition { computational: false, ..frozen });
     parts.insert(index + 1, var.at(frozen.name().span));

@@ -50,7 +50,7 @@ pub(crate) enum Constant {
     Int(i64),
     Bool(bool),
     Str(Rc<str>),
-    /// An index into the store. No source text has one.
+    /// An index into the store.
     Location(usize),
 }
 

@@ -26,6 +26,7 @@ impl Inference {
     /// Infers the definitions of a file. One that is ill typed does not hide the errors of others.
     pub(crate) fn define(&mut self, cx: Cx<'_>, vars: &[Var], terms: &[Term]) -> Result<()> {
         let mut faults = Vec::new();
+        self.sigma.clear();
         for group in groups(vars, terms) {
             let before = self.clone();
             let typed = self.generalised(cx, &group.members, vars, terms, |graph, first| {

@@ -7,11 +7,12 @@ mod structure;
 use marquetry_core::{Code, Cx, Env, Fault, Primitive, Result, Span, Symbol, Value, list};
 use rustc_hash::FxHashMap;
 
-use super::data;
 use super::lexer::{too_large, unsupported};
 use super::literal::negated;
 use super::pattern::distinct;
 use super::syntax::{Expr, Kind, Literal, Name, OPERATORS, precedence};
+use super::{data, steps};
+use crate::mechanism::derivation::{Figure, Rule};
 use crate::mechanism::held::deeper;
 use crate::mechanism::projection;
 
@@ -25,6 +26,8 @@ pub(super) struct Translator<'gc> {
     /// For each enclosing tying, the names in it that only an export can bind.
     tyings: Vec<Vec<Name>>,
     unbound: Vec<Fault>,
+    /// Under `--steps`, the semantics that the code so far needs.
+    pub(super) figure: Option<Figure>,
 }
 
 /// The mixin operators, which are plain names unless their bracket follows.
@@ -51,7 +54,12 @@ impl<'gc> Translator<'gc> {
         globals: Vec<Symbol>,
     ) -> Self {
         let scope = globals.into_iter().map(|name| (name, 1)).collect();
-        Self { cx, library, strategy, scope, tyings: Vec::new(), unbound: Vec::new() }
+        let figure = cx.setting("steps").map(|_| steps::figure_of(&strategy.name()));
+        Self { cx, library, strategy, scope, tyings: Vec::new(), unbound: Vec::new(), figure }
+    }
+
+    fn goal(&self, rule: Option<Rule>, code: Value<'gc>) -> Value<'gc> {
+        if self.figure.is_some() { steps::goal(self.cx, rule, code) } else { code }
     }
 
     /// Fails with every name that nothing binds.
@@ -125,6 +133,7 @@ impl<'gc> Translator<'gc> {
     fn named(&mut self, name: Option<Symbol>, expr: &Expr) -> Translation<'gc> {
         self.cx.poll()?;
         let code = deeper(|| self.kind(name, &expr.kind, expr.span))?;
+        let code = rule_of(&expr.kind).map_or(code, |rule| self.goal(Some(rule), code));
         Ok(if matches!(code, Value::Pair(_) | Value::Symbol(_)) {
             self.cx.at(expr.span, code)
         } else {
@@ -238,10 +247,15 @@ impl<'gc> Translator<'gc> {
             }
             _ => self.expr(subject)?,
         };
-        let select = Primitive::control(cx, "select", data::select).into();
+        let select = Primitive::control(
+            cx,
+            "select",
+            if self.figure.is_some() { steps::select } else { data::select },
+        )
+        .into();
         for &(name, span) in names {
             let site = projection::site(cx, name, data::route, select);
-            code = cx.at(subject.span.to(span), list![cx, site, code]);
+            code = cx.at(subject.span.to(span), self.goal(None, list![cx, site, code]));
         }
         Ok(code)
     }
@@ -286,10 +300,23 @@ impl<'gc> Translator<'gc> {
         match mark {
             "&&" => self.cx.form("if", [self.call("%test", [left]), right, Value::False]),
             "||" => self.cx.form("if", [self.call("%test", [left]), Value::True, right]),
+            "<-" => self.goal(Some(Rule::SUM), self.call("%<-", [left, right])),
             "@@" => list![self.cx, left, right],
             _ => self.call(&format!("%{mark}"), [left, right]),
         }
     }
+}
+
+fn rule_of(kind: &Kind) -> Option<Rule> {
+    Some(match kind {
+        Kind::Structure(_) => Rule::STRUCTURE,
+        Kind::Rename(..) => Rule::RENAME,
+        Kind::Hide(..) => Rule::HIDE,
+        Kind::Freeze(..) => Rule::FREEZE,
+        Kind::FreezeAll(_) => Rule::FREEZE_ALL,
+        Kind::Close(_) => Rule::CLOSE,
+        _ => return None,
+    })
 }
 
 fn integer<'gc>(number: i128, span: Span) -> Result<Value<'gc>> {

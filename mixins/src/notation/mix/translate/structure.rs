@@ -6,6 +6,7 @@ use marquetry_core::{Result, Symbol, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Translation, Translator};
+use crate::mechanism::derivation::Figure;
 use crate::mechanism::forms;
 use crate::mechanism::structure::{Component, Role, Shape};
 use crate::notation::mix::lexer::is_capitalised;
@@ -72,8 +73,11 @@ impl<'gc> Translator<'gc> {
                         .try_for_each(|binding| self.define(binding, &mut components))?;
                 }
                 Item::Mixin((name, span), value) => {
-                    let component =
-                        Component { submixin: true, ..Component::new(Role::Export, *name, *span) };
+                    let component = Component {
+                        submixin: true,
+                        expression: value.span,
+                        ..Component::new(Role::Export, *name, *span)
+                    };
                     components.push((component, self.expr(value)?));
                 }
                 Item::Val((name, span), annotation) => {
@@ -90,13 +94,17 @@ impl<'gc> Translator<'gc> {
                 }
                 Item::Signature(..) => {}
                 Item::Expression(expr) => {
-                    components.push((
-                        Component::new(Role::Local, "_".into(), expr.span),
-                        self.expr(expr)?,
-                    ));
+                    let component = Component::new(Role::Local, "_".into(), expr.span);
+                    components
+                        .push((Component { expression: expr.span, ..component }, self.expr(expr)?));
                 }
                 Item::Types(own) => types.extend_from_slice(own),
-                Item::Constraints(own) => declared.extend_from_slice(own),
+                Item::Constraints(own) => {
+                    let is_trigger = own.iter().any(|clause| clause.trigger);
+                    let needed = if is_trigger { Figure::Triggered } else { Figure::Ordered };
+                    self.figure = self.figure.map(|figure| figure.max(needed));
+                    declared.extend_from_slice(own);
+                }
             }
         }
         self.leave(&names);
@@ -116,7 +124,14 @@ impl<'gc> Translator<'gc> {
         components: &mut Vec<(Component, Value<'gc>)>,
     ) -> Result<()> {
         let (cx, pattern, value) = (self.cx, &binding.pattern, self.value(binding)?);
-        let component = |name: Symbol, span| Component::new(Role::Export, name, span);
+        let is_plain =
+            binding.parameters.is_empty() && matches!(*pattern.form, Form::Name(_) | Form::Any);
+        let expression =
+            if is_plain { binding.value.span } else { pattern.span.to(binding.value.span) };
+        let component = |name: Symbol, span| Component {
+            expression,
+            ..Component::new(Role::Export, name, span)
+        };
         let anonymous = component("_".into(), pattern.span);
         match *pattern.form {
             Form::Name(name) => {
