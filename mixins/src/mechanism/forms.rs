@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use marquetry_core::{
     Code, Cx, Fault, Library, Machine, Pair, Primitive, Rest, Result, Span, Step, Symbol, Value,
-    list,
+    code, kit::Global, list,
 };
 
 use super::constraint::{Declared, Sort};
 use super::freeze::{self, Tying};
 use super::structure::{Component, MIXIN, Mixin, Role, Shape};
-use super::{frame, operators, projection};
+use super::{MIXIN_DELETE, MIXIN_HIDE, MIXIN_RENAME, frame, operators, projection};
 
 const MIXIN_FORM: &str = "(mixin (deferred name…) (export name value) (local name value) …)";
 const FREEZE: &str = "(freeze mixin name… (name value)…)";
@@ -79,7 +79,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.syntax(
         HIDE,
         "Removes exports. Their bindings stay, with their effects.",
-        |cx, operands| with_names(cx, operands, HIDE, "mixin-hide"),
+        |cx, operands| with_names(cx, operands, HIDE, MIXIN_HIDE),
     );
     lib.control(
         "(mixin-hide mixin names)",
@@ -91,7 +91,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.syntax(
         DELETE,
         "Removes exports, and their definitions and effects too unless they have been frozen.",
-        |cx, operands| with_names(cx, operands, DELETE, "mixin-delete"),
+        |cx, operands| with_names(cx, operands, DELETE, MIXIN_DELETE),
     );
     lib.control(
         "(mixin-delete mixin names)",
@@ -202,7 +202,7 @@ pub(crate) fn structure_of<'gc>(cx: Cx<'gc>, shape: Shape, values: Vec<Value<'gc
             Ok(Step::value(Mixin::structure(m.cx(), m.here(), shape, &code)))
         },
     );
-    list![cx, make, cx.quote(shape); functions]
+    code!(cx => (,make (quote ,shape) . ,functions))
 }
 
 /// Gives a `lambda` the name of its component, for backtraces.
@@ -305,7 +305,8 @@ pub(crate) fn freeze_code<'gc>(
         }
         freeze::freeze(cx, m.here(), mixin, &tyings).map(Step::value)
     };
-    list![cx, Primitive::control(cx, "freeze", freeze).sees_env(), mixin, cx.quote(expressions)]
+    let freeze = Primitive::control(cx, "freeze", freeze).sees_env();
+    code!(cx => (,freeze ,mixin (quote ,expressions)))
 }
 
 /// The mixin that a form was given.
@@ -340,8 +341,10 @@ fn rename_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         let side = ["deferred", "export"].iter().position(|own| side.car().is_symbol(own));
         lists[side.ok_or_else(malformed)?].push(list![cx, cx.name_in(old)?, cx.name_in(new)?]);
     }
-    let [deferred, exports] = lists.map(|pairs| cx.quote(cx.list(pairs)));
-    Ok(cx.form("mixin-rename", [cx.expression_in(mixin), deferred, exports]))
+    let [deferred, exports] = lists;
+    Ok(
+        code!(cx => (,MIXIN_RENAME ,{cx.expression_in(mixin)} (quote (,@deferred)) (quote (,@exports)))),
+    )
 }
 
 fn rename_function<'gc>(
@@ -364,11 +367,11 @@ fn with_names<'gc>(
     cx: Cx<'gc>,
     operands: Value<'gc>,
     usage: &str,
-    function: &str,
+    function: &'static Global,
 ) -> Result<Value<'gc>> {
     let ([mixin], names) = cx.at_least(operands, usage)?;
     names.cells().try_for_each(|cell| cx.name_in(cell).map(drop))?;
-    Ok(cx.form(function, [cx.expression_in(mixin), cx.quote(names)]))
+    Ok(code!(cx => (,function ,{cx.expression_in(mixin)} (quote ,names))))
 }
 
 fn project_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -378,5 +381,5 @@ fn project_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     };
     let fallback = Primitive::control(cx, "project", fallback).into();
     let site = projection::site(cx, cx.name_in(name)?, projection::route, fallback);
-    Ok(list![cx, site, cx.expression_in(mixin)])
+    Ok(code!(cx => (,site ,{cx.expression_in(mixin)})))
 }

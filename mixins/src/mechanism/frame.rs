@@ -2,14 +2,14 @@
 
 use marquetry_core::{
     Code, Computed, Cx, Fault, FromValue, Intrinsic, Machine, Primitive, Result, Span, Step,
-    Symbol, Tuple, TypeDef, Value, list,
+    Symbol, Tuple, TypeDef, Value, code,
 };
 
 use super::constraint::Sort;
 use super::cycle::Reason;
 use super::freeze::Target;
 use super::instance::{Instance, read, read_into};
-use super::interface::listed;
+use super::interface::in_words;
 use super::location::Location;
 use super::structure::{Operator, Shape};
 
@@ -75,8 +75,8 @@ pub(crate) fn function_of_frame<'gc>(
     expression: Value<'gc>,
 ) -> Value<'gc> {
     let frame = Value::symbol("%siblings");
-    let body = cx.form("let-computed", [cx.quote(names), frame, expression]);
-    cx.lambda(Some(name), span, list![cx, frame], list![cx, body])
+    let body = code!(cx => ((let-computed (quote ,names) ,frame ,expression)));
+    cx.lambda(Some(name), span, code!(cx => (,frame)), body)
 }
 
 /// The bare names of a structure's components.
@@ -111,6 +111,6 @@ pub(crate) fn sibling<'gc>(
         _ => Vec::new(),
     };
     Err(Fault::new(Code::UNKNOWN_NAME, format!("no sibling is called `{name}`"))
-        .note(format!("this component can read {}", listed(&present)))
+        .note(format!("this component can read {}", in_words(&present)))
         .suggest(name, present))
 }

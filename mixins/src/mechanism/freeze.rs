@@ -1,10 +1,10 @@
 //! Freeze: deferred components become local bindings.
 
-use marquetry_core::{Code, Computed, Cx, Env, Fault, Result, Span, Symbol, Value};
+use marquetry_core::{Code, Computed, Cx, Env, Fault, Result, Span, Symbol, Value, kit::atoms};
 use rustc_hash::FxHashSet;
 
 use super::frame::{function_of_frame, reader};
-use super::interface::{Interface, listed};
+use super::interface::{Interface, in_words};
 use super::operators;
 use super::structure::{Mixin, Operator};
 
@@ -84,7 +84,7 @@ pub(crate) fn freeze<'gc>(
         ties.push(Tie { name, span: place.or(span), ids, target });
         values.push(code);
     }
-    cx.trace("freeze", || listed(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
+    cx.trace("freeze", || in_words(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
     let changes = ties.iter().map(|tie| 1 + (tie.ids.len() + tie.target.uses().len()) / 8).sum();
     Ok(Mixin::derived(cx, span, (after, changes), Operator::Freeze(ties), &values))
 }
@@ -115,20 +115,11 @@ fn exports_in<'gc>(
     expression: Value<'gc>,
 ) -> (Computed<'gc>, Vec<usize>) {
     let (names, mut used) = (Computed::new(cx), Vec::new());
-    let (mut symbols, mut cells) = (FxHashSet::default(), FxHashSet::default());
-    let mut pending = vec![expression];
-    while let Some(code) = pending.pop() {
-        match code {
-            Value::Pair(cell) if cells.insert(code.address()) => {
-                pending.extend([cell.cdr(), cell.car()]);
-            }
-            Value::Symbol(name) if symbols.insert(name) => {
-                if let Some(member) = interface.export(name) {
-                    names.add(cx, name, reader(cx, used.len()), Value::Nil, &[]);
-                    used.push(member.id);
-                }
-            }
-            _ => {}
+    let mut seen = FxHashSet::default();
+    for name in atoms(expression).filter_map(Value::as_symbol).filter(|&name| seen.insert(name)) {
+        if let Some(member) = interface.export(name) {
+            names.add(cx, name, reader(cx, used.len()), Value::Nil, &[]);
+            used.push(member.id);
         }
     }
     (names, used)

@@ -36,13 +36,3 @@ impl Drop for Held {
         HELD.set(HELD.get() - self.0);
     }
 }
-
-/// Runs one level of a recursive walk, on a new piece of stack if this one is nearly full.
-pub(crate) fn deeper<T>(walk: impl FnOnce() -> T) -> T {
-    const PIECE: usize = 2 << 20;
-    if stacker::remaining_stack().is_some_and(|room| room >= 128 << 10) {
-        return walk();
-    }
-    let _piece = Held::new(PIECE);
-    stacker::grow(PIECE, walk)
-}

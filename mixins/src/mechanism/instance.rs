@@ -4,13 +4,13 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, list,
+    Code, Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, code,
 };
 
 use super::constraint::{Progress, Sort};
 use super::cycle::Reason;
 use super::frame::FRAME;
-use super::interface::{MOST_NAMES, listed};
+use super::interface::{MOST_NAMES, in_words};
 use super::location::{Demands, Location, demand};
 use super::plan::{Binding, Definition, Planned};
 use super::state::Label;
@@ -139,7 +139,7 @@ impl<'gc> Instance<'gc> {
             _ => term.get(id - place.base),
         };
         Ok(match code.cdr() {
-            Value::Env(env) => m.eval(list![cx, code.car(), cx.quote(frame)], env),
+            Value::Env(env) => m.eval(code!(cx => (,{code.car()} (quote ,frame))), env),
             _ => m.apply(code, &[frame]),
         })
     }
@@ -165,7 +165,7 @@ fn unset<'gc>(cx: Cx<'gc>, ty: Type, head: &[Value<'gc>], count: usize) -> Tuple
 
 fn unresolved(mixin: Mixin<'_>, bindings: &[Binding], verb: &str) -> Fault {
     let (interface, holes) = (mixin.interface(), mixin.holes());
-    let message = format!("cannot `{verb}` a mixin that still defers {}", listed(&holes));
+    let message = format!("cannot `{verb}` a mixin that still defers {}", in_words(&holes));
     let members =
         holes.iter().flat_map(|&name| interface.hole(name).into_iter().zip([name; MOST_NAMES]));
     let fault = members.take(MOST_NAMES).fold(
@@ -186,7 +186,7 @@ fn unresolved(mixin: Mixin<'_>, bindings: &[Binding], verb: &str) -> Fault {
         .iter()
         .filter(|(names, ..)| !names.is_empty())
         .fold(fault, |fault, (names, start, end)| {
-            fault.hint(format!("{start} {} {end}", listed(names)))
+            fault.hint(format!("{start} {} {end}", in_words(names)))
         })
 }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Code, Fault, Result, Span, Symbol};
+use marquetry_core::{Code, Fault, Result, Span, Symbol, kit::listed};
 
 /// A B-tree, because a change copies a third of what it would in a hash trie.
 type Table<T> = im::GenericOrdMap<Symbol, T, im::shared_ptr::RcK>;
@@ -140,14 +140,14 @@ impl Interface {
 
 fn absent(verb: &str, name: Symbol, has: &str, present: Vec<Symbol>) -> Fault {
     Fault::new(Code::UNKNOWN_NAME, format!("cannot {verb} `{name}`: the mixin {has} no such name"))
-        .note(format!("it {has} {}", listed(&present)))
+        .note(format!("it {has} {}", in_words(&present)))
         .suggest(name, present)
 }
 
 fn clashes(left: &Interface, right: &Interface) -> Fault {
     let mut names = left.export_names();
     names.retain(|&name| right.export(name).is_some());
-    let message = format!("both operands of this sum define {}", listed(&names));
+    let message = format!("both operands of this sum define {}", in_words(&names));
     let fault = Fault::new(Code::NAME_CLASH, message).labelled("summed here");
     let sides = names.iter().take(MOST_NAMES).flat_map(|&name| {
         [(left, "left"), (right, "right")].map(|(operand, side)| {
@@ -164,12 +164,6 @@ fn clashes(left: &Interface, right: &Interface) -> Fault {
 pub(crate) const MOST_NAMES: usize = 20;
 
 /// Names for a message.
-pub(crate) fn listed(names: &[Symbol]) -> String {
-    let mut shown: Vec<_> = names.iter().take(MOST_NAMES).map(|name| format!("`{name}`")).collect();
-    shown.extend((names.len() > MOST_NAMES).then(|| format!("{} more", names.len() - MOST_NAMES)));
-    match &shown[..] {
-        [] => "nothing".to_owned(),
-        [only] => only.clone(),
-        [others @ .., last] => format!("{} and {last}", others.join(", ")),
-    }
+pub(crate) fn in_words(names: &[Symbol]) -> String {
+    listed(names).quoted().at_most(MOST_NAMES).to_string()
 }

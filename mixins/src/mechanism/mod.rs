@@ -21,9 +21,17 @@ pub(crate) mod state;
 pub(crate) mod strategy;
 pub(crate) mod structure;
 
+marquetry_core::globals! {
+    pub(crate) LIBRARY {
+        CLOSE = "close", FREEZE_ALL = "freeze*",
+        MIXIN_DELETE = "mixin-delete", MIXIN_HIDE = "mixin-hide", MIXIN_RENAME = "mixin-rename",
+    }
+}
+
 pub(crate) fn install(cx: marquetry_core::Cx<'_>) {
     cx.add_code(projection::OPEN_MIXIN);
     let lib = cx.library("Mixins");
+    LIBRARY.bind(lib);
     forms::install(lib);
     inspect::install(lib);
     let lib = lib.section("Mixin strategies");

@@ -3,7 +3,7 @@
 use marquetry_core::{Code, Cx, Fault, Result, Span, Symbol};
 
 pub(crate) use super::freeze::freeze_names;
-use super::interface::{Interface, Member, listed};
+use super::interface::{Interface, Member, in_words};
 use super::structure::{Change, Mixin, Operator};
 
 /// Sharing lets a few sums describe more identifiers than could ever be instantiated.
@@ -142,6 +142,6 @@ fn restrict<'gc>(
         after.remove_export(name);
         after.types.remove(&name);
     }
-    cx.trace(rule, || listed(names));
+    cx.trace(rule, || in_words(names));
     Ok(Mixin::derived(cx, span, (after, names.len()), operator(removed), &[mixin.term().into()]))
 }

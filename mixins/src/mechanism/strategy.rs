@@ -2,17 +2,31 @@
 
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Library, Machine, Map, Primitive, Rest, Result, Root, Step, Symbol,
-    Tuple, Value,
+    Tuple, Value, code, globals, kit::Global,
 };
 
 use super::close::close;
 use super::constraint::Constraint;
-use super::interface::listed;
+use super::interface::in_words;
 use super::structure::Mixin;
 
-/// Each is defined by the function of `strategies.mq` that has its name after a `%`.
-const BUILT_IN: [&str; 8] =
-    ["lazy", "by-name", "eager", "top-down", "lazy-record", "modules", "trigger", "objects"];
+globals! {
+    LIBRARY {
+        LAZY = "%lazy", BY_NAME = "%by-name", EAGER = "%eager", TOP_DOWN = "%top-down",
+        LAZY_RECORD = "%lazy-record", MODULES = "%modules", TRIGGER = "%trigger", OBJECTS = "%objects",
+    }
+}
+
+/// Each with the function of `strategies.mq` that defines it.
+#[rustfmt::skip]
+static BUILT_IN: [(&str, &Global); 8] = [
+    ("lazy", LAZY), ("by-name", BY_NAME), ("eager", EAGER), ("top-down", TOP_DOWN),
+    ("lazy-record", LAZY_RECORD), ("modules", MODULES), ("trigger", TRIGGER), ("objects", OBJECTS),
+];
+
+fn built_in(name: Symbol) -> Option<&'static Global> {
+    BUILT_IN.iter().find(|(own, _)| name.is(own)).map(|&(_, definition)| definition)
+}
 
 const DEFINE: &str = "(define-strategy name (structure (xs) body…) (sum (xs left ys right) body…) (close (xs constraint) body…) (evaluation how))";
 
@@ -20,7 +34,6 @@ const DEFINE: &str = "(define-strategy name (structure (xs) body…) (sum (xs le
 static DEFINED: Root = Root::new();
 /// The name that `use-strategy` gave.
 static CURRENT: Root = Root::new();
-static LIBRARY: Root = Root::new();
 
 #[derive(Clone, Copy)]
 pub(crate) enum Evaluation {
@@ -96,19 +109,18 @@ fn defined(cx: Cx<'_>) -> Map<'_> {
 /// The names of the strategies that a kernel knows: the built-in ones, then its programs' own.
 pub fn strategies(cx: Cx<'_>) -> Vec<String> {
     let own = defined(cx).entries().into_iter().filter_map(|(name, _)| name.as_symbol());
-    let own = own.map(|name| name.to_string());
-    let own = own.filter(|name| !BUILT_IN.contains(&name.as_str()));
-    BUILT_IN.iter().map(|&name| name.to_owned()).chain(own).collect()
+    let own = own.filter(|&name| built_in(name).is_none()).map(|name| name.to_string());
+    BUILT_IN.iter().map(|&(name, _)| name.to_owned()).chain(own).collect()
 }
 
 /// Fails unless a strategy has this name.
 pub(crate) fn require(cx: Cx<'_>, name: Symbol) -> Result<()> {
-    if BUILT_IN.iter().any(|own| name.is(own)) || defined(cx).get(name.into()).is_some() {
+    if built_in(name).is_some() || defined(cx).get(name.into()).is_some() {
         return Ok(());
     }
     let known: Vec<_> = strategies(cx).iter().map(|name| Symbol::new(name)).collect();
     Err(Fault::new(Code::UNKNOWN_NAME, format!("no strategy is called `{name}`"))
-        .note(format!("the strategies are {}", listed(&known)))
+        .note(format!("the strategies are {}", in_words(&known)))
         .suggest(name, known)
         .hint("a .mq file that runs first can add one with `define-strategy`"))
 }
@@ -131,8 +143,7 @@ fn close_as<'gc>(
         return close(m, mixin, Strategy::of(strategy));
     }
     require(cx, name)?;
-    let library = LIBRARY.get(cx).as_env().expect("set at installation");
-    let definition = library.lookup(cx, Symbol::new(&format!("%{name}"))).unwrap_or_default();
+    let definition = built_in(name).map_or(Value::Nil, |own| own.get(cx));
     m.then(|m, saved, name| close_as(m, Mixin::of(saved[0]), name.as_symbol()), &[mixin.into()]);
     Ok(m.apply(definition, &[]))
 }
@@ -166,7 +177,7 @@ fn define_strategy<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>>
             _ => return Err(malformed()),
         }
     }
-    Ok(cx.cons(Primitive::function(cx, "define-strategy", register).into(), cx.list(slots)))
+    Ok(code!(cx => (,{Primitive::function(cx, "define-strategy", register)} ,@slots)))
 }
 
 fn register<'gc>(cx: Cx<'gc>, name: Symbol, evaluation: usize, hooks: Rest<Value<'gc>>) -> Symbol {
@@ -177,7 +188,7 @@ fn register<'gc>(cx: Cx<'gc>, name: Symbol, evaluation: usize, hooks: Rest<Value
 }
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
-    LIBRARY.set(lib.cx(), lib.env().into());
+    LIBRARY.bind(lib);
     lib.section("Mixins").control(
         "(close mixin [strategy])",
         "A fresh instance of a mixin without holes, under the strategy of that name or else the program's.",

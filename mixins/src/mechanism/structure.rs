@@ -94,7 +94,7 @@ impl Shape {
             defined.get(&name).or(deferred.get(&name)).copied().ok_or_else(|| {
                 let names: Vec<_> = components.iter().filter_map(|own| own.identifier).collect();
                 Fault::new(Code::UNKNOWN_NAME, format!("this structure has no component `{name}`"))
-                    .note(format!("it has {}", super::interface::listed(&names)))
+                    .note(format!("it has {}", super::interface::in_words(&names)))
                     .suggest(name, names)
             })
         };

@@ -282,7 +282,7 @@ fn tokens_follow_ocaml() {
         (r#""\u{d800}""#, "error[syntax]"),
         (r#""\u{}""#, "error[syntax]"),
         (r#""\q""#, "error[syntax]"),
-        (r#""\255""#, "error[unsupported]"),
+        (r#""\255""#, "error[syntax]"),
         ("(begin end, 1)", "((), 1)"),
         ("close({ ;; let a = 1;; ;; order a < ext a;; }).a", "1"),
     ]);

@@ -6,6 +6,7 @@ mod generate;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Capture, Code, Cx, Engine, Fault, Kernel, Options, Result, Source, Span};
 
 use self::generate::Generator;
@@ -14,7 +15,6 @@ use super::calculus::compute::{Configuration, Effect};
 use super::calculus::print::Printer;
 use super::calculus::simplify::Simplifier;
 use super::calculus::term::{Constant, Form, Name, Operator, Primitive, Term, Var};
-use crate::mechanism::held::deeper;
 
 /// The steps after which a program is taken not to end.
 const FUEL: usize = 400;

@@ -5,7 +5,7 @@ use marquetry_core::{Cx, FromValue, Library, Machine, Result, Step, Value};
 
 use super::binding::{Binding, Frame, describe};
 use super::suspension::{Suspension, force};
-use super::{computation, function, record};
+use super::{EVALUATE, computation, record};
 use crate::mechanism::instance::{Discipline, Instance};
 use crate::mechanism::structure::Mixin;
 
@@ -42,7 +42,7 @@ fn without_holes<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<Value<'gc>> {
 
 fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
     let cx = m.cx();
-    let (instance, evaluate) = (instantiate(cx, mixin)?, function(cx, "%evaluate"));
+    let (instance, evaluate) = (instantiate(cx, mixin)?, EVALUATE.get(cx));
     let (mut computational, mut bindings) = (Vec::new(), Vec::new());
     for (id, binding) in instance.bindings().iter().enumerate() {
         let component = &binding.component;

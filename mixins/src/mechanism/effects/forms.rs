@@ -1,9 +1,11 @@
 //! The `.mq` forms of computations.
 
-use marquetry_core::{Code, Computed, Cx, Fault, Library, Result, Span, Value, list};
+use marquetry_core::{Code, Computed, Cx, Fault, Library, Result, Value, code};
 
 use super::binding::{Binding, describe};
-use super::{call, function};
+use super::{
+    BIND, COMPUTATION, FRAME, MAKE_EFFECT, MAKE_NEW, MAKE_RET, MAKE_SET, READ, RECORD_SELECT, RUN,
+};
 
 const RET: &str = "(ret expression)";
 const EFFECT: &str = "(effect body…)";
@@ -16,25 +18,19 @@ pub(crate) fn install(lib: Library<'_>) {
     lib.source(include_str!("../../library/computations.mq"));
     lib.syntax(RET, "The computation that yields the expression, which is evaluated when its value is first needed.", |cx, operands| {
         let [expression] = cx.exactly(operands, RET)?;
-        Ok(call(cx, "make-ret", [thunk(cx, [cx.expression_in(expression)])]))
+        Ok(code!(cx => (,MAKE_RET (lambda () ,{cx.expression_in(expression)}))))
     });
     lib.syntax(
         EFFECT,
         "The computation that evaluates the body each time it is run, and yields its value.",
-        |cx, body| {
-            Ok(call(
-                cx,
-                "make-effect",
-                [thunk(cx, body.cells().map(|cell| cx.expression_in(cell)))],
-            ))
-        },
+        |cx, body| Ok(code!(cx => (,MAKE_EFFECT (lambda () . ,body)))),
     );
     lib.syntax(
         NEW,
         "The computation that yields a new location, which holds the expression unevaluated.",
         |cx, operands| {
             let [expression] = cx.exactly(operands, NEW)?;
-            Ok(call(cx, "make-new-ref", [thunk(cx, [cx.expression_in(expression)])]))
+            Ok(code!(cx => (,MAKE_NEW (lambda () ,{cx.expression_in(expression)}))))
         },
     );
     lib.syntax(
@@ -43,19 +39,14 @@ pub(crate) fn install(lib: Library<'_>) {
         |cx, operands| {
             let [location, expression] =
                 cx.exactly(operands, SET)?.map(|cell| cx.expression_in(cell));
-            Ok(call(cx, "make-set-ref", [location, thunk(cx, [expression])]))
+            Ok(code!(cx => (,MAKE_SET ,location (lambda () ,expression))))
         },
     );
     lib.syntax(SELECT, "The value of a record's component.", |cx, operands| {
         let [record, name] = cx.exactly(operands, SELECT)?;
-        Ok(call(cx, "record-select", [cx.expression_in(record), cx.quote(cx.name_in(name)?)]))
+        Ok(code!(cx => (,RECORD_SELECT ,{cx.expression_in(record)} (quote ,{cx.name_in(name)?}))))
     });
     lib.syntax(MDO, "The computation that runs the others in order, and then the last. All see every name, but needing one before its computation has ended is `error[cycle]`. `_` binds nothing.", mdo);
-}
-
-/// Code for a function of no arguments that backtraces do not show.
-pub(crate) fn thunk<'gc>(cx: Cx<'gc>, body: impl IntoIterator<Item = Value<'gc>>) -> Value<'gc> {
-    cx.lambda(None, Span::NONE, Value::Nil, cx.list(body))
 }
 
 /// Code that runs an `mdo`. Each binding comes with the code that runs its computation, and
@@ -68,20 +59,18 @@ pub(crate) fn sequence<'gc>(
 ) -> Value<'gc> {
     // No reader makes a name with a space, and only the code of this `mdo` refers to it.
     let frame = Value::symbol("the frame");
-    let binds = bindings.iter().map(|(own, run)| cx.at(own.span, call(cx, "%bind", [frame, *run])));
+    let binds =
+        bindings.iter().map(|(own, run)| cx.at(own.span, code!(cx => (,BIND ,frame ,{*run}))));
     let body = cx.list(binds.chain([last]));
-    let described = cx.quote(describe(cx, bindings.into_iter().map(|(own, _)| own).collect()));
-    cx.form(
-        "let",
-        [list![cx, list![cx, frame, call(cx, "%frame", [described])]], scope(frame, body)],
-    )
+    let described = describe(cx, bindings.into_iter().map(|(own, _)| own).collect());
+    code!(cx => (let ((,frame (,FRAME (quote ,described)))) ,{scope(frame, body)}))
 }
 
 fn mdo<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let [list, last] = cx.exactly(operands, MDO)?;
     list.car().list_len().ok_or_else(|| Fault::malformed(MDO).at(list.element_span()))?;
     let run = |cell: marquetry_core::Pair<'gc>| {
-        cx.at(cell.element_span(), call(cx, "%run", [cx.expression_in(cell)]))
+        cx.at(cell.element_span(), code!(cx => (,RUN ,{cx.expression_in(cell)})))
     };
     let (names, mut bindings) = (Computed::new(cx), Vec::new());
     let mut places = rustc_hash::FxHashMap::default();
@@ -94,10 +83,10 @@ fn mdo<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
                 let fault = Fault::new(Code::NAME_CLASH, format!("`{name}` is bound twice"));
                 return Err(fault.at(span).related(first, "first bound here"));
             }
-            names.add(cx, name, function(cx, "%read"), Value::Nil, &[index.into()]);
+            names.add(cx, name, READ.get(cx), Value::Nil, &[index.into()]);
         }
         bindings.push((Binding { name, span }, run(computation)));
     }
-    let scope = |frame, body| list![cx, cx.builtin("let-computed"), cx.quote(names), frame; body];
-    Ok(call(cx, "%computation", [thunk(cx, [sequence(cx, bindings, run(last), scope)])]))
+    let scope = |frame: Value<'gc>, body: Value<'gc>| code!(cx => (let-computed (quote ,names) ,frame . ,body));
+    Ok(code!(cx => (,COMPUTATION (lambda () ,{sequence(cx, bindings, run(last), scope)}))))
 }

@@ -13,13 +13,19 @@ pub(crate) mod record;
 mod store;
 pub(crate) mod suspension;
 
-use marquetry_core::{Cx, Library, Root, Value};
+use marquetry_core::{Cx, Library, globals};
 
-static LIBRARY: Root = Root::new();
+globals! {
+    pub(crate) LIBRARY {
+        MAKE_RET = "make-ret", MAKE_EFFECT = "make-effect", MAKE_NEW = "make-new-ref",
+        MAKE_SET = "make-set-ref", RECORD_SELECT = "record-select", COMPUTATION = "%computation",
+        RUN = "%run", FRAME = "%frame", BIND = "%bind", READ = "%read", EVALUATE = "%evaluate",
+    }
+}
 
 pub(crate) fn install(cx: Cx<'_>) -> Library<'_> {
     let lib = cx.library("Computations");
-    LIBRARY.set(cx, lib.env().into());
+    LIBRARY.bind(lib);
     suspension::install(lib);
     computation::install(lib);
     binding::install(lib);
@@ -28,19 +34,4 @@ pub(crate) fn install(cx: Cx<'_>) -> Library<'_> {
     record::install(lib);
     forms::install(lib);
     lib
-}
-
-/// One of this module's functions, which may be private.
-fn function<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
-    let found = LIBRARY.get(cx).as_env().and_then(|env| env.lookup(cx, name.into()));
-    found.unwrap_or_else(|| panic!("no function `{name}`"))
-}
-
-/// Code that calls a [`function`].
-pub(crate) fn call<'gc>(
-    cx: Cx<'gc>,
-    name: &str,
-    operands: impl IntoIterator<Item = Value<'gc>>,
-) -> Value<'gc> {
-    cx.cons(function(cx, name), cx.list(operands))
 }

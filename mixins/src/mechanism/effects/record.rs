@@ -2,7 +2,7 @@
 
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Host, Library, Machine, Piece, Rest, Result, Step, Symbol, Tuple,
-    TypeDef, Value,
+    TypeDef, Value, kit::listed,
 };
 use rustc_hash::FxHashMap;
 
@@ -87,18 +87,12 @@ fn select<'gc>(m: &mut Machine<'gc>, value: Value<'gc>, name: Symbol) -> Result<
         })?;
     let Layout { names, slots } = record.layout();
     let slot = slots.get(&name).ok_or_else(|| {
-        let present: Vec<_> = names.iter().map(|own| format!("`{own}`")).collect();
-        let note = if names.is_empty() {
-            "it has no components".to_owned()
-        } else {
-            format!("its components are {}", present.join(", "))
+        let note = match names[..] {
+            [] => "it has no components".to_owned(),
+            _ => format!("its components are {}", listed(names).quoted().ending(", ")),
         };
-        Fault::new(
-            Code::UNKNOWN_NAME,
-            format!("cannot select `{name}`: the record has no such component"),
-        )
-        .note(note)
-        .suggest(name, names)
+        let message = format!("cannot select `{name}`: the record has no such component");
+        Fault::new(Code::UNKNOWN_NAME, message).note(note).suggest(name, names)
     })?;
     cx.trace("R", || format!("select {name}"));
     force(m, record.0.get(*slot))

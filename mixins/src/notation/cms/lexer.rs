@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use chumsky::prelude::*;
 use marquetry_core::sexp::scan;
-use marquetry_core::{Cx, Fault, Result, Source};
+use marquetry_core::{Cx, Fault, Result, Source, kit::Quoting};
 
 #[derive(Clone, PartialEq, Debug)]
 pub(crate) enum Token<'s> {
@@ -40,32 +40,29 @@ pub(crate) fn tokens<'s>(
     cx: Cx<'_>,
     source: &'s Source,
 ) -> Result<(Vec<Token<'s>>, Vec<Range<usize>>)> {
-    let token = |(lexeme, range)| match lexeme {
-        Lexeme::Blank => None,
-        Lexeme::Token(token) => Some((Ok(token), range)),
-        Lexeme::Stray(character) => Some((Err(Fault::stray(character)), range)),
-        Lexeme::Wrong(fault) => Some((Err(fault()), range)),
-    };
-    cx.gather_tokens(source, scan(source.text(), 0, empty(), lexeme()).filter_map(token))
+    let lexemes = scan(source.text(), 0, empty(), lexeme());
+    cx.gather_tokens(source, lexemes.filter_map(|(lexed, range)| Some((lexed?, range))))
 }
 
-/// The lexer cannot fail: what is wrong becomes a lexeme, so that one run reports it all.
-#[derive(Clone)]
-enum Lexeme<'s> {
-    Blank,
-    Token(Token<'s>),
-    Stray(char),
-    Wrong(fn() -> Fault),
-}
+const QUOTING: Quoting = Quoting {
+    noun: "string",
+    letters: &[('n', '\n'), ('t', '\t'), ('r', '\r'), ('\\', '\\'), ('"', '"')],
+    longer: |_| None,
+    hint: |_| r#"the escapes are \n \t \r \\ and \""#.to_owned(),
+};
 
-fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
+/// It cannot fail: blanks are `None`, and what is wrong is an error to report with the others.
+fn lexeme<'s>() -> impl Parser<'s, &'s str, Option<Result<Token<'s>>>> {
     let blank = any().filter(|own: &char| own.is_whitespace()).repeated().at_least(1);
     // Comments nest, to any depth, so they are counted and not parsed recursively.
     let comment = just("(*").ignore_then(custom(|input| {
         let (mut depth, mut last) = (1_usize, ' ');
         while depth > 0 {
             let Some(next) = input.next() else {
-                return Ok(Lexeme::Wrong(|| unclosed("`*)` to close this comment")));
+                return Ok(Some(Err(Fault::expected(
+                    &["`*)` to close this comment".to_owned()],
+                    None,
+                ))));
             };
             (depth, last) = match (last, next) {
                 ('(', '*') => (depth + 1, ' '),
@@ -73,25 +70,15 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
                 _ => (depth, next),
             };
         }
-        Ok(Lexeme::Blank)
+        Ok(None)
     }));
-    let inside = none_of("\\\"").ignored().or(just('\\').then(any().or_not()).ignored());
-    let string = just('"').ignore_then(inside.repeated().to_slice()).then(just('"').or_not());
-    let string = string.map(|(content, closed): (&str, _)| match (closed, unescape(content)) {
-        (None, _) => Lexeme::Wrong(|| unclosed("`\"` to close this string")),
-        (_, Some(text)) => Lexeme::Token(Token::Str(text.into())),
-        (_, None) => Lexeme::Wrong(|| {
-            Fault::syntax("unknown escape in this string")
-                .hint(r#"the escapes are \n \t \r \\ and \""#)
-        }),
-    });
+    let string = QUOTING.lexer().map(|text| Some(text.map(|text| Token::Str(text.into()))));
     let digits = any().filter(char::is_ascii_digit).repeated().at_least(1).to_slice();
-    let number = digits.map(|digits: &str| {
-        digits.parse().map_or(Lexeme::Wrong(too_large), |number| Lexeme::Token(Token::Int(number)))
-    });
+    let number =
+        digits.map(|digits: &str| Some(digits.parse().map(Token::Int).map_err(|_| too_large())));
     let location = just('@').ignore_then(digits).map(|digits: &str| match digits.parse::<u32>() {
-        Ok(number @ 1..) => Lexeme::Token(Token::Location(number as usize - 1)),
-        _ => Lexeme::Wrong(|| Fault::syntax("locations are numbered from 1, in 32 bits")),
+        Ok(number @ 1..) => Some(Ok(Token::Location(number as usize - 1))),
+        _ => Some(Err(Fault::syntax("locations are numbered from 1, in 32 bits"))),
     });
     let letter = any().filter(|own: &char| !Fault::is_stray(*own));
     let word = letter
@@ -107,33 +94,11 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexeme<'s>> {
         just('∖').to("\\"),
         just('→').to("->"),
     ));
-    let token = word.or(sign.map(Token::Mark)).map(Lexeme::Token);
-    choice((
-        blank.to(Lexeme::Blank),
-        comment,
-        string,
-        number,
-        location,
-        token,
-        any().map(Lexeme::Stray),
-    ))
+    let token = word.or(sign.map(Token::Mark)).map(|token| Some(Ok(token)));
+    let stray = any().map(|character| Some(Err(Fault::stray(character))));
+    choice((blank.map(|()| None), comment, string, number, location, token, stray))
 }
 
 pub(crate) fn too_large() -> Fault {
     Fault::syntax("this number does not fit a 64-bit integer")
-}
-
-fn unclosed(closer: &str) -> Fault {
-    Fault::expected(&[closer.to_owned()], None)
-}
-
-fn unescape(content: &str) -> Option<String> {
-    let (mut text, mut characters) = (String::new(), content.chars());
-    while let Some(character) = characters.next() {
-        text.push(match character {
-            '\\' => "\n\t\r\\\"".chars().nth("ntr\\\"".find(characters.next()?)?)?,
-            plain => plain,
-        });
-    }
-    Some(text)
 }

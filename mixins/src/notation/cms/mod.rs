@@ -17,19 +17,21 @@ mod theorems;
 use std::cell::RefCell;
 
 use marquetry_core::{
-    Checked, Code, Cx, Fault, Host, Library, Notation, Program, Result, Root, Source, Symbol, Value,
+    Checked, Code, Cx, Fault, Host, Library, Notation, Program, Result, Root, Source, Symbol,
+    Value, code,
 };
 
 use self::calculus::compute::Configuration;
 use self::calculus::recursion::warnings;
 use self::calculus::simplify::Known;
 use self::calculus::term::{Primitive, Term, Var};
+use self::natives::{ANSWER, DONE, FORCE, PRINTLN, REVEAL, REWRITE, SHOW};
 use self::parser::{Configured, Entry, Parsed};
 use self::resolve::Scope;
 use self::steps::Rewriting;
 use self::translate::{Globals, Translator};
 use self::types::Inference;
-use crate::mechanism::effects::call;
+
 use crate::mechanism::held::Held;
 
 static ENVIRONMENT: Root = Root::new();
@@ -145,7 +147,7 @@ impl Definitions {
                 is_computation,
                 shows_steps,
             };
-            let text = call(cx, "%rewrite", [cx.quote(Host::new(cx, rewriting))]);
+            let text = code!(cx => (,REWRITE (quote ,{Host::new(cx, rewriting)})));
             let value = if is_computation || unit.start.is_some() {
                 cx.quote(Value::Nil)
             } else {
@@ -154,13 +156,13 @@ impl Definitions {
             return Ok([cx.at(term.span, report(text)), value]);
         }
         let value = if is_computation {
-            call(cx, "%force", [call(cx, "%done", [translator.run(&main)?])])
+            code!(cx => (,FORCE (,DONE ,{translator.run(&main)?})))
         } else {
             translator.value(&main)?
         };
         let result = Value::from(Symbol::fresh("main"));
-        let shown = call(cx, "%reveal", [cx.form("define", [result, value]), cx.quote(Value::Nil)]);
-        Ok([cx.at(term.span, report(call(cx, "%show", [shown]))), result])
+        let shown = code!(cx => (,SHOW (,REVEAL (define ,result ,value) (quote ()))));
+        Ok([cx.at(term.span, report(shown)), result])
     }
 }
 
@@ -191,16 +193,12 @@ fn read<'gc>(cx: Cx<'gc>, source: &Source, entry: bool) -> Result<Program<'gc>> 
         unit.vars.iter().zip(&unit.terms).map(|(var, term)| translator.definition(*var, term));
     let mut forms = each.collect::<Result<Vec<_>>>()?;
     if !entry {
-        let print = |text| cx.form("println", [cx.quote(cx.string("main = ")), text]);
-        forms.extend(
-            unit.main()?
-                .map(|main| definitions.main(cx, &unit, main, print))
-                .transpose()?
-                .into_iter()
-                .flatten(),
-        );
+        let print = |text: Value<'gc>| code!(cx => (,PRINTLN (quote "main = ") ,text));
+        if let Some(main) = unit.main()? {
+            forms.extend(definitions.main(cx, &unit, main, print)?);
+        }
     } else if let Some(main) = unit.find("_").or_else(|| unit.find("main")) {
-        forms.push(call(cx, "%answer", definitions.main(cx, &unit, main, |text| text)?));
+        forms.push(code!(cx => (,ANSWER ,@{definitions.main(cx, &unit, main, |text| text)?})));
     } else if !unit.vars.is_empty() {
         forms.push(
             cx.quote(Answer::value(cx, definitions.signatures(cx, &unit)?.trim_end().to_owned())),

@@ -2,14 +2,27 @@
 
 use marquetry_core::{
     Answer, Code, Comparison, Cx, Fault, FromValue, Intrinsic, Library, Machine, Piece, Result,
-    Step, Symbol, Value,
+    Step, Symbol, Value, globals,
 };
 
 use super::calculus::print::quoted;
 use crate::mechanism::operators;
 use crate::mechanism::structure::Mixin;
 
+globals! {
+    pub(super) LIBRARY {
+        DELAY = "%delay", FORCE = "%force", RECORD = "%record", VARIABLE = "%variable", DONE = "%done",
+        NEW = "%new", GET = "%get", SET = "%set", DOALL = "%doall", PRINT = "%print", NOT = "%not",
+        FREEZE = "%freeze", DELETE = "%delete", PLUS = "%+", QUOTIENT = "/", REMAINDER = "%",
+        EQUAL = "%==", UNEQUAL = "%!=", LESS = "%<", AT_MOST = "%<=", GREATER = "%>", AT_LEAST = "%>=",
+        JOIN = "string-append", PRINTLN = "println", REVEAL = "%reveal", SHOW = "%show",
+        REWRITE = "%rewrite", ANSWER = "%answer", NO_STORE = "%no-store", TRACE_LET = "%trace-let",
+    }
+}
+
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
+    LIBRARY.bind(lib);
+    lib.source(include_str!("natives.mq"));
     lib.control("(%+ a b)", "", plus).intrinsic(Intrinsic::Add);
     lib.control("(%freeze mixin name)", "", |m: &mut Machine<'gc>, mixin, name: Symbol| {
         m.cx().trace("F", || format!("freeze {name}"));

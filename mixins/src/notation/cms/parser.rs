@@ -1,12 +1,11 @@
 //! The grammar of `.cms`. Every variable that it makes is fresh; `resolve` connects them.
 
-use std::cell::Cell;
 use std::ops::Range;
 
 use chumsky::error::{RichPattern, RichReason};
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span, Symbol};
+use marquetry_core::{Cx, Fault, Result, Source, Span, Symbol, kit::Nesting};
 
 use super::calculus::term::{
     Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
@@ -52,12 +51,12 @@ type Defined = (Var, Term, Vec<Entry>);
 /// In an interactive `entry`, a lone expression defines `_`.
 pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Parsed> {
     let (tokens, ranges) = tokens(cx, source)?;
-    let grammar = Grammar { source, ranges: &ranges, depth: Cell::new(0), fatal: Cell::new(None) };
     let poll = || cx.poll();
+    let grammar = Grammar { source, ranges: &ranges, nesting: Nesting::new(&poll) };
     let is_expression = entry && !matches!(tokens[..], [] | [Token::Name(_), Token::Mark("="), ..]);
-    let parser = if is_expression { grammar.lone_expression(&poll) } else { grammar.file(&poll) };
+    let parser = if is_expression { grammar.lone_expression() } else { grammar.file() };
     let (all, errors) = parser.parse(&tokens).into_output_errors();
-    grammar.fatal.take().map_or(Ok(()), Err)?;
+    grammar.nesting.finish()?;
     Fault::all(errors.iter().map(|error| grammar.fault(error)))?;
 
     let mut locations = (tokens.iter().zip(&ranges))
@@ -88,13 +87,8 @@ pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Parsed> 
 struct Grammar<'a> {
     source: &'a Source,
     ranges: &'a [Range<usize>],
-    /// How many expressions enclose the one being read.
-    depth: Cell<usize>,
-    /// An error that ends the reading.
-    fatal: Cell<Option<Fault>>,
+    nesting: Nesting<'a>,
 }
-
-type Poll<'s> = &'s dyn Fn() -> Result<()>;
 
 #[derive(Clone)]
 enum Component {
@@ -181,7 +175,7 @@ impl<'s> Grammar<'s> {
         self.name().map(Var::fresh).boxed()
     }
 
-    fn file(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<Defined>> {
+    fn file(&'s self) -> Rule<'s, Vec<Defined>> {
         let start = self.var().then_ignore(mark("=")).labelled("a definition");
         // After an error, reading goes on at the next definition that starts a line.
         let starts_line =
@@ -191,25 +185,21 @@ impl<'s> Grammar<'s> {
         let resumption = start.clone().map_with(starts_line).filter(|starts| *starts);
         let skip = any().then(any().and_is(resumption.not()).repeated()).to(None);
         let next = start.clone().ignored().or(end()).rewind();
-        let head = start.try_map(|var, _| {
-            self.depth.set(0);
-            Ok(var)
-        });
-        let definition = head.then(self.configuration(poll)).then_ignore(next);
+        let definition = start.then(self.configuration()).then_ignore(next);
         let definition = definition.map(|(var, (term, entries))| Some((var, term, entries)));
         let all = definition.recover_with(via_parser(skip)).repeated().collect::<Vec<_>>();
         all.map(|all| all.into_iter().flatten().collect()).boxed()
     }
 
-    fn lone_expression(&'s self, poll: Poll<'s>) -> Rule<'s, Vec<Defined>> {
+    fn lone_expression(&'s self) -> Rule<'s, Vec<Defined>> {
         let name = |term: &Term| Name { symbol: "_".into(), span: term.span };
         let main = move |(term, entries)| vec![(Var::fresh(name(&term)), term, entries)];
-        self.configuration(poll).map(main).boxed()
+        self.configuration().map(main).boxed()
     }
 
     /// An expression and its `with` clause, if it has one.
-    fn configuration(&'s self, poll: Poll<'s>) -> Rule<'s, (Term, Vec<Entry>)> {
-        let term = self.expression(poll);
+    fn configuration(&'s self) -> Rule<'s, (Term, Vec<Entry>)> {
+        let term = self.expression();
         let location = select! { Token::Location(index) => index }.labelled("a location");
         let location = location.map_with(|index, extra| (index, self.span(extra.span())));
         let stored =
@@ -241,37 +231,12 @@ impl<'s> Grammar<'s> {
         whole.boxed()
     }
 
-    /// Counts the nesting of a rule. Where such a rule fails its whole definition does, so only
-    /// success needs to count down again.
-    fn nested(&'s self, rule: Rule<'s, Term>) -> Rule<'s, Term> {
-        let count = |change| {
-            empty().try_map(move |(), _| {
-                self.depth.update(|depth| depth.saturating_add_signed(change));
-                Ok(())
-            })
-        };
-        count(1).ignore_then(rule).then_ignore(count(-1)).boxed()
-    }
-
-    /// Fails from the moment that a limit is passed.
-    fn within_limits(&'s self, poll: Poll<'s>) -> Rule<'s, ()> {
-        let check = move |(), span| {
-            let too_nested = || (self.depth.get() > MAX_NESTING).then(Fault::too_nested);
-            let Some(fault) = self.fatal.take().or_else(too_nested).or_else(|| poll().err()) else {
-                return Ok(());
-            };
-            self.fatal.set(Some(fault.at(self.span(span))));
-            Err(Rich::custom(span, ""))
-        };
-        empty().try_map(check).boxed()
-    }
-
-    fn expression(&'s self, poll: Poll<'s>) -> Rule<'s, Term> {
+    fn expression(&'s self) -> Rule<'s, Term> {
         let rule = recursive(|whole| {
-            let inner = self.nested(whole.boxed());
+            let inner = whole.boxed();
             let operand = self
                 .negation(self.suffixed(self.atom(inner.clone()), inner.clone()), self.open(inner));
-            let operand = self.within_limits(poll).ignore_then(operand);
+
             let level = |precedence: u16| {
                 let operator = any().filter_map(move |token| {
                     let spelled = |own: &&Operator| token == Token::Mark(own.text());
@@ -290,7 +255,8 @@ impl<'s> Grammar<'s> {
                     },
                 )
             };
-            operand.pratt((level(1), level(2), level(3), level(4), level(5))).boxed()
+            let chain = operand.pratt((level(1), level(2), level(3), level(4), level(5)));
+            self.nesting.level(|at| self.span(at.into()), chain)
         });
         rule.boxed()
     }

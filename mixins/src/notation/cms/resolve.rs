@@ -1,10 +1,10 @@
 //! Scopes: connects each variable to its binder, and checks the side conditions of the syntax.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Code, Cx, Fault, Result, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::calculus::term::{Form, Name, Primitive, Term, Var};
-use crate::mechanism::held::deeper;
 
 /// The variables in scope, by name.
 pub(crate) type Scope = im::HashMap<Symbol, Var>;

@@ -3,16 +3,17 @@
 //! A term is translated for one of three uses: its value, a suspension of it, or, if it is a
 //! computation, its run. Variables hold suspensions, except that a mixin's own read as values.
 
-use marquetry_core::{Cx, Result, Symbol, Value, list};
+use marquetry_core::kit::deeper;
+use marquetry_core::{Cx, Result, Symbol, Value, code, kit::Global};
 use rustc_hash::FxHashSet;
 
 use super::calculus::term::{
     Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
 };
-use crate::mechanism::effects::forms::{sequence, thunk};
+use super::natives::*;
+use crate::mechanism::effects::forms::sequence;
 use crate::mechanism::effects::suspension::Suspension;
-use crate::mechanism::effects::{call, record};
-use crate::mechanism::held::deeper;
+use crate::mechanism::effects::{COMPUTATION, RECORD_SELECT, RUN, record};
 use crate::mechanism::structure::{Component, Role};
 
 /// The kernel's names for top-level definitions. Each is unique, so that a later definition of
@@ -34,7 +35,7 @@ impl<'a, 'gc> Translator<'a, 'gc> {
     }
 
     pub(crate) fn definition(&mut self, var: Var, term: &Term) -> Translated<'gc> {
-        Ok(self.cx.form("define", [self.name(var), self.delayed(var, term)?]))
+        Ok(code!(self.cx => (define ,{self.name(var)} ,{self.delayed(var, term)?})))
     }
 
     fn name(&self, var: Var) -> Value<'gc> {
@@ -53,19 +54,23 @@ impl<'a, 'gc> Translator<'a, 'gc> {
 
     /// A new suspension for the definition of a variable. A function gets its name from it.
     fn delayed(&mut self, var: Var, term: &Term) -> Translated<'gc> {
-        let value = self.named(var.name, term)?;
-        Ok(call(self.cx, "%delay", [thunk(self.cx, [value])]))
+        Ok(code!(self.cx => (,DELAY (lambda () ,{self.named(var.name, term)?}))))
     }
 
     fn named(&mut self, name: Name, term: &Term) -> Translated<'gc> {
         let Form::Fun(var) = term.form else { return self.value(term) };
         let body = deeper(|| self.named(name, term.body()))?;
-        Ok(self.cx.lambda(
-            Some(name.symbol),
-            term.span,
-            list![self.cx, self.name(var)],
-            list![self.cx, body],
-        ))
+        Ok(self.function(Some(name.symbol), term, var, body))
+    }
+
+    fn function(
+        &self,
+        name: Option<Symbol>,
+        term: &Term,
+        var: Var,
+        body: Value<'gc>,
+    ) -> Value<'gc> {
+        self.cx.lambda(name, term.span, self.cx.list([self.name(var)]), self.cx.list([body]))
     }
 
     fn suspension(&mut self, term: &Term) -> Translated<'gc> {
@@ -75,7 +80,7 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             Form::Constant(constant) if let Some(value) = self.constant(constant) => {
                 cx.quote(Suspension::evaluated(cx, value).value())
             }
-            _ => call(cx, "%delay", [thunk(cx, [self.value(term)?])]),
+            _ => code!(cx => (,DELAY (lambda () ,{self.value(term)?}))),
         })
     }
 
@@ -86,64 +91,45 @@ impl<'a, 'gc> Translator<'a, 'gc> {
 
     fn value_of(&mut self, term: &Term) -> Translated<'gc> {
         let (cx, parts) = (self.cx, &term.parts[..]);
-        let computation = |run| call(cx, "%computation", [thunk(cx, [run])]);
+        let computation = |run: Value<'gc>| code!(cx => (,COMPUTATION (lambda () ,run)));
         Ok(match &term.form {
             Form::Var(var) if self.siblings.contains(var) => self.name(*var),
-            Form::Var(var) => call(cx, "%force", [self.name(*var)]),
+            Form::Var(var) => code!(cx => (,FORCE ,{self.name(*var)})),
             Form::Constant(constant) => self
                 .constant(constant)
-                .map_or_else(|| call(cx, "%no-store", []), |own| cx.quote(own)),
+                .map_or_else(|| code!(cx => (,NO_STORE)), |own| cx.quote(own)),
             Form::Record(names) => {
-                let layout =
-                    cx.quote(record::layout(cx, names.iter().map(|own| own.symbol).collect()));
-                let components =
-                    parts.iter().map(|part| self.suspension(part)).collect::<Result<Vec<_>>>()?;
-                call(cx, "%record", [layout].into_iter().chain(components))
+                let layout = record::layout(cx, names.iter().map(|own| own.symbol).collect());
+                let components: Result<Vec<_>> =
+                    parts.iter().map(|part| self.suspension(part)).collect();
+                code!(cx => (,RECORD (quote ,layout) ,@{components?}))
             }
-            Form::Select(name) => {
-                call(cx, "record-select", [self.value(&parts[0])?, cx.quote(name.symbol)])
-            }
-            Form::Freeze(name) => {
-                call(cx, "%freeze", [self.value(&parts[0])?, cx.quote(name.symbol)])
-            }
-            Form::Delete(name) => {
-                call(cx, "%delete", [self.value(&parts[0])?, cx.quote(name.symbol)])
-            }
+            Form::Select(name) => self.on_name(RECORD_SELECT, term, *name)?,
+            Form::Freeze(name) => self.on_name(FREEZE, term, *name)?,
+            Form::Delete(name) => self.on_name(DELETE, term, *name)?,
             Form::Mixin(deferred, definitions) => self.mixin(deferred, definitions, term)?,
             Form::Let(vars) => self.local(vars, term, Self::value)?,
             Form::If => self.conditional(parts, Self::value)?,
-            Form::Fun(var) => cx.lambda(
-                None,
-                term.span,
-                list![cx, self.name(*var)],
-                list![cx, self.value(term.body())?],
-            ),
-            Form::Call => list![cx, self.value(&parts[0])?, self.suspension(&parts[1])?],
-            Form::Operator(operator) => {
-                let operands = [self.value(&parts[0])?, self.value(&parts[1])?];
-                match operator {
-                    Operator::And => cx.form("and", operands),
-                    Operator::Or => cx.form("or", operands),
-                    Operator::Join => cx.form("string-append", operands),
-                    Operator::Minus
-                    | Operator::Times
-                    | Operator::Quotient
-                    | Operator::Remainder => cx.form(operator.text(), operands),
-                    _ => call(cx, &format!("%{}", operator.text()), operands),
-                }
+            Form::Fun(var) => {
+                self.value(term.body()).map(|body| self.function(None, term, *var, body))?
             }
-            Form::Primitive(Primitive::Not) => call(cx, "%not", [self.value(&parts[0])?]),
+            Form::Call => code!(cx => (,{self.value(&parts[0])?} ,{self.suspension(&parts[1])?})),
+            Form::Operator(own) => {
+                code!(cx => (,{operator(cx, *own)} ,{self.value(&parts[0])?} ,{self.value(&parts[1])?}))
+            }
+            Form::Primitive(Primitive::Not) => code!(cx => (,NOT ,{self.value(&parts[0])?})),
             // These are bad terms, and not yet computations, until their operand is a value.
             Form::Primitive(primitive @ (Primitive::Get | Primitive::Set | Primitive::Doall)) => {
                 let operand = Value::symbol("the operand");
                 let run = cx.at(term.span, self.strict(*primitive, operand, parts)?);
-                cx.form(
-                    "let",
-                    [list![cx, list![cx, operand, self.value(&parts[0])?]], computation(run)],
-                )
+                code!(cx => (let ((,operand ,{self.value(&parts[0])?})) ,{computation(run)}))
             }
             Form::Mdo(_) | Form::Primitive(_) => computation(self.run(term)?),
         })
+    }
+
+    fn on_name(&mut self, function: &'static Global, term: &Term, name: Name) -> Translated<'gc> {
+        Ok(code!(self.cx => (,function ,{self.value(&term.parts[0])?} (quote ,{name.symbol}))))
     }
 
     /// Code that runs a computation, for the suspension of its result.
@@ -156,8 +142,10 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         let (cx, parts) = (self.cx, &term.parts[..]);
         Ok(match &term.form {
             Form::Primitive(Primitive::Ret) => self.suspension(&parts[0])?,
-            Form::Primitive(Primitive::New) => call(cx, "%new", [self.suspension(&parts[0])?]),
-            Form::Primitive(Primitive::Print) => call(cx, "%print", [self.suspension(&parts[0])?]),
+            Form::Primitive(Primitive::New) => code!(cx => (,NEW ,{self.suspension(&parts[0])?})),
+            Form::Primitive(Primitive::Print) => {
+                code!(cx => (,PRINT ,{self.suspension(&parts[0])?}))
+            }
             Form::Primitive(primitive @ (Primitive::Get | Primitive::Set | Primitive::Doall)) => {
                 let operand = self.value(&parts[0])?;
                 self.strict(*primitive, operand, parts)?
@@ -168,15 +156,15 @@ impl<'a, 'gc> Translator<'a, 'gc> {
                 let bindings = vars.iter().zip(parts).map(binding).collect::<Result<_>>()?;
                 sequence(cx, bindings, self.run(term.body())?, |frame, body| {
                     let named = vars.iter().zip(0_i64..).filter(|(var, _)| !var.is_wildcard());
-                    let variables = named.map(|(var, index)| {
-                        list![cx, self.name(*var), call(cx, "%variable", [frame, index.into()])]
-                    });
-                    list![cx, cx.builtin("let"), cx.list(variables); body]
+                    let variables = named.map(
+                        |(var, index)| code!(cx => (,{self.name(*var)} (,VARIABLE ,frame ,index))),
+                    );
+                    code!(cx => (let (,@variables) . ,body))
                 })
             }
             Form::Let(vars) => self.local(vars, term, Self::run)?,
             Form::If => self.conditional(parts, Self::run)?,
-            _ => call(cx, "%run", [self.value(term)?]),
+            _ => code!(cx => (,RUN ,{self.value(term)?})),
         })
     }
 
@@ -187,29 +175,28 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         first: Value<'gc>,
         parts: &[Term],
     ) -> Translated<'gc> {
-        let content = parts.get(1).map(|part| self.suspension(part)).transpose()?;
-        Ok(call(self.cx, &format!("%{}", primitive.text()), [first].into_iter().chain(content)))
+        Ok(match primitive {
+            Primitive::Get => code!(self.cx => (,GET ,first)),
+            Primitive::Set => code!(self.cx => (,SET ,first ,{self.suspension(&parts[1])?})),
+            _ => code!(self.cx => (,DOALL ,first)),
+        })
     }
 
     fn conditional(&mut self, parts: &[Term], usage: Use<'a, 'gc>) -> Translated<'gc> {
-        Ok(self
-            .cx
-            .form("if", [self.value(&parts[0])?, usage(self, &parts[1])?, usage(self, &parts[2])?]))
+        let test = self.value(&parts[0])?;
+        Ok(code!(self.cx => (if ,test ,{usage(self, &parts[1])?} ,{usage(self, &parts[2])?})))
     }
 
     fn local(&mut self, vars: &[Var], term: &Term, usage: Use<'a, 'gc>) -> Translated<'gc> {
         let (cx, mut bindings) = (self.cx, Vec::new());
         for (var, part) in vars.iter().zip(&term.parts).filter(|(var, _)| !var.is_wildcard()) {
-            bindings.push(list![cx, self.name(*var), self.delayed(*var, part)?]);
+            bindings.push(code!(cx => (,{self.name(*var)} ,{self.delayed(*var, part)?})));
         }
         let event = cx.is_tracing().then(|| {
             let names: Vec<_> = vars.iter().map(|var| var.name.symbol.to_string()).collect();
-            call(cx, "%trace-let", [cx.quote(cx.string(&names.join(", ")))])
+            code!(cx => (,TRACE_LET (quote ,{&*names.join(", ")})))
         });
-        Ok(cx.form(
-            "letrec",
-            [cx.list(bindings)].into_iter().chain(event).chain([usage(self, term.body())?]),
-        ))
+        Ok(code!(cx => (letrec (,@bindings) ,@event ,{usage(self, term.body())?})))
     }
 
     fn mixin(
@@ -238,5 +225,24 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             components.push((own, self.named(definition.name(), part)?));
         }
         crate::mechanism::forms::structure(self.cx, term.span, components, Vec::new())
+    }
+}
+
+fn operator(cx: Cx<'_>, operator: Operator) -> Value<'_> {
+    match operator {
+        Operator::Or => code!(cx => or),
+        Operator::And => code!(cx => and),
+        Operator::Minus => code!(cx => -),
+        Operator::Times => code!(cx => *),
+        Operator::Equal => EQUAL.get(cx),
+        Operator::Unequal => UNEQUAL.get(cx),
+        Operator::Less => LESS.get(cx),
+        Operator::AtMost => AT_MOST.get(cx),
+        Operator::Greater => GREATER.get(cx),
+        Operator::AtLeast => AT_LEAST.get(cx),
+        Operator::Plus => PLUS.get(cx),
+        Operator::Join => JOIN.get(cx),
+        Operator::Quotient => QUOTIENT.get(cx),
+        Operator::Remainder => REMAINDER.get(cx),
     }
 }

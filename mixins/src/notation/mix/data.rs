@@ -67,7 +67,7 @@ impl<'gc> Record<'gc> {
     fn slot(self, name: Symbol) -> Result<usize> {
         let missing = || {
             Fault::new(Code::UNKNOWN_NAME, format!("this record has no field `{name}`"))
-                .note(format!("it has {}", crate::mechanism::interface::listed(self.names())))
+                .note(format!("it has {}", crate::mechanism::interface::in_words(self.names())))
                 .suggest(name, self.names())
         };
         self.names().iter().position(|&own| own == name).map(|index| index + 1).ok_or_else(missing)

@@ -86,7 +86,8 @@ fn lexeme<'s>() -> impl Parser<'s, &'s str, Lexed> {
     let digit = any().filter(char::is_ascii_digit);
     let number = digit.then(rest).then(just('.').then(rest).or_not()).to_slice();
     let number = number.map(|text| literal::integer(text).map(Token::Int));
-    let string = scanned(literal::string).map(|text| text.map(|text| Token::Str(text.into())));
+    let string = literal::QUOTING.lexer().or(scanned(literal::raw_string));
+    let string = string.map(|text| text.map(|text| Token::Str(text.into())));
     let character = just('\'').then(just('\\').or_not()).then(any()).then(just('\''));
     let character = character.map(|_| Err(unsupported("character literals").hint("use a string")));
     let variable = just('\'').then(word).map(|_| Ok(Token::TypeVariable));

@@ -1,5 +1,7 @@
 //! OCaml's lexical rules for comments, strings and integers.
 
+use chumsky::prelude::*;
+use marquetry_core::kit::Quoting;
 use marquetry_core::{Fault, Result};
 
 use super::lexer::{too_large, unsupported};
@@ -32,9 +34,9 @@ pub(super) fn comment(text: &str) -> Option<Scanned<()>> {
             [own, ..] if own.is_ascii_alphabetic() || *own == b'_' => {
                 rest.find(|own| !is_name(own)).unwrap_or(rest.len())
             }
-            _ => match delimited(rest) {
-                Some((length, Ok(_))) => length,
-                Some((_, Err(_))) => {
+            _ => match string_length(rest) {
+                Some(Ok(length)) => length,
+                Some(Err(_)) => {
                     let hint = "as in OCaml, quotes in a comment start a string; write `'\"'` for a lone one";
                     let fault = unclosed("the end of the string in this comment").hint(hint);
                     return Some((text.len(), Err(fault)));
@@ -47,83 +49,68 @@ pub(super) fn comment(text: &str) -> Option<Scanned<()>> {
     Some((text.len() - rest.len(), Ok(())))
 }
 
-/// What stands in `"…"` or `{name|…|name}`.
-fn delimited(text: &str) -> Option<Scanned<&str>> {
-    let (start, end, closer) = if let Some(rest) = text.strip_prefix('"') {
-        let mut escaped = false;
-        let is_end = |own| {
-            let is_escaped = std::mem::replace(&mut escaped, false);
-            escaped = own == '\\' && !is_escaped;
-            own == '"' && !is_escaped
-        };
-        (1, rest.find(is_end), "\"".to_owned())
-    } else {
-        let rest = text.strip_prefix('{')?;
-        let name = &rest[..rest.find(|own: char| !own.is_ascii_lowercase() && own != '_')?];
-        let closer = format!("|{name}}}");
-        (name.len() + 2, rest[name.len()..].strip_prefix('|')?.find(&closer), closer)
+pub(super) const QUOTING: Quoting = Quoting {
+    noun: "string",
+    letters: &[
+        ('n', '\n'),
+        ('t', '\t'),
+        ('r', '\r'),
+        ('b', '\u{8}'),
+        ('\\', '\\'),
+        ('"', '"'),
+        ('\'', '\''),
+        (' ', ' '),
+    ],
+    longer,
+    hint: |_| {
+        r#"the escapes are \n \t \r \b \\ \" \' \u{41}, the UTF-8 bytes \065 \x41 \o101, and \ before a space or a line end"#.to_owned()
+    },
+};
+
+fn longer(escape: &str) -> Option<(String, &str)> {
+    if let Some(line) = escape.trim_start_matches('\r').strip_prefix('\n') {
+        return Some((String::new(), line.trim_start_matches([' ', '\t'])));
+    }
+    let number = |digits: &str, radix| {
+        u32::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))
     };
-    Some(match end {
-        Some(end) => (start + end + closer.len(), Ok(&text[start..start + end])),
+    if let Some(braced) = escape.strip_prefix("u{") {
+        let (digits, rest) = braced.split_once('}').filter(|(digits, _)| digits.len() <= 6)?;
+        return Some((char::from_u32(number(digits, 16)?)?.into(), rest));
+    }
+    // A character outside ASCII takes several escapes.
+    let (mut bytes, mut rest) = (Vec::new(), escape);
+    loop {
+        let bases = [("x", 2, 16), ("o", 3, 8), ("", 3, 10)];
+        let (prefix, length, radix) = bases.into_iter().find(|own| rest.starts_with(own.0))?;
+        let (digits, after) = rest[prefix.len()..].split_at_checked(length)?;
+        bytes.push(number(digits, radix)?.try_into().ok()?);
+        match str::from_utf8(&bytes) {
+            Ok(text) => return Some((text.to_owned(), after)),
+            Err(_) => rest = after.strip_prefix('\\').filter(|_| bytes.len() < 4)?,
+        }
+    }
+}
+
+/// `{name|…|name}`, in which nothing is an escape.
+pub(super) fn raw_string(text: &str) -> Option<Scanned<String>> {
+    let rest = text.strip_prefix('{')?;
+    let (name, rest) =
+        rest.split_at(rest.find(|own: char| !own.is_ascii_lowercase() && own != '_')?);
+    let closer = format!("|{name}}}");
+    Some(match rest.strip_prefix('|')?.split_once(&closer) {
+        Some((content, after)) => (text.len() - after.len(), Ok(content.to_owned())),
         None => (text.len(), Err(unclosed(&format!("`{closer}` to close this string")))),
     })
 }
 
-pub(super) fn string(text: &str) -> Option<Scanned<String>> {
-    let (length, content) = delimited(text)?;
-    let is_raw = text.starts_with('{');
-    Some((length, content.and_then(|own| if is_raw { Ok(own.to_owned()) } else { unescape(own) })))
-}
-
-fn unescape(mut rest: &str) -> Result<String> {
-    let mut bytes = Vec::new();
-    while let Some((plain, escape)) = rest.split_once('\\') {
-        bytes.extend(plain.bytes());
-        let letter = escape.chars().next().unwrap_or_default();
-        let wrong = |what| {
-            Fault::syntax(format!("{what} escape `\\{}` in this string", letter.escape_debug()))
-                .hint(r#"the escapes are \n \t \r \b \\ \" \' \065 \x41 \o101 \u{41}, and \ before a space or a line end"#)
-        };
-        let number = |start, end, radix| {
-            let digits =
-                escape.get(start..end).filter(|own| own.chars().all(|own| own.is_digit(radix)));
-            digits
-                .and_then(|own| u32::from_str_radix(own, radix).ok())
-                .ok_or_else(|| wrong("malformed"))
-        };
-        let (length, code) = match letter {
-            '\\' | '"' | '\'' | ' ' => (1, letter.into()),
-            'n' => (1, 10),
-            't' => (1, 9),
-            'r' => (1, 13),
-            'b' => (1, 8),
-            '0'..='9' => (3, number(0, 3, 10)?),
-            'x' => (3, number(1, 3, 16)?),
-            'o' => (4, number(1, 4, 8)?),
-            'u' => {
-                let end = escape
-                    .bytes()
-                    .take(9)
-                    .position(|own| own == b'}')
-                    .filter(|_| escape.starts_with("u{"));
-                let end = end.ok_or_else(|| wrong("malformed"))?;
-                let character =
-                    char::from_u32(number(2, end, 16)?).ok_or_else(|| wrong("out-of-range"))?;
-                bytes.extend(character.to_string().bytes());
-                rest = &escape[end + 1..];
-                continue;
-            }
-            _ => {
-                let line = escape.trim_start_matches('\r').strip_prefix('\n');
-                rest = line.ok_or_else(|| wrong("unknown"))?.trim_start_matches([' ', '\t']);
-                continue;
-            }
-        };
-        bytes.push(code.try_into().map_err(|_| wrong("out-of-range"))?);
-        rest = &escape[length..];
+/// The length of a string of either kind, unless it is not closed.
+fn string_length(text: &str) -> Option<Result<usize>> {
+    if !text.starts_with('"') {
+        return raw_string(text).map(|(length, content)| content.map(|_| length));
     }
-    bytes.extend(rest.bytes());
-    String::from_utf8(bytes).map_err(|_| unsupported("strings that are not UTF-8"))
+    let content = QUOTING.raw::<extra::Default>().lazy().parse(text).into_output()?;
+    Some(content.map(|own| own.len() + 2))
 }
 
 /// A string with control characters, as it could be written.

@@ -17,7 +17,7 @@ mod translate;
 
 use marquetry_core::{
     Checked, Computed, Cx, Env, Machine, Map, Notation, Primitive, Program, Result, Root, Source,
-    Span, Step, Symbol, Value, list,
+    Span, Step, Symbol, Value, code,
 };
 
 use self::reader::{Entry, Reader};
@@ -33,16 +33,13 @@ use crate::mechanism::projection::project;
 use crate::mechanism::strategy::{self, Strategy};
 use crate::mechanism::structure::{Mixin, Role};
 
-static LIBRARY: Root = Root::new();
 /// A map from each name that an earlier file or entry defined to the top level that has it.
 static EARLIER: Root = Root::new();
 /// The strategy that an entry of an interactive session asked for.
 static SESSION_STRATEGY: Root = Root::new();
 
 pub(crate) fn install(cx: Cx<'_>) {
-    let lib = cx.dialect("mix");
-    LIBRARY.set(cx, lib.env().into());
-    natives::install(lib);
+    natives::install(cx.dialect("mix"));
     cx.add_notation(Mix);
 }
 
@@ -58,13 +55,14 @@ impl Notation for Mix {
     }
 
     fn read<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
-        let file = Reader::new(cx, source)?.file()?;
+        let file = Reader::new(cx, source, &|| cx.poll())?.file()?;
         definitions(cx, &file, None)
     }
 
     /// A strategy may come from a `.mq` file that has not run, so an unknown one is a warning.
     fn check(&self, cx: Cx<'_>, source: &Source) -> Result<Checked> {
-        let (file, mut checked) = (Reader::new(cx, source)?.file()?, Checked::default());
+        let (file, mut checked) =
+            (Reader::new(cx, source, &|| cx.poll())?.file()?, Checked::default());
         definitions(cx, &file, None)?;
         let unknown =
             |(name, span)| strategy::require(cx, name).err().map(|own| own.at(span).warning());
@@ -74,7 +72,7 @@ impl Notation for Mix {
 
     fn read_entry<'gc>(&self, cx: Cx<'gc>, source: &Source) -> Result<Program<'gc>> {
         let session = SESSION_STRATEGY.get(cx).as_symbol();
-        let entry = Reader::new(cx, source)?.entry()?;
+        let entry = Reader::new(cx, source, &|| cx.poll())?.entry()?;
         match entry {
             Entry::Definitions(file) => {
                 if let Some((name, span)) = file.strategy {
@@ -86,7 +84,7 @@ impl Notation for Mix {
                 Ok(Program { forms: cx.list(forms.items().chain([cx.quote(Value::Unset)])), env })
             }
             Entry::Expression(expr) => {
-                translate(cx, strategy::chosen(cx, session), |own| Ok(list![cx, own.expr(&expr)?]))
+                translate(cx, strategy::chosen(cx, session), |own| Ok(cx.list([own.expr(&expr)?])))
             }
         }
     }
@@ -113,7 +111,7 @@ fn globals(cx: Cx<'_>) -> Vec<Symbol> {
 
 /// The library's globals. It borrows from the kernel only now, to keep start-up short.
 fn library(cx: Cx<'_>) -> Env<'_> {
-    let env = LIBRARY.get(cx).as_env().expect("set at installation");
+    let env = natives::LIBRARY.env(cx);
     if env.lookup(cx, natives::BORROWED[0].into()).is_none() {
         natives::BORROWED.iter().for_each(|&name| env.define(cx, name.into(), cx.builtin(name)));
     }
@@ -125,7 +123,7 @@ fn translate<'gc>(
     strategy: Symbol,
     forms: impl FnOnce(&mut Translator<'gc>) -> Result<Value<'gc>>,
 ) -> Result<Program<'gc>> {
-    let mut translator = Translator::new(cx, library(cx), strategy, globals(cx));
+    let mut translator = Translator::new(cx, strategy, globals(cx));
     let forms = forms(&mut translator)?;
     translator.finish()?;
     let getter =
@@ -150,7 +148,7 @@ fn definitions<'gc>(cx: Cx<'gc>, file: &File, otherwise: Option<Symbol>) -> Resu
             m.then(|m, _, top| close(m, Mixin::of(top), Strategy::lazy(m.cx())), &[]);
             Ok(Step::value(top))
         };
-        Ok(list![cx, list![cx, Primitive::control(cx, "run", start), top]])
+        Ok(code!(cx => ((,{Primitive::control(cx, "run", start)} ,top))))
     })
 }
 

@@ -5,46 +5,37 @@ use std::cmp::Ordering;
 
 use marquetry_core::{
     Answer, Code, Comparison, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol,
-    Tuple, Type, Value,
+    Tuple, Type, Value, globals, kit::Global,
 };
 
 use super::data::{REFERENCE, Record, compare, mistyped, style, unit};
 use super::literal;
 use crate::mechanism::structure::{MIXIN, Mixin};
 
+globals! {
+    pub(super) LIBRARY {
+        TEST = "%test", FOR = "%for", NO_MATCH = "%no-match", ASSUMED = "%assumed", AS_MIXIN = "%mixin",
+        RECORD = "%record", WITH = "%with", CONTENTS = "%!", ASSIGN = "%:=", SUM = "%<-", PIPE = "%|>",
+        EQUAL = "%=", UNEQUAL = "%<>", LESS = "%<", AT_MOST = "%<=", GREATER = "%>", AT_LEAST = "%>=",
+        SAME = "%==", NOT_SAME = "%!=", APPEND = "%@", JOIN = "%^", CONS = "%::",
+        PLUS = "%+", MINUS = "%-", TIMES = "%*", QUOTIENT = "%/", REMAINDER = "%mod",
+    }
+}
+
+/// The binary operators that are plain functions.
+#[rustfmt::skip]
+pub(super) static BINARY: [(&str, &Global); 19] = [
+    (":=", ASSIGN), ("<-", SUM), ("|>", PIPE), ("=", EQUAL), ("<>", UNEQUAL), ("<", LESS),
+    ("<=", AT_MOST), (">", GREATER), (">=", AT_LEAST), ("==", SAME), ("!=", NOT_SAME), ("@", APPEND),
+    ("^", JOIN), ("::", CONS), ("+", PLUS), ("-", MINUS), ("*", TIMES), ("/", QUOTIENT), ("mod", REMAINDER),
+];
+
 /// The builtins that `natives.mq` uses. Programs cannot name them.
+#[rustfmt::skip]
 pub(super) const BORROWED: [&str; 31] = [
-    "lambda",
-    "let",
-    "if",
-    "while",
-    "set",
-    "and",
-    "or",
-    "+",
-    "-",
-    "<",
-    "eq",
-    "car",
-    "cdr",
-    "cons",
-    "null?",
-    "length",
-    "reverse",
-    "append",
-    "append-map",
-    "map",
-    "for-each",
-    "filter",
-    "fold",
-    "sort",
-    "range",
-    "tuple",
-    "string-join",
-    "string-split",
-    "substring",
-    "error",
-    "string-append",
+    "lambda", "let", "if", "while", "set", "and", "or", "+", "-", "<", "eq", "car", "cdr", "cons",
+    "null?", "length", "reverse", "append", "append-map", "map", "for-each", "filter", "fold", "sort",
+    "range", "tuple", "string-join", "string-split", "substring", "error", "string-append",
 ];
 
 fn int<'gc>(cx: Cx<'gc>, what: &str, value: Value<'gc>) -> Result<i64> {
@@ -102,6 +93,7 @@ const COMPARISONS: [Ordered; 6] = [
 ];
 
 pub(super) fn install(lib: Library<'_>) {
+    LIBRARY.bind(lib);
     operators(lib);
     functions(lib);
     lib.source(include_str!("natives.mq"));

@@ -1,12 +1,12 @@
 //! Matching a value against a pattern.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Fault, Primitive, Result, Span, Symbol, Tuple, Type, Value};
 use rustc_hash::FxHashMap;
 
 use super::data::{Record, unit};
 use super::lexer::too_large;
 use super::syntax::{Form, Literal, Name, Pattern};
-use crate::mechanism::held::deeper;
 
 /// The variables of a pattern, in order.
 pub(super) fn variables(pattern: &Pattern) -> Result<Vec<Name>> {

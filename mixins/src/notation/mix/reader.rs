@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use chumsky::error::RichPattern;
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span};
+use marquetry_core::{Cx, Fault, Result, Source, Span, kit::Nesting};
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Token, is_capitalised, starts_line, tokens, unsupported};
@@ -21,10 +21,7 @@ pub(super) struct Reader<'s> {
     tokens: Vec<Token>,
     ranges: Vec<Range<usize>>,
     start: Cell<usize>,
-    depth: Cell<usize>,
-    poll: Box<dyn Fn() -> Result<()> + 's>,
-    /// The limit that has ended the reading.
-    stopped: RefCell<Option<Fault>>,
+    nesting: Nesting<'s>,
     /// Where an operand failed. Trying it again from each enclosing rule would be exponential.
     failed: RefCell<FxHashSet<(usize, bool)>>,
 }
@@ -36,11 +33,14 @@ pub(super) enum Entry {
 }
 
 impl<'s> Reader<'s> {
-    pub(super) fn new<'gc: 's>(cx: Cx<'gc>, source: &'s Source) -> Result<Self> {
-        let (tokens, ranges) = tokens(cx, source)?;
-        let (start, depth, stopped, failed) = Default::default();
-        let poll = Box::new(move || cx.poll());
-        Ok(Self { source, tokens, ranges, start, depth, poll, stopped, failed })
+    /// `poll` is [`Cx::poll`].
+    pub(super) fn new(
+        cx: Cx<'_>,
+        source: &'s Source,
+        poll: &'s dyn Fn() -> Result<()>,
+    ) -> Result<Self> {
+        let ((tokens, ranges), (start, failed)) = (tokens(cx, source)?, Default::default());
+        Ok(Self { source, tokens, ranges, start, nesting: Nesting::new(poll), failed })
     }
 
     /// After an error it starts again at the next definition that begins a line.
@@ -52,9 +52,7 @@ impl<'s> Reader<'s> {
                 Ok(file) => return Fault::all(faults).map(|()| file),
                 Err((at, fault)) => {
                     faults.push(fault);
-                    let later =
-                        (at + 1..self.tokens.len()).find(|&own| self.starts_definition(own));
-                    start = later.filter(|_| self.stopped.borrow().is_none());
+                    start = (at + 1..self.tokens.len()).find(|&own| self.starts_definition(own));
                 }
             }
         }
@@ -88,12 +86,8 @@ impl<'s> Reader<'s> {
         self.start.set(start);
         self.failed.borrow_mut().clear();
         let result = rule.parse(&self.tokens[start..]).into_result();
-        match self.stopped.borrow().clone() {
-            Some(fault) => Err((start, fault)),
-            None => {
-                result.map_err(|errors| (start + errors[0].span().start, self.fault(&errors[0])))
-            }
-        }
+        self.nesting.finish().map_err(|fault| (self.tokens.len(), fault))?;
+        result.map_err(|errors| (start + errors[0].span().start, self.fault(&errors[0])))
     }
 
     fn fault(&self, error: &Rich<'s, Token>) -> Fault {
@@ -162,31 +156,13 @@ impl<'s> Reader<'s> {
     /// A rule that counts as a level of nesting. `pattern` tells the two such rules apart.
     pub(super) fn nested<T: 's>(&'s self, pattern: bool, rule: Rule<'s, T>) -> Rule<'s, T> {
         // Only `try_map` is certain to run where the parser has no use for the output.
-        let enter = empty().try_map(move |(), span: SimpleSpan| {
-            self.depth.update(|depth| depth + 1);
-            if self.stopped.borrow().is_none() {
-                let fault = (self.depth.get() > MAX_NESTING + 1)
-                    .then(Fault::too_nested)
-                    .or_else(|| (self.poll)().err());
-                self.stopped
-                    .replace(fault.map(|fault| {
-                        fault.at(self.span(span.start.saturating_sub(1)..span.start))
-                    }));
-            }
-            let failed = self.failed.borrow().contains(&(span.start, pattern));
-            Ok(self.stopped.borrow().is_none() && !failed)
-        });
+        let is_new =
+            move |(), span: SimpleSpan| Ok(!self.failed.borrow().contains(&(span.start, pattern)));
+        let fail =
+            move |(), span: SimpleSpan| Ok(self.failed.borrow_mut().insert((span.start, pattern)));
         let never = just(Token::Mark("")).map(|_| unreachable!("no token is empty"));
-        let admit = enter.filter(|admitted| *admitted);
-        let leave = rule.try_map(move |output, _| {
-            self.depth.update(|depth| depth - 1);
-            Ok(output)
-        });
-        let fail = empty().try_map(move |(), span: SimpleSpan| {
-            self.depth.update(|depth| depth - 1);
-            self.failed.borrow_mut().insert((span.start, pattern));
-            Ok(())
-        });
-        admit.ignore_then(leave).or(fail.ignore_then(never)).boxed()
+        let rule = self.nesting.level(|at| self.span(at.start.saturating_sub(1)..at.start), rule);
+        let admit = empty().try_map(is_new).filter(|is_new| *is_new);
+        admit.ignore_then(rule).or(empty().try_map(fail).ignore_then(never)).boxed()
     }
 }

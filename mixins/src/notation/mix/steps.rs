@@ -1,6 +1,6 @@
 //! `--steps`: code that makes a mixin expression a goal of the derivation.
 
-use marquetry_core::{Cx, Machine, Primitive, Result, Step, Symbol, Value, list};
+use marquetry_core::{Cx, Machine, Primitive, Result, Step, Symbol, Value, code};
 
 use crate::mechanism::derivation::{Figure, Rule};
 use crate::mechanism::location::Demands;
@@ -29,12 +29,8 @@ pub(super) fn goal<'gc>(cx: Cx<'gc>, rule: Option<Rule>, code: Value<'gc>) -> Va
         demands.derivation.get().map_or(Ok(()), |own| own.conclude(cx, depth, value))?;
         Ok(value)
     };
-    list![
-        cx,
-        Primitive::function(cx, "conclude", conclude),
-        list![cx, Primitive::control(cx, "goal", open)],
-        code
-    ]
+    let open = Primitive::control(cx, "goal", open);
+    code!(cx => (,{Primitive::function(cx, "conclude", conclude)} (,open) ,code))
 }
 
 /// `.name`, as a projection of the derivation.

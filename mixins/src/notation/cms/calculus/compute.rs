@@ -1,5 +1,6 @@
 //! Computation (Table 3): the steps of a configuration `(μ, e, E)`.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Code, Fault, Result};
 
 use super::print::{Printer, quoted};
@@ -7,7 +8,7 @@ use super::simplify::{Simplifier, check_depth, delta, tie};
 use super::term::{Constant, Form, Primitive, Term, Var};
 use crate::mechanism::effects::binding::needed_too_early;
 use crate::mechanism::effects::record::SHOWN_DEPTH;
-use crate::mechanism::held::{Held, deeper};
+use crate::mechanism::held::Held;
 
 /// What each location holds. A `with` clause may leave gaps.
 pub(crate) type Store = im::OrdMap<usize, Term>;

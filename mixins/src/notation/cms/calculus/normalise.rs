@@ -1,10 +1,11 @@
 //! The simplified form of a whole term.
 
 use marquetry_core::Result;
+use marquetry_core::kit::deeper;
 
 use super::simplify::{Simplifier, awaited, check_depth, delta};
 use super::term::{Form, Term};
-use crate::mechanism::held::deeper;
+use crate::mechanism::held::Held;
 
 /// The steps that an inner part gets to show that its recursion ends in a constant.
 const TRIAL: usize = 100_000;
@@ -24,6 +25,7 @@ impl Simplifier<'_, '_> {
     /// no second look at its head.
     fn normalise_parts(self, term: &Term, waits: bool, depth: usize) -> Result<Term> {
         check_depth(self.cx, depth)?;
+        let _stack = Held::new(2048);
         let awaited = awaited(term).filter(|_| waits);
         let normalised = |(index, part)| match awaited {
             Some(own) if own == index => deeper(|| self.normalise_parts(part, true, depth + 1)),

@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Result};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::term::{Constant, Defines, Definition, Form, Name, Primitive, Term, Var};
-use crate::mechanism::held::{Held, deeper};
+use crate::mechanism::held::Held;
 
 /// The precedence of the forms that reach as far right as they can, and of selection and calls.
 const OPEN: u16 = 0;

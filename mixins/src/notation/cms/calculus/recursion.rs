@@ -3,13 +3,13 @@
 //! A computation is simplified, within a bound, while the variables that are not bound yet stay
 //! unknown. If it gets stuck on one of them whatever the other unknowns are, running it is (err).
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Fault, Result, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::simplify::{Known, Simplifier, strict_operands};
 use super::term::{Definition, Form, Primitive, Term, Var};
 use crate::mechanism::effects::binding::needed_too_early;
-use crate::mechanism::held::deeper;
 
 /// The simplification steps spent on one computation, or on the operand of one `doall`.
 const FUEL: usize = 2_000;

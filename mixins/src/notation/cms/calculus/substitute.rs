@@ -1,9 +1,9 @@
 //! Parallel substitution `e{ρ}`, and α-conversion.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Result};
 
 use super::term::{Form, Term, Var};
-use crate::mechanism::held::deeper;
 
 #[derive(Clone, Default)]
 pub(crate) struct Substitution {

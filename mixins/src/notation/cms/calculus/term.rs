@@ -5,10 +5,11 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Result, Span, Symbol};
 
 use crate::mechanism::effects::binding::Binding;
-use crate::mechanism::held::{Held, deeper};
+use crate::mechanism::held::Held;
 
 /// A shared, immutable term.
 #[derive(Clone)]

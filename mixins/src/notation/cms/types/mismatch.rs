@@ -1,6 +1,6 @@
 //! Type errors in words, with the places on both sides.
 
-use marquetry_core::{Code, Fault, Span, Symbol};
+use marquetry_core::{Code, Fault, Span, Symbol, kit::listed};
 
 use super::graph::{Constructor, Field, Fields, Graph, Lack, Shape, Sort, Ty, in_order};
 use super::show::Writer;
@@ -46,10 +46,13 @@ pub(crate) fn are_nested(one: Span, other: Span) -> bool {
     first.to(second) == first || first.to(second) == second
 }
 
-fn listed(fields: &Fields) -> String {
-    let names = in_order(fields).into_iter().map(|(name, _)| format!("`{name}`"));
-    let more = if fields.len() > MOST_NAMES { ", …" } else { "" };
-    names.take(MOST_NAMES).collect::<Vec<_>>().join(", ") + more
+fn names(fields: &Fields) -> String {
+    let names = in_order(fields).into_iter().map(|(name, _)| name).take(MOST_NAMES);
+    format!(
+        "{}{}",
+        listed(names).quoted().ending(", "),
+        if fields.len() > MOST_NAMES { ", …" } else { "" }
+    )
 }
 
 impl Graph {
@@ -172,7 +175,7 @@ impl Graph {
                 let verb = if extra.len() == 1 { "is" } else { "are" };
                 let message = format!(
                     "`doall` needs a mixin without holes, but {} {verb} deferred",
-                    listed(extra)
+                    names(extra)
                 );
                 let report = Report::new(Code::UNRESOLVED, message).place(origin, "");
                 let report =
@@ -203,7 +206,7 @@ impl Graph {
         };
         let note = match present.len() {
             0 => format!("it has no {kind}s"),
-            _ => format!("its {kind}s are {}", listed(present)),
+            _ => format!("its {kind}s are {}", names(present)),
         };
         let report = report.place(origin, format!("this {owner} lacks it"));
         report.reached(site).0.note(note).suggest(name, present.iter().map(|(name, _)| name))

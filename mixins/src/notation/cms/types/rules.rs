@@ -1,5 +1,6 @@
 //! The rules of Table 1, and the usual ones for the functional core.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Fault, Result, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,7 +9,6 @@ use super::graph::Constructor::{self, Bool, Computation, Function, Int, Mixin, R
 use super::graph::{Field, Fields, Graph, Sort, Ty};
 use super::scheme::Scheme;
 use super::show::signature;
-use crate::mechanism::held::deeper;
 use crate::notation::cms::calculus::dependency::groups;
 use crate::notation::cms::calculus::term::{
     Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,

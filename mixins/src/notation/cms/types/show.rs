@@ -1,11 +1,11 @@
 //! Types in the paper's notation.
 
+use marquetry_core::kit::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::Relation;
 use super::graph::{Constructor, Graph, Shape, Ty, in_order, shared};
 use super::scheme::Scheme;
-use crate::mechanism::held::deeper;
 
 /// How many enclosing types, and how many of their parts, are compared to fold a recursive type.
 const FOLDING: usize = 32;

@@ -1,11 +1,22 @@
 //! Functions, `let` and `match`: the forms that bind the variables of patterns.
 
-use marquetry_core::{Fault, Result, Span, Symbol, Value, list};
+use marquetry_core::{Fault, Result, Span, Symbol, Value, code};
 
 use super::{Translation, Translator};
 use crate::notation::mix::lexer::{is_capitalised, unsupported};
+use crate::notation::mix::natives::NO_MATCH;
 use crate::notation::mix::pattern::{distinct, matcher, variables};
 use crate::notation::mix::syntax::{Arm, Binding, Expr, Form, Kind, Literal, Name, Pattern};
+
+/// The variable for the value that is being matched.
+pub(super) fn subject<'gc>() -> Value<'gc> {
+    Value::symbol("%subject")
+}
+
+/// The variable for the tuple of a pattern's variables.
+fn found<'gc>() -> Value<'gc> {
+    Value::symbol("%found")
+}
 
 impl<'gc> Translator<'gc> {
     /// Functions are curried.
@@ -15,7 +26,6 @@ impl<'gc> Translator<'gc> {
         parameters: &[Pattern],
         body: &Expr,
     ) -> Translation<'gc> {
-        let cx = self.cx;
         let names = parameters.iter().map(variables).collect::<Result<Vec<_>>>()?;
         let name_of_body = name.filter(|_| parameters.is_empty());
         let body = self.within(&names.concat(), |own| own.named(name_of_body, body))?;
@@ -27,7 +37,7 @@ impl<'gc> Translator<'gc> {
                     (formal, self.destructure(pattern, names, formal, body))
                 }
             };
-            cx.lambda(name, pattern.span, list![cx, formal], list![cx, body])
+            self.lambda(name, pattern.span, formal, body)
         }))
     }
 
@@ -46,20 +56,16 @@ impl<'gc> Translator<'gc> {
         names: &[Name],
         value: Value<'gc>,
     ) -> Value<'gc> {
-        let (cx, subject) = (self.cx, Value::symbol("%subject"));
-        let attempt = list![cx, matcher(cx, pattern, names), subject];
-        let failure = cx.at(pattern.span, self.call("%no-match", [subject]));
-        cx.form("let", [list![cx, list![cx, subject, value]], cx.form("or", [attempt, failure])])
+        let (cx, subject, matcher) = (self.cx, subject(), matcher(self.cx, pattern, names));
+        let failure = cx.at(pattern.span, code!(cx => (,NO_MATCH ,subject)));
+        code!(cx => (let ((,subject ,value)) (or (,matcher ,subject) ,failure)))
     }
 
-    /// `body` with the names bound to the elements of `%found`.
+    /// `body` with the names bound to the elements of [`found`].
     fn unpack(&self, names: &[Name], body: Value<'gc>) -> Value<'gc> {
-        let cx = self.cx;
-        let element = |index| cx.form("tuple-at", [Value::symbol("%found"), Value::Int(index)]);
-        cx.form(
-            "let",
-            [cx.list(names.iter().zip(0..).map(|(name, at)| list![cx, name.0, element(at)])), body],
-        )
+        let binding =
+            |(name, at): (&Name, i64)| code!(self.cx => (,{name.0} (tuple-at ,{found()} ,at)));
+        code!(self.cx => (let (,@{names.iter().zip(0..).map(binding)}) ,body))
     }
 
     fn destructure(
@@ -70,19 +76,19 @@ impl<'gc> Translator<'gc> {
         body: Value<'gc>,
     ) -> Value<'gc> {
         let cx = self.cx;
-        let bind = |name, value, body| cx.form("let", [list![cx, list![cx, name, value]], body]);
         match *pattern.form {
-            Form::Name(name) => bind(name, value, body),
-            Form::Any | Form::Literal(Literal::Unit) => cx.form("begin", [value, body]),
+            Form::Name(name) => code!(cx => (let ((,name ,value)) ,body)),
+            Form::Any | Form::Literal(Literal::Unit) => code!(cx => (begin ,value ,body)),
             _ => {
-                bind("%found".into(), self.matched(pattern, names, value), self.unpack(names, body))
+                let matched = self.matched(pattern, names, value);
+                code!(cx => (let ((,{found()} ,matched)) ,{self.unpack(names, body)}))
             }
         }
     }
 
     /// Tries the arms on `%subject`.
     pub(super) fn arms(&mut self, arms: &[Arm], span: Span) -> Translation<'gc> {
-        let (cx, subject, found) = (self.cx, Value::symbol("%subject"), Value::symbol("%found"));
+        let (cx, subject, found) = (self.cx, subject(), found());
         let mut branches = Vec::new();
         for Arm { pattern, guard, body } in arms {
             let names = variables(pattern)?;
@@ -93,17 +99,15 @@ impl<'gc> Translator<'gc> {
             let (guard, body) = self.within(&names, |own| -> Result<_> {
                 Ok((guard.as_ref().map(|guard| own.test(guard)).transpose()?, own.expr(body)?))
             })?;
-            let attempt = cx.form("set", [found, list![cx, matcher(cx, pattern, &names), subject]]);
-            let test = cx.form(
-                "and",
-                [attempt].into_iter().chain(guard.map(|own| self.unpack(&names, own))),
-            );
+            let (matcher, guard) =
+                (matcher(cx, pattern, &names), guard.map(|own| self.unpack(&names, own)));
+            let test = code!(cx => (and (set ,found (,matcher ,subject)) ,@guard));
             branches.push((test, self.unpack(&names, body)));
         }
-        let failure = cx.at(span, self.call("%no-match", [subject]));
+        let failure = cx.at(span, code!(cx => (,NO_MATCH ,subject)));
         let tests =
-            branches.into_iter().rfold(failure, |no, (test, yes)| cx.form("if", [test, yes, no]));
-        Ok(cx.form("let", [list![cx, list![cx, found]], tests]))
+            branches.into_iter().rfold(failure, |no, (test, yes)| code!(cx => (if ,test ,yes ,no)));
+        Ok(code!(cx => (let ((,found)) ,tests)))
     }
 
     pub(super) fn bind(
@@ -133,9 +137,11 @@ impl<'gc> Translator<'gc> {
         for ((recursive, bindings), (names, values)) in groups.iter().zip(translated).rev() {
             self.leave(&names.concat());
             if *recursive {
-                let pairs =
-                    names.iter().zip(values).map(|(names, value)| list![cx, names[0].0, value]);
-                code = cx.form("letrec", [cx.list(pairs), code]);
+                let pairs = names
+                    .iter()
+                    .zip(values)
+                    .map(|(names, value)| code!(cx => (,{names[0].0} ,value)));
+                code = code!(cx => (letrec (,@pairs) ,code));
             } else if let [only] = values[..] {
                 code = self.destructure(&bindings[0].pattern, &names[0], only, code);
             } else {
@@ -143,11 +149,9 @@ impl<'gc> Translator<'gc> {
                 for (index, (binding, names)) in bindings.iter().zip(&names).enumerate().rev() {
                     code = self.destructure(&binding.pattern, names, temporary(index), code);
                 }
-                let pairs = values
-                    .into_iter()
-                    .enumerate()
-                    .map(|(at, value)| list![cx, temporary(at), value]);
-                code = cx.form("let", [cx.list(pairs), code]);
+                let pairs =
+                    (0..).zip(values).map(|(at, value)| code!(cx => (,{temporary(at)} ,value)));
+                code = code!(cx => (let (,@pairs) ,code));
             }
         }
         Ok(code)

@@ -4,22 +4,22 @@
 mod binding;
 mod structure;
 
-use marquetry_core::{Code, Cx, Env, Fault, Primitive, Result, Span, Symbol, Value, list};
+use marquetry_core::kit::deeper;
+use marquetry_core::{Code, Cx, Fault, Primitive, Result, Span, Symbol, Value, code, list};
 use rustc_hash::FxHashMap;
 
 use super::lexer::{too_large, unsupported};
 use super::literal::negated;
+use super::natives::{AS_MIXIN, BINARY, CONTENTS, FOR, MINUS, RECORD, TEST, WITH};
 use super::pattern::distinct;
 use super::syntax::{Expr, Kind, Literal, Name, OPERATORS, precedence};
 use super::{data, steps};
 use crate::mechanism::derivation::{Figure, Rule};
-use crate::mechanism::held::deeper;
-use crate::mechanism::projection;
+use crate::mechanism::{CLOSE, FREEZE_ALL, MIXIN_HIDE, MIXIN_RENAME, projection};
 
 pub(super) struct Translator<'gc> {
     cx: Cx<'gc>,
-    /// The library's globals.
-    library: Env<'gc>,
+
     strategy: Symbol,
     /// How many bindings each name has here.
     scope: FxHashMap<Symbol, usize>,
@@ -47,15 +47,10 @@ struct Operand<'gc> {
 }
 
 impl<'gc> Translator<'gc> {
-    pub(super) fn new(
-        cx: Cx<'gc>,
-        library: Env<'gc>,
-        strategy: Symbol,
-        globals: Vec<Symbol>,
-    ) -> Self {
+    pub(super) fn new(cx: Cx<'gc>, strategy: Symbol, globals: Vec<Symbol>) -> Self {
         let scope = globals.into_iter().map(|name| (name, 1)).collect();
         let figure = cx.setting("steps").map(|_| steps::figure_of(&strategy.name()));
-        Self { cx, library, strategy, scope, tyings: Vec::new(), unbound: Vec::new(), figure }
+        Self { cx, strategy, scope, tyings: Vec::new(), unbound: Vec::new(), figure }
     }
 
     fn goal(&self, rule: Option<Rule>, code: Value<'gc>) -> Value<'gc> {
@@ -67,14 +62,19 @@ impl<'gc> Translator<'gc> {
         Fault::all(self.unbound)
     }
 
-    fn call(&self, function: &str, args: impl IntoIterator<Item = Value<'gc>>) -> Value<'gc> {
-        let function = self.library.lookup(self.cx, function.into()).expect("it is in the library");
-        self.cx.cons(function, self.cx.list(args))
+    fn lambda(
+        &self,
+        name: Option<Symbol>,
+        span: Span,
+        formal: Value<'gc>,
+        body: Value<'gc>,
+    ) -> Value<'gc> {
+        self.cx.lambda(name, span, self.cx.list([formal]), self.cx.list([body]))
     }
 
     fn test(&mut self, expr: &Expr) -> Translation<'gc> {
-        let code = self.expr(expr)?;
-        Ok(self.cx.at(expr.span, self.call("%test", [code])))
+        let code = code!(self.cx => (,TEST ,{self.expr(expr)?}));
+        Ok(self.cx.at(expr.span, code))
     }
 
     fn is_bound(&self, name: Symbol) -> bool {
@@ -152,73 +152,63 @@ impl<'gc> Translator<'gc> {
             Kind::Name(name) => self.variable(*name, span),
             Kind::Section(mark) => {
                 let [a, b] = ["%a", "%b"].map(Value::symbol);
-                let function =
-                    |own, body| cx.lambda(None, Span::NONE, list![cx, own], list![cx, body]);
-                function(a, function(b, self.binary(mark, a, b)))
+                code!(cx => (lambda (,a) (lambda (,b) ,{self.binary(mark, a, b)})))
             }
-            Kind::List(items) => cx.form("list", self.each(items)?),
+            Kind::List(items) => code!(cx => (list ,@{self.each(items)?})),
             Kind::Record(base, fields) => self.record(base.as_ref(), fields)?,
             Kind::Path(subject, names) => self.path(subject, names)?,
             Kind::Apply(function, args) => {
                 args.iter().try_fold(self.expr(function)?, |code, arg| {
-                    self.expr(arg).map(|own| cx.at(span.to(arg.span), list![cx, code, own]))
+                    self.expr(arg).map(|own| cx.at(span.to(arg.span), code!(cx => (,code ,own))))
                 })?
             }
             Kind::Prefix(marks, operand) => match (&marks[..], &*operand.kind) {
                 (["-"], Kind::Literal(Literal::Int(own))) => integer(negated(*own), span)?,
                 _ => marks.iter().fold(self.expr(operand)?, |code, &mark| match mark {
-                    "-" => self.call("%-", [Value::Int(0), code]),
-                    _ => self.call("%!", [code]),
+                    "-" => code!(cx => (,MINUS 0 ,code)),
+                    _ => code!(cx => (,CONTENTS ,code)),
                 }),
             },
             Kind::Chain(first, rest) => self.chain(first, rest)?,
-            Kind::Sequence(steps) => cx.form("begin", self.each(steps)?),
+            Kind::Sequence(steps) => code!(cx => (begin ,@{self.each(steps)?})),
             Kind::If(test, yes, no) => {
                 let (test, yes) = (self.test(test)?, self.expr(yes)?);
-                cx.form("if", [test, yes, no.as_ref().map_or(Ok(unit()), |own| self.expr(own))?])
+                code!(cx => (if ,test ,yes ,{no.as_ref().map_or(Ok(unit()), |own| self.expr(own))?}))
             }
             Kind::While(test, body) => {
-                cx.form("begin", [cx.form("while", [self.test(test)?, self.expr(body)?]), unit()])
+                code!(cx => (begin (while ,{self.test(test)?} ,{self.expr(body)?}) ,{unit()}))
             }
             Kind::For { name, from, upwards, to, body } => {
                 let (from, to) = (self.expr(from)?, self.expr(to)?);
                 let body = self.within(&[*name], |own| own.expr(body))?;
-                let body = cx.lambda(None, name.1, list![cx, name.0], list![cx, body]);
-                self.call("%for", [from, to, Value::Int(if *upwards { 1 } else { -1 }), body])
+                let step = Value::Int(if *upwards { 1 } else { -1 });
+                code!(cx => (,FOR ,from ,to ,step ,{self.lambda(None, name.1, name.0.into(), body)}))
             }
             Kind::Fun(parameters, body) => self.function(name, parameters, body)?,
             Kind::Match(Some(subject), arms) => {
-                let binding = list![cx, Value::symbol("%subject"), self.expr(subject)?];
-                cx.form("let", [list![cx, binding], self.arms(arms, span)?])
+                code!(cx => (let ((,{binding::subject()} ,{self.expr(subject)?})) ,{self.arms(arms, span)?}))
             }
-            Kind::Match(None, arms) => cx.lambda(
-                name,
-                span,
-                list![cx, Value::symbol("%subject")],
-                list![cx, self.arms(arms, span)?],
-            ),
+            Kind::Match(None, arms) => self
+                .arms(arms, span)
+                .map(|body| self.lambda(name, span, binding::subject(), body))?,
             Kind::Let(groups, body) => self.bind(groups, body)?,
             Kind::Structure(items) => self.structure(items)?,
-            Kind::Close(mixin) => cx.form("close", [self.expr(mixin)?, cx.quote(self.strategy)]),
-            Kind::FreezeAll(mixin) => cx.form("freeze*", [self.expr(mixin)?]),
+            Kind::Close(mixin) => {
+                code!(cx => (,CLOSE ,{self.expr(mixin)?} (quote ,{self.strategy})))
+            }
+            Kind::FreezeAll(mixin) => code!(cx => (,FREEZE_ALL ,{self.expr(mixin)?})),
             Kind::Freeze(ties, mixin) => self.freeze(ties, mixin)?,
             Kind::Rename(deferred, exports, mixin) => {
                 let deferred = cx.list(deferred.iter().map(|(old, new)| list![cx, old.0, new.0]));
                 let exports = cx.list(exports.iter().map(|(new, old)| list![cx, old.0, new.0]));
-                let mixin = self.mixin("rename", mixin)?;
-                cx.form("mixin-rename", [mixin, cx.quote(deferred), cx.quote(exports)])
+                let mixin = code!(cx => (,AS_MIXIN "rename" ,{self.expr(mixin)?}));
+                code!(cx => (,MIXIN_RENAME ,mixin (quote ,deferred) (quote ,exports)))
             }
             Kind::Hide(names, mixin) => {
-                let names = cx.quote(cx.list(names.iter().map(|name| name.0.into())));
-                cx.form("mixin-hide", [self.mixin("hide", mixin)?, names])
+                let names = names.iter().map(|name| name.0);
+                code!(cx => (,MIXIN_HIDE (,AS_MIXIN "hide" ,{self.expr(mixin)?}) (quote (,@names))))
             }
         })
-    }
-
-    /// The operand of a mixin operator, checked under the operator's name in this notation.
-    fn mixin(&mut self, operator: &str, operand: &Expr) -> Translation<'gc> {
-        let code = self.expr(operand)?;
-        Ok(self.call("%mixin", [self.cx.string(operator), code]))
     }
 
     fn record(&mut self, base: Option<&Expr>, fields: &[(Name, Expr)]) -> Translation<'gc> {
@@ -230,8 +220,8 @@ impl<'gc> Translator<'gc> {
         for (name, value) in fields {
             slots.push(self.named(Some(name.0), value)?);
         }
-        let record = self.call("%record", slots);
-        Ok(base.map_or(record, |base| self.call("%with", [base, record])))
+        let record = code!(self.cx => (,RECORD ,@slots));
+        Ok(base.map_or(record, |base| code!(self.cx => (,WITH ,base ,record))))
     }
 
     fn path(&mut self, subject: &Expr, mut names: &[Name]) -> Translation<'gc> {
@@ -255,7 +245,7 @@ impl<'gc> Translator<'gc> {
         .into();
         for &(name, span) in names {
             let site = projection::site(cx, name, data::route, select);
-            code = cx.at(subject.span.to(span), self.goal(None, list![cx, site, code]));
+            code = cx.at(subject.span.to(span), self.goal(None, code!(cx => (,site ,code))));
         }
         Ok(code)
     }
@@ -281,7 +271,11 @@ impl<'gc> Translator<'gc> {
     }
 
     fn operand(&self, operand: Operand<'gc>) -> Value<'gc> {
-        if let [only] = operand.parts[..] { only } else { self.cx.form("tuple", operand.parts) }
+        if let [only] = operand.parts[..] {
+            only
+        } else {
+            code!(self.cx => (tuple ,@{operand.parts}))
+        }
     }
 
     fn combine(&self, mut left: Operand<'gc>, mark: &str, right: Operand<'gc>) -> Operand<'gc> {
@@ -297,12 +291,13 @@ impl<'gc> Translator<'gc> {
     }
 
     fn binary(&self, mark: &str, left: Value<'gc>, right: Value<'gc>) -> Value<'gc> {
-        match mark {
-            "&&" => self.cx.form("if", [self.call("%test", [left]), right, Value::False]),
-            "||" => self.cx.form("if", [self.call("%test", [left]), Value::True, right]),
-            "<-" => self.goal(Some(Rule::SUM), self.call("%<-", [left, right])),
-            "@@" => list![self.cx, left, right],
-            _ => self.call(&format!("%{mark}"), [left, right]),
+        let (cx, function) = (self.cx, BINARY.iter().find(|(own, _)| *own == mark));
+        match (mark, function.map(|&(_, function)| function)) {
+            ("<-", Some(sum)) => self.goal(Some(Rule::SUM), code!(cx => (,sum ,left ,right))),
+            (_, Some(function)) => code!(cx => (,function ,left ,right)),
+            ("&&", _) => code!(cx => (if (,TEST ,left) ,right ,{Value::False})),
+            ("||", _) => code!(cx => (if (,TEST ,left) ,{Value::True} ,right)),
+            _ => code!(cx => (,left ,right)),
         }
     }
 }

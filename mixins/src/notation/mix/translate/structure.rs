@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Result, Symbol, Value};
+use marquetry_core::{Result, Symbol, Value, code};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Translation, Translator};
@@ -10,6 +10,7 @@ use crate::mechanism::derivation::Figure;
 use crate::mechanism::forms;
 use crate::mechanism::structure::{Component, Role, Shape};
 use crate::notation::mix::lexer::is_capitalised;
+use crate::notation::mix::natives::ASSUMED;
 use crate::notation::mix::pattern::variables;
 use crate::notation::mix::syntax::{Binding, Expr, Form, Item, Kind, Literal, Name};
 
@@ -89,7 +90,7 @@ impl<'gc> Translator<'gc> {
                     ));
                 }
                 &Item::Signature((name, span), _) if assumed.remove(&name) => {
-                    let code = self.cx.at(span, self.call("%assumed", [self.cx.quote(name)]));
+                    let code = self.cx.at(span, code!(self.cx => (,ASSUMED (quote ,name))));
                     components.push((Component::new(Role::Export, name, span), code));
                 }
                 Item::Signature(..) => {}
@@ -149,7 +150,7 @@ impl<'gc> Translator<'gc> {
                 components.extend(names.iter().zip(0..).map(|(&(name, span), index)| {
                     (
                         component(name, span),
-                        cx.at(span, cx.form("tuple-at", [whole.into(), Value::Int(index)])),
+                        cx.at(span, code!(cx => (tuple-at ,whole ,{Value::Int(index)}))),
                     )
                 }));
             }
