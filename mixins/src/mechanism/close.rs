@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Host, Machine, Result, Span, Step, Tuple, Value};
+use marquetry_core::{Host, Machine, Result, Step, Tuple, Value};
 
 use super::constraint::{self, Progress, Relation, Sort};
 use super::cycle::Reason;
@@ -11,7 +11,7 @@ use super::instance::{Discipline, Instance};
 use super::location::{Location, demand};
 use super::plan::{Planned, Stage};
 use super::strategy::{Evaluation, Hook, Strategy};
-use super::structure::{Mixin, Operator, slot};
+use super::structure::{Mixin, Operator, index, slot};
 
 /// Instantiates a mixin under a strategy.
 pub(crate) fn close<'gc>(
@@ -25,8 +25,10 @@ pub(crate) fn close<'gc>(
     };
     let instance = Instance::new(m.cx(), mixin, "close", discipline)?;
     let closing = Closing { mixin, strategy, instance };
-    match mixin.0.get(slot::CONSTRAINED) {
-        Value::Tuple(known) if known.get(0) == strategy.into() => closing.finish(m, known),
+    match mixin.0.get(slot::CONSTRAINED).as_tuple().map(|known| [0, 1, 2].map(|at| known.get(at))) {
+        Some([under, relation, leftover]) if under == strategy.into() => {
+            closing.finish(m, relation, leftover)
+        }
         _ => closing.constrain(m, m.cx().tuple(&[]), 0),
     }
 }
@@ -81,9 +83,10 @@ impl<'gc> Closing<'gc> {
             }
             None => Value::Nil,
         };
-        let known = cx.tuple(&[self.strategy.into(), relation, stack.get(1)]);
+        let leftover = stack.get(1);
+        let known = cx.tuple(&[self.strategy.into(), relation, leftover]);
         self.mixin.0.set(cx, slot::CONSTRAINED, known.into());
-        self.finish(m, known)
+        self.finish(m, relation, leftover)
     }
 
     /// Calls one of the strategy's functions, and adds its result to the top of the stack.
@@ -116,12 +119,17 @@ impl<'gc> Closing<'gc> {
             .apply(hook, args)
     }
 
-    /// `known` holds the strategy, the compiled constraint, and what μ leaves.
-    fn finish(self, m: &mut Machine<'gc>, known: Tuple<'gc>) -> Result<Step<'gc>> {
+    /// With the compiled constraint, and what μ leaves.
+    fn finish(
+        self,
+        m: &mut Machine<'gc>,
+        relation: Value<'gc>,
+        leftover: Value<'gc>,
+    ) -> Result<Step<'gc>> {
         let (cx, Self { mixin, strategy, instance }) = (m.cx(), self);
-        let progress = known.get(1).host().map(|own| Progress::new(own, instance.bindings()));
+        let progress = relation.host().map(|own| Progress::new(own, instance.bindings()));
         instance.constrain(cx, progress);
-        let values = [mixin.term().into(), instance.into(), known.get(2)];
+        let values = [mixin.term().into(), instance.into(), leftover];
         let closed =
             Mixin::new(cx, m.here(), mixin.0.get(slot::INTERFACE), Operator::Close, &values);
         super::projection::prepare(cx, closed, instance.planned().plan().key)?;
@@ -133,7 +141,7 @@ impl<'gc> Closing<'gc> {
             derivation.state(cx, instance, 0)?;
         }
         match strategy.evaluation() {
-            Evaluation::Eager => evaluate_all(m, &[closed.into(), Value::Int(0)], Value::Nil),
+            Evaluation::Eager => evaluate_all(m, closed, 0),
             _ => Ok(Step::value(closed)),
         }
     }
@@ -150,22 +158,21 @@ fn own_constraint<'gc>(
         Operator::Structure(shape) => {
             (constraint::declared(cx, &shape.declared, base), Some(base..base + term.node().size))
         }
-        _ => (constraint::shifted(cx, term.get(2), base), None),
+        _ => (constraint::shifted(cx, term.leftover(), base), None),
     }
 }
 
-/// Rule (11): every location in turn. `saved` holds the closed mixin and the next identifier.
-fn evaluate_all<'gc>(
-    m: &mut Machine<'gc>,
-    saved: &[Value<'gc>],
-    _: Value<'gc>,
-) -> Result<Step<'gc>> {
-    let (term, next) = (Mixin::of(saved[0]).term(), saved[1].as_int().unwrap_or_default() as usize);
-    let (instance, span): (_, Span) = (Instance::of(term.get(1)), term.node().span);
+/// Rule (11): every location in turn, from an identifier on.
+fn evaluate_all<'gc>(m: &mut Machine<'gc>, closed: Mixin<'gc>, from: usize) -> Result<Step<'gc>> {
+    let (instance, span) = (closed.term().instance(), closed.term().node().span);
     let bindings = instance.bindings();
-    let Some(id) = (next..bindings.len()).find(|&id| !bindings[id].dropped) else {
-        return Ok(Step::value(saved[0]));
+    let Some(id) = (from..bindings.len()).find(|&id| !bindings[id].dropped) else {
+        return Ok(Step::value(closed));
     };
-    m.then(evaluate_all, &[saved[0], Value::Int(id as i64 + 1)]);
+    let next = Value::Int(id as i64 + 1);
+    m.then(
+        |m, saved, _| evaluate_all(m, Mixin::of(saved[0]), index(saved[1])),
+        &[closed.into(), next],
+    );
     demand(m, Location::new(instance, Sort::Ordinary, id), Reason::Close(span))
 }

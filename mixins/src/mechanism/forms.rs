@@ -19,14 +19,8 @@ const HIDE: &str = "(hide mixin name…)";
 const DELETE: &str = "(delete mixin name…)";
 const PROJECT: &str = "(project mixin name)";
 
-/// The clauses that define a component: keyword, role, computational, sub-mixin.
-const DEFINITIONS: [(&str, Role, bool, bool); 5] = [
-    ("export", Role::Export, false, false),
-    ("local", Role::Local, false, false),
-    ("submixin", Role::Export, false, true),
-    ("export-do", Role::Export, true, false),
-    ("local-do", Role::Local, true, false),
-];
+/// The clauses that define a component.
+const DEFINITIONS: [&str; 5] = ["export", "local", "submixin", "export-do", "local-do"];
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(&MIXIN, "The type of open and closed mixins.");
@@ -118,16 +112,17 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
         let place = |cell: Pair<'gc>| cell.element_span().or(span);
         let ([keyword], rest) =
             cx.at_least(clause.car(), MIXIN_FORM).map_err(|own| own.at(span))?;
-        let keyword = cx.name_in(keyword)?;
-        if let Some(&(_, role, computational, submixin)) =
-            DEFINITIONS.iter().find(|own| keyword.is(own.0))
-        {
+        let keyword = cx.name_in(keyword)?.name();
+        let word = keyword.as_str();
+        if DEFINITIONS.contains(&word) {
+            let role = if word.starts_with("local") { Role::Local } else { Role::Export };
+            let (computational, submixin) = (word.ends_with("-do"), word == "submixin");
             let usage = format!("({keyword} name value)");
             let [name, value] = cx.exactly(rest, &usage).map_err(|own| own.at(span))?;
             let component = Component::new(role, cx.name_in(name)?, place(name));
             let value = if here.is_some() { value.car() } else { cx.expression_in(value) };
             components.push((Component { computational, submixin, ..component }, value));
-        } else if keyword.is("deferred") {
+        } else if word == "deferred" {
             for cell in rest.cells() {
                 let [identifier, name] = match cell.car() {
                     pair @ Value::Pair(_) => cx.exactly(pair, "(deferred (variable name))"),
@@ -138,9 +133,9 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
                 let identifier = Some(cx.name_in(identifier)?);
                 components.push((Component { identifier, ..component }, Value::Nil));
             }
-        } else if keyword.is("order") || keyword.is("trigger") {
+        } else if word == "order" || word == "trigger" {
             let member = |cell: Pair<'gc>| match cell.car() {
-                pair @ Value::Pair(_) if keyword.is("order") => {
+                pair @ Value::Pair(_) if word == "order" => {
                     let malformed =
                         || Fault::malformed("(order name (int name) (ext name) …)").at(span);
                     let [sort, name] = cx.exactly(pair, "").map_err(|_| malformed())?;
@@ -151,17 +146,13 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
                 _ => Ok((Sort::Ordinary, cx.name_in(cell)?, place(cell))),
             };
             let members = rest.cells().map(member).collect::<Result<_>>()?;
-            declared.push(Declared { trigger: keyword.is("trigger"), members, span });
+            declared.push(Declared { trigger: word == "trigger", members, span });
         } else {
-            let known: Vec<_> = DEFINITIONS
-                .iter()
-                .map(|own| own.0)
-                .chain(["deferred", "order", "trigger"])
-                .collect();
+            let known = [&DEFINITIONS[..], &["deferred", "order", "trigger"]].concat();
             return Err(Fault::syntax(format!("a mixin has no `{keyword}` clause"))
                 .at(span)
                 .note(format!("the clauses are {}", known.join(", ")))
-                .suggest(keyword, known));
+                .suggest(word, known));
         }
     }
     Ok((components, declared))

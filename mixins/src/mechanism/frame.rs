@@ -11,7 +11,7 @@ use super::freeze::Target;
 use super::instance::{Instance, read, read_into};
 use super::interface::in_words;
 use super::location::Location;
-use super::structure::{Operator, Shape};
+use super::structure::{Operator, Shape, index};
 
 pub(crate) static FRAME: TypeDef = TypeDef::new("<siblings>");
 
@@ -20,6 +20,8 @@ pub(crate) static FRAME: TypeDef = TypeDef::new("<siblings>");
 #[derive(Clone, Copy)]
 pub(crate) struct Frame<'gc>(Tuple<'gc>);
 
+const INSTANCE: usize = 0;
+const PART: usize = 1;
 const READ: usize = 2;
 
 impl<'gc> FromValue<'gc> for Frame<'gc> {
@@ -35,8 +37,7 @@ impl<'gc> FromValue<'gc> for Frame<'gc> {
 impl<'gc> Frame<'gc> {
     /// The instance, the part's first identifier, and its operator or tie.
     fn part(self) -> (Instance<'gc>, usize, &'gc Operator, Option<&'gc Target>) {
-        let instance = Instance::of(self.0.get(0));
-        let part = self.0.get(1).as_int().unwrap_or_default() as usize;
+        let (instance, part) = (Instance::of(self.0.get(INSTANCE)), index(self.0.get(PART)));
         let planned = instance.planned();
         let (base, operator) =
             (planned.plan().parts[part].base, &planned.term(part).node().operator);

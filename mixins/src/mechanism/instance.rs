@@ -46,6 +46,8 @@ static INSTANCE: TypeDef = TypeDef::new("<instance>");
 #[derive(Clone, Copy)]
 pub(crate) struct Instance<'gc>(Tuple<'gc>);
 
+const STATE: usize = 0;
+const PLAN: usize = 1;
 const VALUES: usize = 2;
 
 impl<'gc> Instance<'gc> {
@@ -79,19 +81,19 @@ impl<'gc> Instance<'gc> {
     }
 
     pub(crate) fn state(self) -> &'gc State {
-        self.0.get(0).host().expect("an instance starts with its state")
+        self.0.get(STATE).host().expect("an instance starts with its state")
     }
 
     /// Gives it its part of the global constraint, if there is any.
     pub(crate) fn constrain(self, cx: Cx<'gc>, progress: Option<Progress>) {
-        if let (Some(progress), Some(state)) = (progress, self.0.get(0).as_host()) {
+        if let (Some(progress), Some(state)) = (progress, self.0.get(STATE).as_host()) {
             state.weigh(cx, size_of::<State>() + 12 * self.bindings().len() + progress.bytes());
             self.state().progress.replace(Some(progress));
         }
     }
 
     pub(crate) fn planned(self) -> Planned<'gc> {
-        Planned(self.0.get(1).as_tuple().expect("an instance has a plan"))
+        Planned(self.0.get(PLAN).as_tuple().expect("an instance has a plan"))
     }
 
     /// One for each identifier, in textual order.
@@ -114,7 +116,7 @@ impl<'gc> Instance<'gc> {
                 Some((Location::new(self, Sort::Internal, target), Reason::Tie(span)))
             }
             Definition::Location(part) => {
-                let inner = Self::of(self.planned().term(part).get(1));
+                let inner = self.planned().term(part).instance();
                 let id = id - self.planned().plan().parts[part].base;
                 Some((Location::new(inner, Sort::External, id), Reason::Forward))
             }

@@ -139,7 +139,7 @@ impl<'gc> Planner<'gc> {
                 dropped: false,
             }));
         } else {
-            let inner = super::instance::Instance::of(term.get(1)).bindings();
+            let inner = term.instance().bindings();
             self.plan.bindings.extend(inner.iter().map(|binding| Binding {
                 component: binding.component.clone(),
                 definition: Definition::Location(part),

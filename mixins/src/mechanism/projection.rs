@@ -7,7 +7,7 @@ use marquetry_core::{
 
 use super::constraint::Sort;
 use super::cycle::Reason;
-use super::instance::{Instance, read_into};
+use super::instance::read_into;
 use super::location::Location;
 use super::plan::{Definition, Planned};
 use super::structure::{MIXIN, Mixin, Operator, slot};
@@ -60,7 +60,7 @@ pub(crate) fn project<'gc>(
             _ => return Err(open(mixin, name)),
         }
     };
-    let location = Location::new(Instance::of(closed.get(1)), Sort::External, id - base);
+    let location = Location::new(closed.instance(), Sort::External, id - base);
     read_into(m, location, Reason::Projection(m.here()), (mixin.0, slot))
 }
 

@@ -165,7 +165,7 @@ fn definition<'gc>(
             format!("`{}`", expression.map_or(&*text, |(_, own)| own.trim_start()))
         }
         Definition::Location(part) => {
-            let inner = Instance::of(planned.term(part).get(1));
+            let inner = planned.term(part).instance();
             let location =
                 Location::new(inner, Sort::External, id - planned.plan().parts[part].base);
             Label::of(derivation, inner).location(location.id, location.sort)

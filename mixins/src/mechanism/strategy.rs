@@ -8,7 +8,7 @@ use marquetry_core::{
 use super::close::close;
 use super::constraint::Constraint;
 use super::interface::in_words;
-use super::structure::Mixin;
+use super::structure::{Mixin, index};
 
 globals! {
     LIBRARY {
@@ -61,7 +61,11 @@ pub(crate) enum Hook {
 /// The clause and the number of parameters of each [`Hook`].
 const HOOKS: [(&str, usize); 3] = [("structure", 1), ("sum", 4), ("close", 2)];
 
-/// Its slots are the name, the index of the evaluation, and the hooks.
+/// The slots of a strategy: its name, an index into [`EVALUATIONS`], and its hooks.
+const NAME: usize = 0;
+const EVALUATION: usize = 1;
+const FIRST_HOOK: usize = 2;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Strategy<'gc>(Tuple<'gc>);
 
@@ -76,15 +80,15 @@ impl<'gc> Strategy<'gc> {
     }
 
     pub(crate) fn name(self) -> Symbol {
-        self.0.get(0).as_symbol().expect("a strategy starts with its name")
+        self.0.get(NAME).as_symbol().expect("a strategy starts with its name")
     }
 
     pub(crate) fn evaluation(self) -> Evaluation {
-        EVALUATIONS[self.0.get(1).as_int().unwrap_or_default() as usize].1
+        EVALUATIONS[index(self.0.get(EVALUATION))].1
     }
 
     pub(crate) fn hook(self, hook: Hook) -> Option<Value<'gc>> {
-        Some(self.0.get(2 + hook as usize)).filter(|function| !function.is_nil())
+        Some(self.0.get(FIRST_HOOK + hook as usize)).filter(|function| !function.is_nil())
     }
 
     pub(crate) fn check_result(self, cx: Cx<'gc>, result: Value<'gc>) -> Result<()> {
@@ -150,8 +154,8 @@ fn close_as<'gc>(
 
 fn define_strategy<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([name], clauses) = cx.at_least(operands, DEFINE)?;
-    let mut slots = [cx.quote(Value::Nil); 2 + HOOKS.len()];
-    (slots[0], slots[1]) = (cx.quote(cx.name_in(name)?), Value::Int(0));
+    let mut slots = [cx.quote(Value::Nil); FIRST_HOOK + HOOKS.len()];
+    (slots[NAME], slots[EVALUATION]) = (cx.quote(cx.name_in(name)?), Value::Int(0));
     let mut seen = Vec::new();
     for cell in clauses.cells() {
         let malformed = || Fault::malformed(DEFINE).at(cell.element_span());
@@ -164,7 +168,8 @@ fn define_strategy<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>>
         seen.push(keyword);
         match HOOKS.iter().position(|(own, _)| keyword.is(own)) {
             Some(hook) if first.car().list_len() == Some(HOOKS[hook].1) => {
-                slots[2 + hook] = cx.lambda(Some(keyword), first.element_span(), first.car(), body);
+                slots[FIRST_HOOK + hook] =
+                    cx.lambda(Some(keyword), first.element_span(), first.car(), body);
             }
             None if keyword.is("evaluation") && body.is_nil() => {
                 let found = EVALUATIONS.iter().position(|(own, _)| first.car().is_symbol(own));
@@ -172,7 +177,7 @@ fn define_strategy<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>>
                     Fault::syntax("an evaluation is `by-need`, `by-name` or `eager`")
                         .at(first.element_span())
                 };
-                slots[1] = Value::Int(found.ok_or_else(unknown)? as i64);
+                slots[EVALUATION] = Value::Int(found.ok_or_else(unknown)? as i64);
             }
             _ => return Err(malformed()),
         }

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::constraint::Declared;
 use super::freeze::Tie;
+use super::instance::Instance;
 use super::interface::{Interface, Member};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -196,6 +197,16 @@ impl<'gc> Term<'gc> {
         self.0.get(index + 1)
     }
 
+    /// What a `close` made.
+    pub(crate) fn instance(self) -> Instance<'gc> {
+        Instance::of(self.get(1))
+    }
+
+    /// The constraint that μ left at a `close`.
+    pub(crate) fn leftover(self) -> Value<'gc> {
+        self.get(2)
+    }
+
     pub(crate) fn operand(self, index: usize) -> Self {
         Self::of(self.get(index))
     }
@@ -209,6 +220,11 @@ impl<'gc> From<Term<'gc>> for Value<'gc> {
     fn from(term: Term<'gc>) -> Self {
         term.0.into()
     }
+}
+
+/// A number that was put in a slot, or saved with a continuation.
+pub(crate) fn index(value: Value<'_>) -> usize {
+    value.as_int().unwrap_or_default() as usize
 }
 
 pub(crate) static MIXIN: TypeDef = TypeDef::new("<mixin>").shown_by(show);

@@ -1,7 +1,7 @@
 //! (A): `doall` is an `mdo` over a mixin's computational components, in the order of their
 //! declaration, that yields the record of its defined components.
 
-use marquetry_core::{Cx, FromValue, Library, Machine, Result, Step, Value};
+use marquetry_core::{Cx, FromValue, Library, Machine, Result, Resume, Step, Value};
 
 use super::binding::{Binding, Frame, describe};
 use super::suspension::{Suspension, force};
@@ -70,18 +70,15 @@ fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
 /// Runs the computations that are left.
 fn compute<'gc>(
     m: &mut Machine<'gc>,
-    state @ [ids, instance, _, result]: [Value<'gc>; 4],
+    [ids, instance, frame, record]: [Value<'gc>; 4],
 ) -> Result<Step<'gc>> {
-    fn bind<'gc>(
-        m: &mut Machine<'gc>,
-        state: &[Value<'gc>],
-        result: Value<'gc>,
-    ) -> Result<Step<'gc>> {
-        Frame::from_value(m.cx(), state[2]).inspect(|frame| frame.bind(m.cx(), result));
-        compute(m, [state[0].cdr(), state[1], state[2], state[3]])
-    }
-    let Some(id) = usize::from_value(m.cx(), ids.car()) else { return Ok(Step::value(result)) };
-    let instance = Instance::of(instance);
-    m.at(instance.bindings()[id].component.span).then(bind, &state);
-    instance.evaluate(m.then(|m, _, value| computation::run(m, value), &[]), id)
+    let bind: Resume = |m, saved, result| {
+        let [ids, instance, frame, record] = *saved else { unreachable!("saved below") };
+        Frame::from_value(m.cx(), frame).inspect(|frame| frame.bind(m.cx(), result));
+        compute(m, [ids, instance, frame, record])
+    };
+    let Some(id) = usize::from_value(m.cx(), ids.car()) else { return Ok(Step::value(record)) };
+    let span = Instance::of(instance).bindings()[id].component.span;
+    m.at(span).then(bind, &[ids.cdr(), instance, frame, record]);
+    Instance::of(instance).evaluate(m.then(|m, _, value| computation::run(m, value), &[]), id)
 }

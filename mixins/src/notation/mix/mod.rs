@@ -27,11 +27,11 @@ use crate::mechanism::close::close;
 use crate::mechanism::constraint::Sort;
 use crate::mechanism::cycle::Reason;
 use crate::mechanism::derivation::Derivation;
-use crate::mechanism::instance::Instance;
+
 use crate::mechanism::location::{Location, demand};
 use crate::mechanism::projection::project;
 use crate::mechanism::strategy::{self, Strategy};
-use crate::mechanism::structure::{Mixin, Role};
+use crate::mechanism::structure::{Mixin, Role, index};
 
 /// A map from each name that an earlier file or entry defined to the top level that has it.
 static EARLIER: Root = Root::new();
@@ -156,23 +156,23 @@ fn run<'gc>(m: &mut Machine<'gc>, top: Value<'gc>) -> Result<Step<'gc>> {
     for (name, _) in Mixin::of(top).exports() {
         earlier(m.cx()).set(m.cx(), name.into(), top);
     }
-    effects(m, &[top, Value::Int(0)], Value::Nil)
+    effects(m, Mixin::of(top), 0)
 }
 
-/// Runs each `let _`, and then `main`. `saved` holds the top level and the next identifier.
-fn effects<'gc>(m: &mut Machine<'gc>, saved: &[Value<'gc>], _: Value<'gc>) -> Result<Step<'gc>> {
-    let (top, next) = (Mixin::of(saved[0]), saved[1].as_int().unwrap_or_default() as usize);
-    let instance = Instance::of(top.term().get(1));
+/// Runs each `let _` from an identifier on, and then `main`.
+fn effects<'gc>(m: &mut Machine<'gc>, top: Mixin<'gc>, next: usize) -> Result<Step<'gc>> {
+    let instance = top.term().instance();
     let components = instance.bindings().iter().map(|binding| &binding.component);
     let mut rest = components.enumerate().skip(next);
     if let Some((id, own)) =
         rest.find(|(_, own)| own.role == Role::Local && own.identifier.is_none())
     {
-        m.then(effects, &[saved[0], Value::Int(id as i64 + 1)]).at(own.span);
+        let saved = [top.into(), Value::Int(id as i64 + 1)];
+        m.then(|m, saved, _| effects(m, Mixin::of(saved[0]), index(saved[1])), &saved).at(own.span);
         return demand(m, Location::new(instance, Sort::Ordinary, id), Reason::Forward);
     }
     let Some(main) = top.interface().export("main".into()) else { return Ok(Step::value(top)) };
-    m.then(report, &[saved[0]]).at(main.span);
+    m.then(report, &[top.into()]).at(main.span);
     demand(m, Location::new(instance, Sort::Ordinary, main.id), Reason::Forward)
 }
 

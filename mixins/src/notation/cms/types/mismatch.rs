@@ -11,29 +11,30 @@ const BRIEF: usize = 120;
 const MOST_NAMES: usize = 12;
 
 /// A fault whose places are added one by one. A place that is already marked is not marked again.
-struct Report(Fault, Vec<Span>);
+struct Report {
+    fault: Fault,
+    places: Vec<Span>,
+}
 
 impl Report {
     fn new(code: Code, message: String) -> Self {
-        Self(Fault::new(code, message), Vec::new())
+        Self { fault: Fault::new(code, message), places: Vec::new() }
     }
 
-    fn place(mut self, span: Span, text: impl Into<String>) -> Self {
-        if !span.is_some() || self.1.contains(&span) {
-            return self;
-        }
-        self.1.push(span);
-        let fault = if self.1.len() == 1 {
-            self.0.at(span).labelled(text)
-        } else {
-            self.0.related(span, text)
+    fn place(self, span: Span, text: impl Into<String>) -> Self {
+        let Self { fault, mut places } = self;
+        let fault = match places[..] {
+            _ if !span.is_some() || places.contains(&span) => return Self { fault, places },
+            [] => fault.at(span).labelled(text),
+            _ => fault.related(span, text),
         };
-        Self(fault, self.1)
+        places.push(span);
+        Self { fault, places }
     }
 
     /// Adds the expression whose typing met the fault, unless a marked place already shows it.
     fn reached(self, site: Span) -> Self {
-        let shown = self.1.iter().any(|place| are_nested(*place, site));
+        let shown = self.places.iter().any(|place| are_nested(*place, site));
         if shown { self } else { self.place(site, REACHED) }
     }
 }
@@ -86,7 +87,7 @@ impl Graph {
                 (self.causes(report.place(other.span, format!("deferred as `{that}`")), &why), None)
             }
         };
-        hint.into_iter().fold(report.reached(site).0, Fault::hint)
+        hint.into_iter().fold(report.reached(site).fault, Fault::hint)
     }
 
     /// The error for `Π(X) ≠ Π′(X)` in (freeze).
@@ -107,7 +108,7 @@ impl Graph {
         );
         let report = Report::new(Code::TYPE, message).place(site, "frozen here");
         let report = report.place(deferred.span, format!("deferred as `{wanted}`"));
-        self.causes(report.place(defined.span, format!("defined as `{given}`")), &why).0
+        self.causes(report.place(defined.span, format!("defined as `{given}`")), &why).fault
     }
 
     /// Whether the fault lies in a side condition of (sum) or (delete), which types do not show.
@@ -185,7 +186,7 @@ impl Graph {
                 let hint = format!(
                     "once the mixin also defines `{name}`, connect the two with `! {name}`"
                 );
-                return report.reached(site).0.hint(hint);
+                return report.reached(site).fault.hint(hint);
             }
             Shape::End(Sort::Summed) => {
                 let lack = Lack::Summed { other: field.span, sum: origin };
@@ -195,7 +196,7 @@ impl Graph {
             Shape::End(Sort::Deferred) => ("mixin", "deferred component"),
             Shape::End(Sort::Defined) => ("mixin", "defined component"),
             // Both rows end in the same unknown, so neither can grow to fit the other.
-            _ => return unequal("component", name, field, site).0,
+            _ => return unequal("component", name, field, site).fault,
         };
         let report = match field.wanted {
             Some(verb) => {
@@ -209,7 +210,7 @@ impl Graph {
             _ => format!("its {kind}s are {}", names(present)),
         };
         let report = report.place(origin, format!("this {owner} lacks it"));
-        report.reached(site).0.note(note).suggest(name, present.iter().map(|(name, _)| name))
+        report.reached(site).fault.note(note).suggest(name, present.iter().map(|(name, _)| name))
     }
 }
 
