@@ -9,7 +9,7 @@ use marquetry_core::{
 
 use super::compare::{Cell, Comparison, Scenario};
 use super::laws::{Finding, LawTable, Sampling};
-use super::{entry, function, state, texts, variable};
+use super::{MODEL_NAMES, PLANS, entry, function, state, texts, variable};
 
 /// The plan that is being run, kept alive from one step to the next.
 static PLAN: Root = Root::new();
@@ -55,7 +55,7 @@ impl Lab {
 
     /// The names of all the models.
     pub fn models(&mut self) -> Vec<String> {
-        let names = self.call("%model-names", |_| Vec::new());
+        let names = self.kernel.drive(|m| Ok(m.apply(MODEL_NAMES.get(m.cx()), &[])));
         names.map(|()| self.kernel.enter(|cx| texts(cx.result()))).unwrap_or_default()
     }
 
@@ -64,7 +64,7 @@ impl Lab {
     ///
     /// A slip in a model is an error. An expectation that is not met is [`Comparison::failure`].
     pub fn compare(&mut self, models: &[String]) -> Result<Comparison, Failure> {
-        self.call("%plans", |cx| vec![symbols(cx, models)])?;
+        self.kernel.drive(|m| Ok(m.apply(PLANS.get(m.cx()), &[symbols(m.cx(), models)])))?;
         let count = self.keep_plan();
         if count == 0 {
             let fault = Fault::new(Code::UNKNOWN_NAME, "there is no scenario to compare");

@@ -69,7 +69,7 @@ fn explain(sides: &[Side]) -> Vec<String> {
             None => stories.push((vec![&side.name], story)),
         }
     }
-    let tell = |(names, story): (Vec<_>, _)| format!("Under {} it {story}.", listed(&names));
+    let tell = |(names, story): (Vec<_>, _)| format!("Under {} it {story}.", listed(names));
     let mut sentences: Vec<_> = stories.into_iter().map(tell).collect();
     let first = sides[0].cell();
     let alike = |side: &&Side| {
@@ -153,5 +153,5 @@ impl Row {
 fn quoted(texts: &[String]) -> String {
     const MOST: usize = 6;
     let shown = texts.iter().take(MOST).map(|text| format!("`{}`", shortened(text)));
-    listed(&shown.chain((texts.len() > MOST).then(|| "more".to_owned())).collect::<Vec<_>>())
+    listed(shown.chain((texts.len() > MOST).then(|| "more".to_owned()))).to_string()
 }

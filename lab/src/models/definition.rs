@@ -1,5 +1,6 @@
 //! The form `define-model`.
 
+use marquetry_core::kit::atoms;
 use marquetry_core::{Code, Cx, Fault, Library, Pair, Result, Symbol, Value, code, list};
 
 use super::kinds;
@@ -92,22 +93,13 @@ fn word_of(usage: &str) -> &str {
 /// A step may have any name, and take all its operands in one parameter. So a clause is a
 /// declaration only if, read as such an operation, it would neither use them nor build code.
 fn is_declaration<'gc>(first: Value<'gc>, rest: Value<'gc>) -> bool {
-    let is_code =
-        |item: Value<'gc>| ["quote", "quasiquote"].iter().any(|own| item.car().is_symbol(own));
-    let is_declared = |item: Value<'gc>| {
+    let is_declared = |item: &Value<'gc>| {
         ["like", "on", "values", "datum"].iter().any(|own| item.car().is_symbol(own))
     };
-    let mut pending: Vec<_> = rest.items().filter(|&item| !is_declared(item)).collect();
-    let mut seen = std::collections::HashSet::new();
-    while let Some(item) = pending.pop() {
-        if item == first || is_code(item) {
-            return false;
-        }
-        pending.extend(
-            item.items().filter(|own| own.as_pair().is_none() || seen.insert(own.address())),
-        );
-    }
+    let is_code =
+        |atom: Value<'gc>| atom == first || atom.is_symbol("quote") || atom.is_symbol("quasiquote");
     first.as_symbol().is_some()
+        && !rest.items().filter(|item| !is_declared(item)).flat_map(atoms).any(is_code)
 }
 
 impl<'gc> Definition<'gc> {

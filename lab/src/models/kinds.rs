@@ -1,5 +1,6 @@
 //! The kinds of a step's operands, as a `step` declaration writes them.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Fault, MAX_NESTING, Pair, Result, Value};
 
 const KINDS: [&str; 4] = ["composition", "name", "new-name", "datum"];
@@ -25,7 +26,7 @@ pub(super) fn read<'gc>(cx: Cx<'gc>, kinds: Value<'gc>, depth: usize) -> Result<
         kind if KINDS.iter().any(|own| kind.is_symbol(own)) || kind.car().is_symbol("datum") => {
             Ok(kind)
         }
-        kind @ Value::Pair(_) => read(cx, kind, depth + 1),
+        kind @ Value::Pair(_) => deeper(|| read(cx, kind, depth + 1)),
         kind => Err(Fault::syntax(format!("`{}` is no kind of operand", cx.brief(kind)))
             .at(cell.element_span())
             .note("the kinds are composition, name, new-name, (datum sample…) and lists of them")

@@ -6,6 +6,7 @@ mod terminal;
 
 pub use layout::Layout;
 pub use markdown::markdown;
+pub use marquetry_core::kit::listed;
 pub use terminal::text;
 
 /// In the prose of a block, program text stands between backquotes.
@@ -72,14 +73,5 @@ pub fn shortened(text: &str) -> String {
     match text.char_indices().nth(MOST_CHARACTERS) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
-    }
-}
-
-/// `a, b and c`.
-pub fn listed(items: &[impl AsRef<str>]) -> String {
-    let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
-    match items.split_last() {
-        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
-        _ => items.concat(),
     }
 }

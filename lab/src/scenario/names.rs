@@ -1,10 +1,12 @@
 //! The names that a body takes from around it.
 
+use std::collections::VecDeque;
+
 use indexmap::{IndexMap, IndexSet};
-use marquetry_core::kit::Form;
+use marquetry_core::kit::{Form, atoms};
 use marquetry_core::{Cx, Library, Pair, Result, Span, Symbol, Value};
 
-use crate::AT_HOME;
+use crate::{AT_HOME, LIBRARY};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%free-names parameters body)", "", |cx, parameters, body| {
@@ -27,93 +29,65 @@ pub(crate) struct Uses {
     pub(crate) count: usize,
 }
 
-/// A list of expressions, with the variables around it and its depth of quasiquotation.
-struct Pending<'gc> {
-    expressions: Value<'gc>,
-    variables: Value<'gc>,
-    level: usize,
-}
+/// The cell of an expression, with the variables around it and its depth of quasiquotation.
+type Pending<'gc> = (Pair<'gc>, Value<'gc>, usize);
 
 impl Names {
     pub(crate) fn of<'gc>(cx: Cx<'gc>, parameters: Value<'gc>, body: Value<'gc>) -> Result<Self> {
         let (mut names, mut defined) = (Self::default(), Vec::new());
-        let variables = names.bind(cx, parameters, Value::Nil)?;
-        let mut pending = vec![Pending { expressions: body, variables, level: 0 }];
-        while let Some(Pending { expressions, variables, level }) = pending.pop() {
-            for cell in expressions.cells() {
-                cx.poll()?;
-                let code = cell.car();
-                let mut visit = |expressions, variables, level| {
-                    pending.push(Pending { expressions, variables, level });
-                };
-                // Translated code has operators in place of their names.
-                let embedded = Form::of(cx, code.car()).map(|form| form.name().into());
-                let (operands, keyword) =
-                    (code.cdr(), code.car().as_symbol().map(Symbol::name).or(embedded));
-                let (first, rest) = (operands.car(), operands.cdr());
-                let is_call = first.as_symbol().is_some();
-                let is_free = |name| !variables.items().any(|own| own == name);
-                match keyword.as_deref().unwrap_or_default() {
-                    "quasiquote" => visit(operands, variables, level + 1),
-                    "unquote" | "unquote-splicing" if level > 0 => {
-                        visit(operands, variables, level - 1);
+        let each = |list: Value<'gc>, variables, level| {
+            list.cells().map(move |own| (own, variables, level))
+        };
+        let variables = names.bind(cx, atoms(parameters), Value::Nil);
+        let mut pending: VecDeque<Pending<'gc>> = each(body, variables, 0).collect();
+        while let Some((cell, variables, level)) = pending.pop_front() {
+            cx.poll()?;
+            let (code, is_free) = (cell.car(), |name| !variables.items().any(|own| own == name));
+            let (head, operands) = (code.car(), code.cdr());
+            let (first, rest) = (operands.car(), operands.cdr());
+            let (word, is_call) = (head.as_symbol().map(Symbol::name), first.as_symbol().is_some());
+            match word.as_deref().unwrap_or_default() {
+                "quasiquote" => pending.extend(each(operands, variables, level + 1)),
+                "unquote" | "unquote-splicing" if level > 0 => {
+                    pending.extend(each(operands, variables, level - 1));
+                }
+                _ if level > 0 => pending.extend(each(code, variables, level)),
+                _ if code.as_pair().is_none() => {
+                    if is_free(code) && !code.is_symbol("own") && !code.is_symbol("super") {
+                        names.note(cell);
                     }
-                    _ if level > 0 => visit(code, variables, level),
-                    _ if code.as_pair().is_none() => {
-                        if is_free(code) && !code.is_symbol("own") && !code.is_symbol("super") {
-                            names.note(cell);
-                        }
-                    }
-                    _ if !is_free(code.car()) => visit(code, variables, 0),
-                    _ if code.car() == AT_HOME.get(cx) => {
-                        visit(
-                            cx.list([first]),
-                            cx.list_onto(rest.cdr().car().items(), variables),
-                            0,
-                        );
-                    }
-                    "quote" => {}
-                    "self" if is_call => visit(rest, variables, 0),
-                    "own" | "super" | "other" if is_call => {
-                        code.as_pair().inspect(|&head| names.note(head));
-                        visit(rest, variables, 0);
-                    }
-                    "ask" => {
-                        let kept = code.items().take(2);
-                        visit(cx.list_onto(kept, rest.cdr()), variables, 0);
-                    }
-                    "lambda" | "catch" => visit(rest, names.bind(cx, first, variables)?, 0),
-                    "define" => {
-                        defined.extend(first.as_symbol().or(first.car().as_symbol()));
-                        visit(rest, names.bind(cx, first, variables)?, 0);
-                    }
-                    kind @ ("let" | "let*" | "letrec") => {
-                        let (mut inner, tail) = match is_call {
-                            true => (names.bind(cx, first, variables)?, rest),
-                            false => (variables, operands),
-                        };
-                        let mut values = Vec::new();
-                        for binding in tail.car().items() {
-                            values.push((
-                                binding.cdr(),
-                                if kind == "let" { variables } else { inner },
-                            ));
-                            let pattern = binding.as_pair().map_or(binding, Pair::car);
-                            inner = names.bind(cx, pattern, inner)?;
-                        }
-                        for (value, around) in values {
-                            visit(value, if kind == "letrec" { inner } else { around }, 0);
-                        }
-                        visit(tail.cdr(), inner, 0);
-                    }
-                    kind @ ("match" | "case") => {
-                        visit(cx.list([first]), variables, 0);
-                        for clause in rest.items() {
-                            let pattern = if kind == "match" { clause.car() } else { Value::Nil };
-                            visit(clause.cdr(), names.bind(cx, pattern, variables)?, 0);
-                        }
-                    }
-                    _ => visit(code, variables, 0),
+                }
+                "self" if is_call => pending.extend(each(rest, variables, 0)),
+                _ if !is_free(head) => pending.extend(each(code, variables, 0)),
+                "own" | "super" | "other" if is_call => {
+                    code.as_pair().inspect(|&head| names.note(head));
+                    pending.extend(each(rest, variables, 0));
+                }
+                "ask" => pending.extend(each(code, variables, 0).take(2).chain(each(
+                    rest.cdr(),
+                    variables,
+                    0,
+                ))),
+                "define" => {
+                    defined.extend(first.as_symbol().or(first.car().as_symbol()));
+                    pending.extend(each(rest, names.bind(cx, atoms(first), variables), 0));
+                }
+                _ if head == AT_HOME.get(cx) => {
+                    let variables = cx.list_onto(rest.cdr().car().items(), variables);
+                    pending.extend(each(operands, variables, 0).take(1));
+                }
+                _ => {
+                    // Translated code has operators in place of their names.
+                    let operator =
+                        head.as_symbol().and_then(|name| LIBRARY.env(cx).lookup(cx, name));
+                    let walked = Form::of(cx, operator.unwrap_or(head)).and_then(|form| {
+                        form.map(cx, code, |cell, bound| {
+                            let bound = bound.iter().map(|&name| name.into());
+                            pending.push_back((cell, names.bind(cx, bound, variables), 0));
+                            cell.car()
+                        })
+                    });
+                    pending.extend(each(code, variables, 0).take_while(|_| walked.is_none()));
                 }
             }
         }
@@ -123,29 +97,19 @@ impl Names {
 
     fn note(&mut self, cell: Pair<'_>) {
         if let Some(name) = cell.car().as_symbol() {
-            self.free.entry(name).or_insert(Uses { first: cell.element_span(), count: 0 }).count +=
-                1;
+            let first = cell.element_span();
+            self.free.entry(name).or_insert(Uses { first, count: 0 }).count += 1;
         }
     }
 
-    /// The variables, with every name in a list of parameters or a pattern.
+    /// The variables, with more of them.
     fn bind<'gc>(
         &mut self,
         cx: Cx<'gc>,
-        pattern: Value<'gc>,
-        mut variables: Value<'gc>,
-    ) -> Result<Value<'gc>> {
-        let mut pending = vec![pattern];
-        while let Some(pattern) = pending.pop() {
-            cx.poll()?;
-            if let Some(name) = pattern.as_symbol() {
-                self.bound.insert(name);
-                variables = cx.cons(pattern, variables);
-            }
-            let is_marked = ["quote", "quasiquote"].iter().any(|own| pattern.is_symbol(own));
-            variables = if is_marked { variables.cdr() } else { variables };
-            pending.extend(pattern.as_pair().into_iter().flat_map(|own| [own.car(), own.cdr()]));
-        }
-        Ok(variables)
+        more: impl Iterator<Item = Value<'gc>>,
+        variables: Value<'gc>,
+    ) -> Value<'gc> {
+        let more = more.inspect(|name| self.bound.extend(name.as_symbol()));
+        cx.list_onto(more, variables)
     }
 }
