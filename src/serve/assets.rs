@@ -22,8 +22,11 @@ const ASSETS: &[Asset] = assets! {
     "image/svg+xml": "icon.svg";
     "text/css": "editor.css" "layout.css" "theme.css" "views.css";
     "text/javascript":
-        "api.js" "divider.js" "dom.js" "editor.js" "link.js" "main.js" "notations.js" "notice.js"
-        "picker.js" "playground.js" "results.js" "sharing.js" "shelf.js" "storage.js" "theme.js"
+        "api.js" "disk.js" "divider.js" "dom.js" "link.js" "main.js" "manual.js" "markdown.js"
+        "naming.js" "notations.js" "notice.js" "paths.js" "picker.js" "playground.js" "records.js"
+        "results.js" "sharing.js" "shelf.js" "storage.js" "strip.js" "theme.js"
+        "editor/advice.js" "editor/assists.js" "editor/draft.js" "editor/editor.js"
+        "editor/history.js" "editor/lines.js"
         "views/compare.js" "views/errors.js" "views/explain.js" "views/laws.js" "views/models.js"
         "views/output.js" "views/strategies.js" "views/trace.js";
 };

@@ -70,25 +70,31 @@ pub fn run(order: &Order, job: &Job) -> Report {
     }
 }
 
+/// An expectation that is not met is an error, beside the table.
 pub fn compare(order: &Order, job: &Job) -> Report {
-    tabulate(order, job, "comparison", |lab| Ok(lab.compare(&order.models)?.json()))
+    tabulate(order, job, "comparison", |lab| {
+        lab.compare(&order.models).map(|table| (table.json(), table.failure()))
+    })
 }
 
 pub fn laws(order: &Order, job: &Job) -> Report {
-    tabulate(order, job, "laws", |lab| Ok(lab.laws(&order.models, Sampling::default())?.json()))
+    tabulate(order, job, "laws", |lab| {
+        Ok((lab.laws(&order.models, Sampling::default())?.json(), None))
+    })
 }
 
 fn tabulate(
     order: &Order,
     job: &Job,
     key: &str,
-    table: impl FnOnce(&mut Lab) -> Result<Value, Failure>,
+    table: impl FnOnce(&mut Lab) -> Result<(Value, Option<Failure>), Failure>,
 ) -> Report {
     let mut lab = Lab::new(order.options());
     job.runs_on(lab.interrupter());
     let table = lab.load(order.source()).and_then(|()| table(&mut lab));
-    let report = Report::new(table.as_ref().err(), job).with("models", lab.models());
-    table.into_iter().fold(report, |report, table| report.with(key, table))
+    let report = Report::new(table.as_ref().map_or_else(Some, |(_, own)| own.as_ref()), job)
+        .with("models", lab.models());
+    table.into_iter().fold(report, |report, (table, _)| report.with(key, table))
 }
 
 pub fn explain(order: &Order, job: &Job) -> Report {

@@ -8,8 +8,9 @@ scene("the page works by keyboard alone", async (visitor) => {
   const focused = () => visitor.page.evaluate(() => document.activeElement.id);
   await visitor.visit();
   const stops = [];
-  while (stops.length < 9) stops.push(await keyboard.press("Tab").then(focused));
-  assert.deepEqual(stops, ["examples", "run", "share", "theme", "notation", "text", "divider", "tab-compare", "panel"]);
+  await visitor.visit();
+  while (stops.at(-1) !== "panel" && stops.length < 30) stops.push(await keyboard.press("Tab").then(focused));
+  assert.equal(stops.join(" "), "examples tutorial-open builtins-open run share theme file add rename open download notation text divider tab-compare panel");
 
   await keyboard.press("Control+k");
   await keyboard.type("stateful-trait.mq");
@@ -73,10 +74,24 @@ scene("the page follows the system's dark theme, can be switched, and is legible
 scene("a narrow window shows every control, and the source above the results", async (visitor) => {
   await visitor.visit();
   assert.equal(await visitor.page.evaluate(() => document.documentElement.scrollWidth), 360);
-  for (const control of await visitor.page.locator('header button, [role="tab"], #notation').all()) {
+  for (const control of await visitor.page.locator('header button, [role="tab"], #tools .quiet:visible').all()) {
     const { x, width } = await control.boundingBox();
     assert.ok(x >= 0 && x + width <= 360.5, await control.textContent());
   }
   const [editor, panel] = await Promise.all([visitor.page.locator("#editor").boundingBox(), visitor.panel.boundingBox()]);
   assert.ok(editor.height > 150 && panel.height > 250 && editor.y + editor.height <= panel.y);
 }, { viewport: { width: 360, height: 720 } });
+
+scene("on a phone, wide tables and diagrams scroll and the page does not", async (visitor) => {
+  const scrolls = async () => {
+    const scroller = visitor.page.locator(".scroller").first();
+    assert.ok(await scroller.evaluate((own) => (own.scrollTo(own.scrollWidth, 0), own.scrollLeft > 50)));
+    assert.deepEqual(await visitor.panel.evaluate((own) => [own.scrollWidth, document.documentElement.scrollWidth]), [360, 360]);
+  };
+  await visitor.visit();
+  await scrolls();
+  await visitor.pick("traits/stateful-trait.mq");
+  await visitor.view("Explain");
+  await visitor.page.locator("img.diagram[style]").waitFor();
+  await scrolls();
+}, { viewport: { width: 360, height: 720 }, isMobile: true, hasTouch: true });

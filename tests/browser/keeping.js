@@ -1,9 +1,11 @@
 // Edits across a reload, and links.
 
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { deflateSync, inflateSync } from "node:zlib";
 import { scene } from "./stage.js";
 
+const sample = (name) => readFileSync(new URL(`samples/${name}`, import.meta.url), "utf8").trim();
 const link = (text, fields = "file=a.mq") => `#v=1&${fields}&text=${deflateSync(text).toString("base64url")}`;
 
 scene("edits survive a reload and a visit to another example, and can be reverted", async (visitor) => {
@@ -71,6 +73,40 @@ scene("a link of version 1 opens for ever", async (visitor) => {
   assert.equal(await visitor.source.inputValue(), "let main = 6 * 7");
   await visitor.run();
   assert.equal(await visitor.text(".stdout"), "main = 42\n");
+  await visitor.visit(sample("link-1.txt"));
+  await visitor.run();
+  assert.equal(await visitor.text(".view h3"), "Shared λ");
+  assert.deepEqual(await visitor.texts("thead small"), ["trait import", "lazy mixin sum"]);
+});
+
+scene("all that storage of version 1 holds opens for ever", async (visitor) => {
+  await visitor.visit();
+  await visitor.page.evaluate((stored) => {
+    localStorage.clear();
+    Object.assign(localStorage, stored);
+  }, JSON.parse(sample("storage-1.json")));
+  const programs = {
+    "untitled.mq": "(println 'first)",
+    "untitled-2.mq": '(println "second λ")',
+    "examples/kernel/applicable-type-2.mq": "(println 'linked)",
+    "untitled.mix": "let main = 6 * 7",
+    "examples/kernel/scoped-rules.mix": "let main = 1",
+  };
+  await visitor.visit();
+  await visitor.visit();
+  assert.equal(await visitor.page.locator("#strategy").inputValue(), "eager");
+  assert.equal(await visitor.page.locator("html").getAttribute("data-theme"), "dark");
+  assert.deepEqual(await visitor.tabs(), Object.keys(programs));
+  for (const [name, text] of Object.entries(programs)) {
+    await visitor.button(name).click();
+    assert.equal(await visitor.source.inputValue(), text);
+  }
+  await visitor.pick("kernel/new-expression.mq");
+  assert.equal(await visitor.source.inputValue(), "(println 'edited)");
+  await visitor.pick("compare/name-clash.mq");
+  await visitor.run();
+  assert.equal(await visitor.text(".view h3"), "Shared λ");
+  assert.deepEqual(await visitor.texts("thead small"), ["trait import", "lazy mixin sum"]);
 });
 
 scene("a link replaces no edits, also when it is pasted over an open page", async (visitor) => {
@@ -91,7 +127,8 @@ scene("a bad link says what is wrong with it", async (visitor) => {
   const links = [
     [link("(println 1)").slice(0, -4), /damaged or cut short/],
     ["#v=1&text=%%%", /damaged or cut short/],
-    ["#v=2&text=", /newer Marquetry/],
+    [link("1").replace("v=1", `v=2&files=${deflateSync('{"b.mq": 1}').toString("base64url")}`), /damaged or cut short/],
+    ["#v=3&text=", /newer Marquetry/],
     ["#section", /holds no program/],
     [link(" ".repeat(20 << 20)), /more than 1 MiB/],
   ];
@@ -115,4 +152,6 @@ scene("damaged or full storage does not break the page", async (visitor) => {
   assert.match(await visitor.text("#notice"), /will not survive a reload/);
   await visitor.run();
   assert.equal(await visitor.text(".stdout"), "1\n");
+  await Promise.all([visitor.page.waitForEvent("dialog"), visitor.page.close({ runBeforeUnload: true })]);
+  assert.deepEqual(visitor.complaints.splice(0), ["beforeunload: "]);
 });

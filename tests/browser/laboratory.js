@@ -44,7 +44,7 @@ scene("a click on a counterexample opens it as a scenario, with its model", asyn
   assert.equal(await visitor.text('[role="tab"][aria-selected="true"]'), "Compare");
   assert.equal(await visitor.page.locator("table.comparison").count(), 1);
   assert.ok((await columns(visitor)).includes(model));
-  assert.match(await visitor.source.inputValue(), /\(define-model .*\(scenario /s);
+  assert.match(await visitor.source.inputValue(), /^\(require "examples\/operators\/jigsaw.mq"\)\s+\(scenario /);
 
   visitor.posted = [];
   await visitor.button("Back to the laws").click();
@@ -75,4 +75,12 @@ scene("a scenario is explained under each of its models", async (visitor) => {
   assert.equal(await visitor.page.locator("img.diagram").count(), 3);
   assert.equal(await visitor.page.getByText("(combine Farewell Exit) fails with error[name-clash]").count(), 3);
   assert.match(await visitor.text('tr:has(th code:text-is("leave"))'), /Farewell/);
+});
+
+scene("an expectation that is not met shows in its cell and in the source", async (visitor) => {
+  await visitor.visit();
+  await visitor.source.fill('(scenario "E" (models traits) (part A (method a () 1)) (compose A) (expect (self a) 1) (expect (self a) 2))');
+  await visitor.run();
+  assert.deepEqual(await visitor.texts("td small"), ["✓ as expected", "✗ expected 2"]);
+  assert.match(await visitor.text("#lines .fault"), /\(self a\)/);
 });

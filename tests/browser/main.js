@@ -4,5 +4,8 @@ import "./editing.js";
 import "./running.js";
 import "./laboratory.js";
 import "./keeping.js";
+import "./files.js";
+import "./tabs.js";
+import "./learning.js";
 import "./access.js";
 import "./markup.js";

@@ -26,7 +26,7 @@ scene("a clash marks both definitions, and an error at the very end is visible",
   await visitor.write("mq", "(define a (mixin (export x 1)))\n(define b (mixin (export x 2)))\n(sum a b)");
   await visitor.run();
   assert.equal(await visitor.text("#lines .fault"), "(sum a b)");
-  assert.equal(await visitor.page.locator("#lines > div:has(.related)").count(), 2);
+  assert.equal(await visitor.page.locator(".line:has(.related)").count(), 2);
 
   await visitor.write("mix", "let main = 1 +\n");
   await visitor.run();
@@ -67,7 +67,7 @@ scene("the source follows the steps of a trace", async (visitor) => {
   assert.equal(await here(), "(hide m x)");
   const [mark, frame] = await Promise.all([".here", "#editor"].map((own) => visitor.page.locator(own).first().boundingBox()));
   assert.ok(mark.y >= frame.y && mark.y + mark.height <= frame.y + frame.height, "the place is scrolled into view");
-  await visitor.page.getByRole("listbox").press("ArrowDown");
+  await visitor.page.getByRole("listbox", { name: "Events" }).press("ArrowDown");
   assert.equal(await here(), "(close m)");
   assert.equal(await visitor.text(".trace output"), "3 of 3");
   await visitor.button("Back").click();
@@ -94,6 +94,17 @@ scene("a runaway program can be stopped, by button or by key", async (visitor) =
   await visitor.source.fill("(println 1)");
   await visitor.view("Output");
   assert.equal(await visitor.text(".stdout"), "1\n");
+});
+
+scene("output appears while the program runs", async (visitor) => {
+  await visitor.visit();
+  await visitor.write("mq", `(println "so far") (while 't ())`);
+  await visitor.source.press("Control+Enter");
+  assert.equal(await visitor.page.locator(".stdout").textContent(), "so far\n");
+  assert.equal(await visitor.text("#status"), "Running…");
+  await visitor.button("Stop").click();
+  await visitor.idle();
+  assert.equal(await visitor.text(".view"), "so far\nStopped.");
 });
 
 scene("a long output is folded, and can be had in full", async (visitor) => {

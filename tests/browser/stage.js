@@ -4,10 +4,11 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import { after, test } from "node:test";
+import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 /** Only a test that fails ever waits this long. */
-const PATIENCE = 180_000;
+const PATIENCE = Number(process.env.PATIENCE ?? 180) * 1000;
 
 export async function serve(...flags) {
   const child = spawn(process.env.MARQUETRY, ["serve", "--port", "0", ...flags], { stdio: ["ignore", "pipe", "inherit"] });
@@ -32,19 +33,27 @@ export class Visitor {
   static async arrive(browser, url, options = {}) {
     const context = await browser.newContext({ viewport: { width: 1280, height: 720 }, ...options });
     context.setDefaultTimeout(PATIENCE);
+    if (process.env.PAGE_FROM_DISK) {
+      await context.route(/\/([\w/]+\.(js|css))?$/, async (route) => {
+        const name = new URL(route.request().url()).pathname.slice(1) || "index.html";
+        const response = name === "index.html" ? await route.fetch() : undefined;
+        const headers = response && { "content-security-policy": response.headers()["content-security-policy"] };
+        return route.fulfill({ headers, path: fileURLToPath(new URL(`../../src/serve/page/${name}`, import.meta.url)) });
+      });
+    }
     return new Visitor(await context.newPage(), url);
   }
 
   constructor(page, url) {
-    Object.assign(this, { page, url, source: page.getByLabel("Source"), panel: page.getByRole("tabpanel") });
+    Object.assign(this, { page, url, source: page.locator("#text"), panel: page.getByRole("tabpanel") });
     page.on("pageerror", (error) => this.complaints.push(error.stack));
-    page.on("dialog", (dialog) => this.complaints.push(`alert: ${dialog.message()}`) && dialog.dismiss());
+    page.on("dialog", (dialog) => this.complaints.push(`${dialog.type()}: ${dialog.message()}`) && dialog.dismiss());
     page.on("console", (message) => {
       const expected = message.location().url.includes("/api/");
       if (message.type() === "error" && !expected) this.complaints.push(message.text());
     });
     page.on("request", (request) => {
-      if (!request.url().startsWith(this.url) && !request.url().startsWith("data:")) this.complaints.push(request.url());
+      if (!request.url().startsWith(this.url) && !/^(data|blob):/.test(request.url())) this.complaints.push(request.url());
       if (request.method() === "POST") this.posted.push(request.url().split("/").at(-1));
     });
   }
@@ -72,10 +81,32 @@ export class Visitor {
   }
 
   async write(notation, text) {
-    await this.button("Examples").click();
-    await this.button("New program").click();
-    await this.page.getByLabel("Notation").selectOption(notation);
+    await this.button("Add a program").click();
+    if (notation !== "mq") await this.page.getByLabel("Notation").selectOption(notation);
     await this.source.fill(text);
+  }
+
+  async create(name, text) {
+    await this.write("mq", text);
+    await this.rename(name);
+  }
+
+  async rename(name) {
+    await this.button("Rename").click();
+    await this.page.locator("#name").fill(name);
+    await this.page.keyboard.press("Enter");
+  }
+
+  /** The programs in the row above the editor. */
+  tabs() {
+    return this.texts("#files button");
+  }
+
+  /** The fragment of the open program's link. */
+  async share() {
+    await this.button("Share").click();
+    await this.button("Close").click();
+    return new URL(await this.page.locator("#link").inputValue()).hash;
   }
 
   async run() {

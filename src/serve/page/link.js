@@ -1,21 +1,25 @@
-// A program as the fragment of a link. docs/playground.md defines the format; links that exist must
+// Programs as the fragment of a link. docs/playground.md defines the format; links that exist must
 // keep opening, so a change to it takes a new version.
 
-/** @typedef {Omit<import("./shelf.js").Program, "id">} Shared */
+import { unixLines } from "./shelf.js";
 
-const VERSION = "1";
+/**
+ * @typedef {{ file: string, text: string }} File
+ * @typedef {File & import("./records.js").Settings & { others: File[] }} Shared
+ */
+
 /** No larger program can be run, and a short link must not unpack to gigabytes. */
 const MAX_TEXT = 1 << 20;
+const MOST_FILES = 200;
 
-/** @param {Shared} program */
-export async function encode({ file, view, strategy, models, text }) {
-  const fields = new URLSearchParams({ v: VERSION, file, view });
+/** A program that needs no other gets version 1, which every release opens. @param {Shared} program */
+export async function encode({ file, view, strategy, models, text, others }) {
+  const fields = new URLSearchParams({ v: others.length ? "2" : "1", file, view });
   if (strategy) fields.set("strategy", strategy);
   for (const model of models) fields.append("model", model);
-  const packed = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
-  const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
-  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  fields.set("text", base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", ""));
+  if (others.length > MOST_FILES) throw new Error(`A link cannot hold more than ${MOST_FILES} other files.`);
+  if (others.length) fields.set("files", await pack(JSON.stringify(Object.fromEntries(others.map((own) => [own.file, own.text])))));
+  fields.set("text", await pack(text));
   return `#${fields}`;
 }
 
@@ -25,21 +29,33 @@ export async function encode({ file, view, strategy, models, text }) {
  */
 export async function decode(fragment) {
   const fields = new URLSearchParams(fragment.slice(1));
-  const version = fields.get("v");
+  const [version, file] = [fields.get("v"), fields.get("file") || "shared.mq"];
   if (version === null) throw new Error("This link holds no program.");
-  if (version !== VERSION) throw new Error("This link was made by a newer Marquetry.");
-  const text = await unpack(fields.get("text") ?? "").catch((cause) => {
+  if (version !== "1" && version !== "2") throw new Error("This link was made by a newer Marquetry.");
+  try {
+    const files = version === "2" ? Object.entries(JSON.parse(await unpack(fields.get("files") ?? ""))) : [];
+    if (files.length > MOST_FILES) throw new Error("too many files");
+    return {
+      file,
+      view: fields.get("view") ?? "output",
+      strategy: fields.get("strategy") ?? "",
+      models: fields.getAll("model"),
+      text: unixLines(await unpack(fields.get("text") ?? "")),
+      others: files.filter(([name]) => name !== file).map(([name, text]) => ({ file: name, text: unixLines(text) })),
+    };
+  } catch (cause) {
     const reason = cause instanceof RangeError ? "holds a program of more than 1 MiB" : "is damaged or cut short";
     throw new Error(`This link ${reason}.`, { cause });
-  });
-  return {
-    file: fields.get("file") || "shared.mq",
-    view: fields.get("view") ?? "output",
-    strategy: fields.get("strategy") ?? "",
-    models: fields.getAll("model"),
-    // As a text area and the kernel would have it, so that places agree.
-    text: text.replace(/\r\n?/g, "\n"),
-  };
+  }
+}
+
+/** @param {string} text */
+async function pack(text) {
+  const plain = new Blob([text]);
+  if (plain.size > MAX_TEXT) throw new Error("A link cannot hold more than 1 MiB. Download the files instead.");
+  const bytes = new Uint8Array(await new Response(plain.stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer());
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
 /** @param {string} base64 */

@@ -2,7 +2,7 @@
 
 import { catalogue } from "./api.js";
 import { offerDivider } from "./divider.js";
-import { notify } from "./notice.js";
+import { complain } from "./notice.js";
 import { Playground } from "./playground.js";
 import { offerThemes } from "./theme.js";
 
@@ -11,5 +11,5 @@ offerDivider();
 try {
   await new Playground(await catalogue()).start();
 } catch (error) {
-  notify(error instanceof Error ? error.message : String(error));
+  complain(error);
 }

@@ -1,9 +1,10 @@
-// The five notations, as far as colouring them takes.
+// The five notations, as far as colouring and editing them takes.
 
 /**
  * @typedef {"comment" | "string" | "constant" | "keyword" | "type" | "bracket" | "name"} Kind
  * @typedef {{ kind: Kind, start: number, end: number }} Token
  * @typedef {[Kind, string][]} Rules patterns in order of priority, without capturing groups
+ * @typedef {{ rules: Rules, keywords: string, isLisp: boolean }} Grammar
  */
 
 const raw = String.raw;
@@ -15,20 +16,21 @@ const SYMBOL = raw`[^\s()\[\]{}"'\x60,;]`;
 /** @param {string} list @param {string} letter what may not follow */
 const words = (list, letter) => `(?:${list.replaceAll("*", raw`\*`).split(/\s+/).join("|")})(?!${letter})`;
 
-/** @param {string} forms @returns {Rules} */
-const lisp = (forms) => [
+/** @param {string} keywords @param {Rules} [own] @returns {Grammar} */
+const lisp = (keywords, own = []) => ({ keywords, isLisp: true, rules: [
+  ...own,
   ["comment", ";.*"],
   ["string", STRING],
   ["bracket", BRACKET],
   ["keyword", raw`(?<=\()define${SYMBOL}*`],
-  ["keyword", raw`(?<=\()${words(`lambda let let* set if cond when unless while and or quote ${forms}`, SYMBOL)}`],
+  ["keyword", raw`(?<=\()${words(`lambda let let* set if cond when unless while and or quote ${keywords}`, SYMBOL)}`],
   ["constant", raw`'${SYMBOL}+|[\-+]?\d[\w.]*(?!${SYMBOL})`],
   ["type", raw`<${SYMBOL}+>|\p{Lu}${SYMBOL}*`],
   ["name", `${SYMBOL}+`],
-];
+] });
 
-/** @param {string} keywords @param {Rules} own @returns {Rules} */
-const infix = (keywords, own) => [
+/** @param {string} keywords @param {Rules} own @returns {Grammar} */
+const infix = (keywords, own) => ({ keywords, isLisp: false, rules: [
   ...own,
   ["string", STRING],
   ["bracket", BRACKET],
@@ -36,35 +38,35 @@ const infix = (keywords, own) => [
   ["constant", raw`${words("true false nil", LETTER)}|\d\w*(?:\.\d+)?`],
   ["type", raw`\p{Lu}${LETTER}*`],
   ["name", `${LETTER}+`],
-];
+] });
 
-/** Only the start of a comment that nests; `tokens` finds its end. @type {Rules} */
+/** Only the start of a comment that nests; `scan` finds its end. @type {Rules} */
 const NESTING = [["comment", raw`\(\*`]];
 
-/** @param {string} title @param {Rules} rules */
-function notation(title, rules) {
+/** @param {string} title @param {[string, string]} comment its start and end @param {Grammar} grammar */
+function notation(title, comment, { rules, keywords, isLisp }) {
   const pattern = new RegExp(rules.map(([, own]) => `(${own})`).join("|"), "gu");
-  return { title, pattern, kinds: rules.map(([kind]) => kind) };
+  return { title, comment, isLisp, keywords: keywords.split(/\s+/), pattern, kinds: rules.map(([kind]) => kind) };
 }
 
 /** By extension. */
 export const NOTATIONS = new Map([
-  ["mq", notation("kernel", lisp(`letrec begin try catch load new with-evaluator with-applicator
+  ["mq", notation("kernel", [";", ""], lisp(`letrec begin try catch match case load require provide new with-evaluator with-applicator
     object extend field method required import alias exclude send delegate
     mixin deferred export export-do local local-do submixin order trigger
     sum freeze freeze* hide delete rename close project doall mdo
     scenario extends part instance compose probe models requires uses init private-method private-field
-    combine override`))],
-  ["at", notation("AmbientTalk", infix("def deftype import alias exclude self super", [
+    combine override expect expect-refusal refused super other ask instantiate outer step member annotation with`))],
+  ["at", notation("AmbientTalk", ["//", ""], infix("def deftype import alias exclude self super", [
     ["comment", raw`//.*|^#!.*|/\*[^]*?(?:\*/|$)`],
     ["keyword", raw`\p{L}${LETTER}*:(?!=)`],
   ]))],
-  ["mix", notation("lazy mixins", infix(`and as begin do done downto else end for fun function if in
+  ["mix", notation("lazy mixins", ["(*", "*)"], infix(`and as begin do done downto else end for fun function if in
     let match mixin mod order rec then to trigger type val when while with
     strategy close freeze* freeze hide rename`, NESTING))],
-  ["cms", notation("CMS", infix(`mix import as export local end let mdo in fun if then else
+  ["cms", notation("CMS", ["(*", "*)"], infix(`mix import as export local end let mdo in fun if then else
     doall ret`, NESTING))],
-  ["l", notation("Maru", [["constant", raw`\?\\?.`], ["comment", "^#!.*"], ...lisp("form quasiquote")])],
+  ["l", notation("Maru", [";", ""], lisp("form quasiquote", [["constant", raw`\?\\?.`], ["comment", "^#!.*"]]))],
 ]);
 
 /** The extension of a file, or `mq` if it names no notation. @param {string} file */
@@ -73,20 +75,23 @@ export function notationOf(file) {
   return NOTATIONS.has(extension) ? extension : "mq";
 }
 
-/** @param {string} file @param {string} text */
-export function tokens(file, text) {
-  /** @type {Token[]} */
-  const found = [];
-  const rules = NOTATIONS.get(notationOf(file));
-  if (!rules) return found;
-  const { pattern, kinds } = rules;
-  pattern.lastIndex = 0;
-  for (let match; (match = pattern.exec(text)); ) {
-    if (match[0] === "(*") pattern.lastIndex = endOfComment(text, match.index);
-    const kind = kinds[match.indexOf(match[0], 1) - 1] ?? "name";
-    found.push({ kind, start: match.index, end: pattern.lastIndex });
+/** @param {string} file */
+export function syntaxOf(file) {
+  return /** @type {ReturnType<typeof notation>} */ (NOTATIONS.get(notationOf(file)));
+}
+
+/**
+ * @param {string} file
+ * @param {string} text
+ * @param {number} [start] an offset that is within no token
+ * @returns {Generator<Token>}
+ */
+export function* scan(file, text, start = 0) {
+  const { pattern, kinds } = syntaxOf(file);
+  for (let end = start, match; (pattern.lastIndex = end), (match = pattern.exec(text)); ) {
+    end = match[0] === "(*" ? endOfComment(text, match.index) : pattern.lastIndex;
+    yield { kind: kinds[match.indexOf(match[0], 1) - 1] ?? "name", start: match.index, end };
   }
-  return found;
 }
 
 /** @param {string} text @param {number} start */
@@ -105,7 +110,7 @@ function endOfComment(text, start) {
  * @param {string} text
  * @param {Token[]} all
  */
-export function partners(text, all) {
+function partners(text, all) {
   /** @type {Map<number, number>} */
   const pairs = new Map();
   /** @type {number[]} */
@@ -127,7 +132,7 @@ export function partners(text, all) {
  * @param {{ file: string, text: string }} program
  */
 export function scenarios({ file, text }) {
-  const all = notationOf(file) === "mq" ? tokens(file, text) : [];
+  const all = notationOf(file) === "mq" ? [...scan(file, text)] : [];
   const pairs = partners(text, all);
   const found = [];
   let end = 0;

@@ -15,3 +15,8 @@ export function notify(sentence, offer) {
 export function clearNotice() {
   fill(line);
 }
+
+/** @param {unknown} error */
+export function complain(error) {
+  notify(error instanceof Error ? error.message : String(error));
+}

@@ -1,6 +1,7 @@
 // The dialog that lists the examples by topic, and the visitor's own programs.
 
 import { button, element, fill, find, prose } from "./dom.js";
+import { baseOf } from "./paths.js";
 
 /** @typedef {import("./shelf.js").Program} Program */
 
@@ -32,13 +33,17 @@ export class Picker {
   /**
    * @param {import("./shelf.js").Shelf} shelf
    * @param {(program: Program) => void} open
+   * @param {() => void} closed
    */
-  constructor(shelf, open) {
+  constructor(shelf, open, closed) {
     this.#shelf = shelf;
     this.#open = open;
     this.#filter.addEventListener("input", () => this.#list());
     this.#dialog.addEventListener("keydown", (event) => this.#navigate(event));
-    this.#dialog.addEventListener("close", () => this.#purge());
+    this.#dialog.addEventListener("close", () => {
+      this.#purge();
+      closed();
+    });
     find("new", HTMLElement).addEventListener("click", () => this.#choose(shelf.add({})));
     find("picker-close", HTMLElement).addEventListener("click", () => this.#dialog.close());
   }
@@ -54,13 +59,14 @@ export class Picker {
   }
 
   #purge() {
-    for (const id of this.#deleted) this.#shelf.forget(id);
+    for (const id of this.#deleted) this.#shelf.records.remove(id);
     this.#deleted.clear();
   }
 
   /** @param {Program} program */
   #choose(program) {
     this.#deleted.delete(program.id);
+    this.#purge();
     this.#dialog.close();
     this.#open(program);
   }
@@ -75,7 +81,9 @@ export class Picker {
       entries: shelf.examples.filter(({ topic }) => topic === folder).map((own) => ({ ...own, id: own.file })),
     }));
     const words = this.#filter.value.toLowerCase().split(/\s+/);
-    const groups = [{ title: "Your programs", entries: own }, ...topics].flatMap(({ title, entries }) => {
+    const shelves = [...Map.groupBy(own, ({ group }) => group)].sort(([a], [b]) => a.localeCompare(b))
+      .map(([group, entries]) => ({ title: group ? `From a link: ${entries[0]?.file}` : "Your programs", entries }));
+    const groups = [...shelves, ...topics].flatMap(({ title, entries }) => {
       const items = entries
         .filter(({ file, summary }) => words.every((word) => `${title} ${file} ${summary}`.toLowerCase().includes(word)))
         .map((entry) => this.#item(entry));
@@ -93,7 +101,7 @@ export class Picker {
     const choice = button(
       { class: "choice", "aria-current": String(id === this.#current), "data-file": file },
       () => this.#choose(program),
-      element("span", {}, element("strong", {}, file.slice(file.lastIndexOf("/") + 1)), edited && " · edited"),
+      element("span", {}, element("strong", {}, isExample ? baseOf(file) : file), edited && " · edited"),
       element("span", { class: "faint" }, prose(summary)),
     );
     const label = () => (this.#deleted.has(id) ? "Restore" : "Delete");

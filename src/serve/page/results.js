@@ -1,6 +1,6 @@
 // The right-hand pane: its tabs, the run that fills the chosen view, and the status line.
 
-import { Run } from "./api.js";
+import { Run, enclose } from "./api.js";
 import { button, element, fill, find, prose } from "./dom.js";
 import { compare } from "./views/compare.js";
 import { explain } from "./views/explain.js";
@@ -16,8 +16,13 @@ import { trace } from "./views/trace.js";
  * @typedef {import("./shelf.js").Program} Program
  *
  * @typedef {object} Page what a view can do beyond its panel
- * @property {import("./editor.js").Editor} editor
- * @property {(file: string) => string | undefined} exampleText
+ * @property {import("./editor/editor.js").Editor} editor
+ * @property {import("./api.js").Catalogue} catalogue
+ * @property {() => Program[]} needs the programs that the open one names
+ * @property {() => Program[]} files all that it could load, besides the examples as they came
+ * @property {(paths: string[]) => void} loaded notes those that a run did load
+ * @property {(file: string) => Program | undefined} find
+ * @property {(place: Place) => void} visit opens another program at a place
  * @property {(names?: string[]) => string[]} strategies notes those that a run knew, and gives all
  * @property {(models: string[]) => void} chooseModels
  * @property {(scenario: Partial<Program>, description: string) => void} openScenario
@@ -25,7 +30,7 @@ import { trace } from "./views/trace.js";
  * @typedef {object} Context what a view is given
  * @property {Program} program as it was when the run began
  * @property {Page} page
- * @property {<Route extends keyof Answers>(route: Route, fields?: object) => Promise<Answers[Route]>} ask
+ * @property {<Route extends keyof Answers>(route: Route, fields?: object, hear?: (news: import("./api.js").News) => void) => Promise<Answers[Route]>} ask
  * @property {() => boolean} stopped
  * @property {(content: HTMLElement) => void} show
  * @property {(place: Place | null) => void} point shades a place, unless the text has changed since
@@ -36,9 +41,6 @@ import { trace } from "./views/trace.js";
  */
 
 const VIEWS = new Map(Object.entries({ output, compare, laws, strategies, explain, trace }));
-
-/** Everything that a result depends on. @param {Program} program */
-const keyOf = ({ file, text, strategy, models }) => JSON.stringify([file, text, strategy, models]);
 
 export class Results {
   #panel = find("panel", HTMLElement);
@@ -100,7 +102,7 @@ export class Results {
     }
     if (this.#panel.getAttribute("aria-labelledby") !== `tab-${name}`) this.#panel.scrollTo(0, 0);
     this.#panel.setAttribute("aria-labelledby", `tab-${name}`);
-    this.#key = keyOf(program);
+    this.#key = this.#keyOf(program);
     this.#shown = this.#kept.get(program.view);
     const invitation = element("p", { class: "placeholder" }, `Run ${(VIEWS.get(name) ?? output).does}.`);
     this.#display(this.#shown?.content ?? invitation);
@@ -109,7 +111,7 @@ export class Results {
 
   /** @param {Program} program */
   edited(program) {
-    this.#key = keyOf(program);
+    this.#key = this.#keyOf(program);
     if (!this.#run) this.#settle();
   }
 
@@ -149,15 +151,25 @@ export class Results {
     this.#settle();
   }
 
+  /** Everything that a result depends on. @param {Program} program */
+  #keyOf({ file, text, strategy, models }) {
+    return [JSON.stringify([file, strategy, models]), text, ...this.#page.needs().map((own) => own.text)].join("\0");
+  }
+
   /** @param {Program} program @param {Run} run @param {Result} result @returns {Context} */
   #context(program, run, result) {
     const { file, text, strategy } = program;
     const { editor } = this.#page;
+    const files = enclose(text, this.#page.files());
     const isCurrent = () => result.key === this.#key && (this.#run === run || this.#shown === result);
     return {
       program,
       page: this.#page,
-      ask: (route, fields) => run.ask(route, { file, text, strategy: strategy || null, ...fields }),
+      ask: async (route, fields, hear) => {
+        const answer = await run.ask(route, { file, text, files, strategy: strategy || null, ...fields }, hear);
+        if (this.#run === run && answer.loaded) this.#page.loaded(answer.loaded);
+        return answer;
+      },
       stopped: () => run.stopped,
       show: (content) => {
         result.content = content;
@@ -167,7 +179,7 @@ export class Results {
         result.place = place;
         if (isCurrent()) editor.point(place);
       },
-      visit: (place) => isCurrent() && editor.visit(place),
+      visit: (place) => (place.file === file ? isCurrent() && editor.visit(place) : this.#page.visit(place)),
     };
   }
 

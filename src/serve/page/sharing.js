@@ -1,6 +1,6 @@
 // The dialog that hands out a link.
 
-import { find } from "./dom.js";
+import { fill, find, prose } from "./dom.js";
 import { encode } from "./link.js";
 
 const dialog = find("sharing", HTMLDialogElement);
@@ -17,9 +17,10 @@ copy.addEventListener("click", () => {
   );
 });
 
-/** @param {import("./shelf.js").Program} program */
+/** @param {import("./link.js").Shared} program */
 export async function share(program) {
   link.value = new URL(await encode(program), location.href).href;
+  fill(find("carried", HTMLElement), prose([program, ...program.others].map(({ file }) => `\`${file}\``).join(", ")));
   copy.textContent = "Copy";
   dialog.showModal();
 }

@@ -35,3 +35,8 @@ export function keysAfter(start) {
     return [];
   }
 }
+
+/** Tells of each key that starts in this way and that another tab changes. @param {string} start @param {(rest: string) => void} changed */
+export function watch(start, changed) {
+  addEventListener("storage", ({ key }) => key?.startsWith(PREFIX + start) && changed(key.slice((PREFIX + start).length)));
+}

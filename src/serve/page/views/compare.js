@@ -60,11 +60,12 @@ function row({ step, label, differs, cells }) {
 }
 
 /** @param {import("../api.js").Cell} cell */
-function cell({ outcome, text, message, effects }) {
+function cell({ outcome, text, message, effects, expected }) {
   const tone = { ok: "good", value: "", error: "bad" }[outcome] ?? "faint";
   const lines = effects.slice(0, MOST_EFFECTS).map((line) => element("li", {}, line));
   return element("td", {},
     lines.length > 0 && element("ol", { class: "effects" }, lines),
     effects.length > lines.length && element("small", {}, `and ${effects.length - lines.length} more`),
-    element("pre", { class: `outcome ${tone}`, ...(message && { title: message }) }, text));
+    element("pre", { class: `outcome ${tone}`, ...(message && { title: message }) }, text),
+    expected && element("small", { class: expected.met ? "good" : "bad" }, expected.met ? "✓ as expected" : `✗ expected ${expected.text}`));
 }

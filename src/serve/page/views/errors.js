@@ -1,6 +1,7 @@
 // Errors as the command line prints them, each with a way to its places in the source.
 
 import { button, element, prose } from "../dom.js";
+import { baseOf } from "../paths.js";
 
 /** @typedef {import("../results.js").Context} Context */
 
@@ -15,9 +16,10 @@ export function errors({ ending, errors: faults }, context) {
 }
 
 /** @param {import("../api.js").Fault} fault @param {Context} context */
-function error({ code, message, text, labels }, { program, visit }) {
-  const places = labels.filter(({ file }) => file === program.file).map((label) => {
-    const link = button({ class: "quiet" }, () => visit(label), `line ${label.line}, column ${label.column}`);
+function error({ code, message, text, labels }, { program, page, visit }) {
+  const places = labels.filter(({ file }) => file === program.file || page.find(file)).map((label) => {
+    const elsewhere = label.file === program.file ? "" : `${baseOf(label.file)}, `;
+    const link = button({ class: "quiet" }, () => visit(label), `${elsewhere}line ${label.line}, column ${label.column}`);
     return element("li", {}, link, label.text ? prose(`: ${label.text}`) : []);
   });
   const heading = `error[${code}]: `;

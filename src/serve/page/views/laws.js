@@ -1,9 +1,8 @@
 // Which laws each model obeys, with a counterexample to open for each that it does not.
 
 import { button, element, prose, table } from "../dom.js";
-import { replaceScenarios } from "../notations.js";
 import { errors } from "./errors.js";
-import { chooser, heading, isBuiltIn } from "./models.js";
+import { chooser, heading, scenarioFile } from "./models.js";
 
 /** @typedef {import("../results.js").Context} Context */
 
@@ -37,26 +36,13 @@ function lawTable({ seed, cases, models, laws: all }, context) {
  * @param {string} model
  * @param {Context} context
  */
-function cell({ verdict, text, reason, counterexample }, law, model, { program, page }) {
+function cell({ verdict, text, reason, counterexample }, law, model, context) {
   const tone = { holds: "good", fails: "bad fails" }[verdict] ?? "faint";
   if (counterexample === null) return element("td", { class: tone }, text, reason && element("small", {}, prose(reason)));
-  const open = () => page.openScenario(
-    scenarioFile(counterexample, model, program),
+  const open = () => context.page.openScenario(
+    scenarioFile("counterexample.mq", counterexample, [model], context),
     `A counterexample to \`${law}\` under \`${model}\`${reason ? `: ${reason}` : ""}`,
   );
   const label = `${text}: open the counterexample to ${law} under ${model}`;
   return element("td", { class: tone }, button({ class: "quiet", "aria-label": label, title: "Open the counterexample" }, open, `${text} →`));
-}
-
-/**
- * A counterexample as a program that stands alone. A model of the program's own comes along, in the
- * same folder so that it finds what it loads, but without its other scenarios.
- * @param {string} counterexample
- * @param {string} model
- * @param {import("../shelf.js").Program} program
- */
-function scenarioFile(counterexample, model, program) {
-  if (isBuiltIn(model)) return { file: "counterexample.mq", text: counterexample };
-  const file = program.file.replace(/[^/]*$/, "counterexample.mq");
-  return { file, text: replaceScenarios(program, counterexample) };
 }

@@ -8,14 +8,22 @@ const CAPTIONS = new Map([
   ["cms", "monadic mixin sum"],
 ]);
 
-/** Whether a model needs no program to define it. @param {string} model */
-export function isBuiltIn(model) {
-  return CAPTIONS.has(model) || model.startsWith("mixins:");
+/**
+ * Code as a program of its own. If a model is the open program's, it requires that, and so follows
+ * later changes to the model.
+ * @param {string} file
+ * @param {string} code
+ * @param {string[]} models
+ * @param {import("../results.js").Context} context
+ */
+export function scenarioFile(file, code, models, { program, page }) {
+  const standsAlone = models.every((model) => page.catalogue.models.includes(model));
+  return { file, text: `${standsAlone ? "" : `(require ${JSON.stringify(program.file)})\n\n`}${code.trimEnd()}\n` };
 }
 
 /** @param {string} model */
 export function heading(model) {
-  const caption = CAPTIONS.get(model) ?? (isBuiltIn(model) ? "mixin sum" : "");
+  const caption = CAPTIONS.get(model) ?? (model.startsWith("mixins:") ? "mixin sum" : "");
   return [model, caption && element("small", {}, caption)];
 }
 

@@ -12,7 +12,7 @@ export const output = {
   title: "Output",
   does: "shows what the program prints",
   async fill(context) {
-    const answer = await context.ask("run");
+    const answer = await watchRun(context);
     if (!context.stopped()) context.page.strategies(answer.strategies);
     const [printed, ending] = [streams(answer), errors(answer, context)];
     const silent = !printed.length && !ending.length;
@@ -24,7 +24,30 @@ export const output = {
   },
 };
 
-/** @param {import("../api.js").Answers["run"]} answer */
+/** Runs the program, and shows what it has printed so far. @param {import("../results.js").Context} context */
+async function watchRun({ ask, show }) {
+  const [printed, view] = [{ stdout: "", stderr: "" }, element("div", { class: "view" })];
+  let frame = 0;
+  const draw = () => {
+    const panel = view.parentElement;
+    const isAtEnd = panel && panel.scrollTop + panel.clientHeight >= panel.scrollHeight - 4;
+    fill(view, streams(printed));
+    show(view);
+    if (isAtEnd) panel.scrollTop = panel.scrollHeight;
+  };
+  try {
+    return await ask("run", {}, ({ stdout = "", stderr = "" }) => {
+      printed.stdout += stdout;
+      printed.stderr += stderr;
+      cancelAnimationFrame(frame);
+      frame = requestAnimationFrame(draw);
+    });
+  } finally {
+    cancelAnimationFrame(frame);
+  }
+}
+
+/** @param {{ stdout?: string, stderr?: string }} printed */
 export function streams({ stdout, stderr }) {
   return Object.entries({ stdout, "stderr faint": stderr })
     .flatMap(([kind, text]) => (text ? [stream(kind, text)] : []));

@@ -91,7 +91,7 @@ function row(event, index, file) {
 function follow(event, excerpt, { program, page, point }) {
   const place = event && event.file !== null ? event : null;
   point(place);
-  const line = place && place.file !== program.file && page.exampleText(place.file)?.split("\n")[place.line - 1];
+  const line = place && place.file !== program.file && page.find(place.file)?.text.split("\n")[place.line - 1];
   excerpt.hidden = !line;
   if (line) fill(excerpt, element("span", { class: "faint" }, `${place.file}:${place.line}\n`), line);
 }
