@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
 
-use marquetry::{Code, Failure};
+use marquetry::Failure;
 use marquetry_core::Fault;
 
 /// Why a command stopped early.
@@ -23,9 +23,6 @@ pub type Outcome = Result<(), Stop>;
 
 /// The status that shells report for a process ended by Ctrl-C.
 pub const CTRL_C: i32 = 130;
-
-/// The code of a panic.
-pub const INTERNAL: Code = Code::new("internal");
 
 impl Stop {
     /// Ends with this status, everything having been said.
@@ -69,12 +66,8 @@ impl Stop {
 /// Makes a panic the failure of this one piece of work. A kernel does that for its runs; this is
 /// for what happens around them.
 pub fn guarded<T>(work: impl FnOnce() -> Result<T, Stop>) -> Result<T, Stop> {
-    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        let owned = payload.downcast_ref::<String>().map(String::as_str);
-        let reason = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-        let fault = Fault::new(INTERNAL, format!("Marquetry itself failed: {reason}"));
-        Err(Failure::from(fault).into())
-    })
+    panic::catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|payload| Err(Failure::from(Fault::panicked(&*payload)).into()))
 }
 
 /// Whether to use colour on a stream.

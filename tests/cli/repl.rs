@@ -81,6 +81,17 @@ fn a_huge_value_is_cut_short_until_all_is_asked_for() {
 }
 
 #[test]
+fn a_value_too_large_to_print_still_shows_its_start() {
+    let doubled = "(let loop ((x 1) (n 60)) (if (= n 0) x (loop (tuple x x) (- n 1))))";
+    let table = "def t := [1]; 60.doTimes: { |i| t := [t, t] }; t";
+    for (notation, entry) in [("mq", doubled), ("at", table)] {
+        let ran =
+            Sandbox::with(&[]).pipe(&["repl", "--lang", notation, "--max-memory", "8M"], entry);
+        assert!(ran.says(0, &["[[[[", "cut short"]).stderr.is_empty());
+    }
+}
+
+#[test]
 fn a_cyclic_value_is_printed() {
     assert!(repl("(define x (tuple 1 2))\n(set-tuple-at x 1 x)\nx").output().ends_with("[1 …]\n"));
 }

@@ -144,7 +144,8 @@ impl Session {
             if value != Value::Unset {
                 LAST.set(cx, value);
                 self.last_shown_in = Some(Rc::clone(&self.notation));
-                cx.print(abridged(self.notation.show(cx, value)?))?;
+                let most = MOST_CHARACTERS * char::MAX.len_utf8();
+                cx.print(abridged(cx.abridging(most, || self.notation.show(cx, value))?))?;
             }
             Ok(Step::value(value))
         });
@@ -228,7 +229,7 @@ mod tests {
         for (notation, entry) in entries {
             session.enter(&format!(":lang {notation}")).unwrap();
             let Err(Stop::Program(failure)) = session.enter(entry) else { panic!("{entry}") };
-            assert_eq!(failure.code(), Some(crate::cli::outcome::INTERNAL), "{entry}");
+            assert_eq!(failure.code(), Some(Code::INTERNAL), "{entry}");
         }
         assert!(session.editing().completion.names.is_empty());
         session.enter(":lang mq").and_then(|()| session.enter("(+ x 1)")).unwrap();

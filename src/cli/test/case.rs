@@ -109,7 +109,7 @@ impl Case {
         let is_limit = failure.code() == Some(Code::LIMIT);
         // How far a program gets in its time differs from run to run, so that is no result.
         let is_late = is_limit && time.is_some_and(|time| start.elapsed() >= time);
-        if is_late || failure.code() == Some(crate::cli::outcome::INTERNAL) {
+        if is_late || failure.code() == Some(Code::INTERNAL) {
             return Err(failure.into());
         }
         let old = Snapshot::read(&self.snapshot()).map_err(|error| self.cannot("read", &error))?;
