@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
+use marquetry_core::notation::TokenKind;
 use marquetry_core::sexp::scan;
 use marquetry_core::{Cx, Fault, Result, Source, kit::Quoting};
 
@@ -42,6 +43,19 @@ pub(crate) fn tokens<'s>(
 ) -> Result<(Vec<Token<'s>>, Vec<Range<usize>>)> {
     let lexemes = scan(source.text(), 0, empty(), lexeme());
     cx.gather_tokens(source, lexemes.filter_map(|(lexed, range)| Some((lexed?, range))))
+}
+
+/// The tokens of any text, for an editor.
+pub(crate) fn kinds(text: &str) -> Vec<(TokenKind, Range<usize>)> {
+    let kind = |token| match token {
+        Ok(Token::Name(_)) => TokenKind::Name,
+        Ok(Token::Mark(mark)) if KEYWORDS.contains(&mark) => TokenKind::Keyword,
+        Ok(Token::Mark(_)) => TokenKind::Mark,
+        Ok(Token::Int(_) | Token::Location(_)) => TokenKind::Number,
+        Ok(Token::Str(_)) => TokenKind::String,
+        Err(_) => TokenKind::Invalid,
+    };
+    scan(text, 0, empty(), lexeme()).filter_map(|(own, range)| Some((kind(own?), range))).collect()
 }
 
 const QUOTING: Quoting = Quoting {

@@ -7,6 +7,7 @@ mod natives;
 mod parser;
 mod resolve;
 mod steps;
+mod survey;
 mod translate;
 mod types;
 // These look inside the steps, so they are compiled with the crate.
@@ -15,7 +16,9 @@ mod types;
 mod theorems;
 
 use std::cell::RefCell;
+use std::ops::Range;
 
+use marquetry_core::notation::{Binder, TokenKind};
 use marquetry_core::{
     Checked, Code, Cx, Fault, Host, Library, Notation, Program, Result, Root, Source, Symbol,
     Value, code,
@@ -239,6 +242,14 @@ impl Notation for Cms {
         let last = ANSWERED.get(cx).as_pair().filter(|last| last.car() == value);
         let value = last.map_or(value, |last| last.cdr());
         value.host().map_or_else(|| natives::show(cx, value), |Answer(text)| Ok(text.clone()))
+    }
+
+    fn tokens(&self, _: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
+        lexer::kinds(source.text())
+    }
+
+    fn binders(&self, cx: Cx<'_>, source: &Source) -> Result<Vec<Binder>> {
+        survey::binders(cx, source)
     }
 
     fn names(&self, cx: Cx<'_>) -> Vec<String> {

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
+use marquetry_core::notation::TokenKind;
 use marquetry_core::sexp::scan;
 use marquetry_core::{Code, Cx, Fault, Result, Source, Symbol};
 
@@ -51,6 +52,19 @@ pub(super) fn tokens(cx: Cx<'_>, source: &Source) -> Result<(Vec<Token>, Vec<Ran
         explicit.extend([(token.clone(), range)]);
     }
     Ok(explicit)
+}
+
+/// The tokens of any text, for an editor.
+pub(super) fn kinds(text: &str) -> Vec<(TokenKind, Range<usize>)> {
+    let kind = |token| match token {
+        Ok(Token::Name(_)) => TokenKind::Name,
+        Ok(Token::Mark(mark)) if KEYWORDS.contains(&mark) => TokenKind::Keyword,
+        Ok(Token::Mark(_) | Token::TypeVariable) => TokenKind::Mark,
+        Ok(Token::Int(_)) => TokenKind::Number,
+        Ok(Token::Str(_)) => TokenKind::String,
+        Err(_) => TokenKind::Invalid,
+    };
+    scan(text, 0, empty(), lexeme()).filter_map(|(own, range)| Some((kind(own?), range))).collect()
 }
 
 pub(super) fn starts_line(source: &Source, token: &Range<usize>) -> bool {

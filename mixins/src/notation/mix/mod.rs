@@ -12,9 +12,13 @@ mod parser;
 mod pattern;
 mod reader;
 mod steps;
+mod survey;
 mod syntax;
 mod translate;
 
+use std::ops::Range;
+
+use marquetry_core::notation::{Binder, TokenKind};
 use marquetry_core::{
     Checked, Computed, Cx, Env, Machine, Map, Notation, Primitive, Program, Result, Root, Source,
     Span, Step, Symbol, Value, code,
@@ -91,6 +95,14 @@ impl Notation for Mix {
 
     fn show<'gc>(&self, cx: Cx<'gc>, value: Value<'gc>) -> Result<String> {
         cx.show(value, data::style)
+    }
+
+    fn tokens(&self, _: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
+        lexer::kinds(source.text())
+    }
+
+    fn binders(&self, cx: Cx<'_>, source: &Source) -> Result<Vec<Binder>> {
+        Ok(survey::binders(&Reader::new(cx, source, &|| cx.poll())?.file()?))
     }
 
     fn names(&self, cx: Cx<'_>) -> Vec<String> {

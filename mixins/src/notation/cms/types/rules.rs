@@ -20,9 +20,15 @@ pub(crate) struct Inference {
     graph: Graph,
     gamma: im::OrdMap<Var, Scheme>,
     sigma: FxHashMap<usize, Ty>,
+    /// Whether `Γ` keeps the variables whose scope has ended, for an editor to show.
+    keeps_locals: bool,
 }
 
 impl Inference {
+    pub(crate) fn keeping_locals() -> Self {
+        Self { keeps_locals: true, ..Self::default() }
+    }
+
     /// Infers the definitions of a file. One that is ill typed does not hide the errors of others.
     pub(crate) fn define(&mut self, cx: Cx<'_>, vars: &[Var], terms: &[Term]) -> Result<()> {
         let mut faults = Vec::new();
@@ -54,6 +60,11 @@ impl Inference {
     /// The type of a definition, in the paper's notation.
     pub(crate) fn show(&self, var: Var) -> String {
         signature(&self.graph, &self.gamma[&var])
+    }
+
+    /// Whether a variable, at any depth, has been given a type.
+    pub(crate) fn knows(&self, var: Var) -> bool {
+        self.gamma.contains_key(&var)
     }
 
     pub(crate) fn is_computation(&self, var: Var) -> bool {
@@ -131,7 +142,9 @@ impl Inference {
         term.poll(cx)?;
         let outer = self.gamma.clone();
         let ty = deeper(|| self.rule(cx, term))?;
-        self.gamma = outer;
+        if !self.keeps_locals {
+            self.gamma = outer;
+        }
         self.graph.settle(cx, term.span).map(|()| ty)
     }
 
