@@ -1,6 +1,7 @@
 //! The `marquetry` command.
 
 mod cli;
+mod lsp;
 mod serve;
 
 // The collector allocates each object on its own, so the allocator's speed is the heap's.

@@ -1,6 +1,6 @@
 //! The command line: one file for each command.
 
-mod check;
+pub mod check;
 mod compare;
 mod examples;
 mod explain;
@@ -8,7 +8,7 @@ mod explore;
 mod input;
 mod kernel_args;
 mod laws;
-mod outcome;
+pub mod outcome;
 mod repl;
 mod run;
 mod serve;
@@ -45,6 +45,8 @@ enum Command {
     Test(test::Args),
     /// Serve the playground to a browser on this machine
     Serve(serve::Args),
+    /// Serve an editor: errors as you type, hover, completion and more
+    Lsp(crate::lsp::Args),
     /// Run scenarios under several composition models, side by side
     Compare(compare::Args),
     /// Check which algebraic laws each model's operators obey
@@ -74,6 +76,7 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Check(args) => check::main(&args),
         Command::Test(args) => test::main(&args),
         Command::Serve(args) => serve::main(&args),
+        Command::Lsp(args) => crate::lsp::main(&args),
         Command::Compare(args) => compare::main(&args),
         Command::Laws(args) => laws::main(&args),
         Command::Explain(args) => explain::main(&args),
