@@ -14,7 +14,7 @@ use marquetry_core::{
 
 use super::object::Object;
 use super::shape::{Arity, Body, Kind, Member, Shape};
-use super::wording::{Wording, listed};
+use super::wording::{Wording, quoted};
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%object site parent value…)", "", start);
@@ -268,7 +268,7 @@ fn start<'gc>(
     cx.trace("object", || {
         let (batch, mut detail) = (site.step(), "a new object".to_owned());
         if !batch.definitions.is_empty() {
-            detail += &format!(" with {}", listed(batch.definitions.iter().map(|own| own.name)));
+            detail += &format!(" with {}", quoted(batch.definitions.iter().map(|own| own.name)));
         }
         if !parent.is_nil() {
             detail += &format!(", extending {}", batch.wording.brief(cx, parent));

@@ -6,17 +6,17 @@
 
 use marquetry_core::{
     Computed, Cx, Fault, FromValue, Library, Machine, Map, Pair, Result, Span, Step, Symbol,
-    TypeDef, Value, list,
+    TypeDef, Value, code,
 };
 use rustc_hash::FxHashSet;
 
 use super::clause::Clause;
 use super::define::{Batch, Definition, MOST_SHAPES, Role, Site};
+use super::library::*;
 use super::object::Object;
 use super::send::{Reach, Selector, setter_of};
 use super::shape::{Kind, Layout, Shape};
 use super::wording::Wording;
-use super::{call, library};
 
 const METHOD: &str = "(method name formals body…)";
 const EXTEND: [&str; 2] = ["(extend parent clause…)", "(share parent clause…)"];
@@ -49,22 +49,23 @@ fn send<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([receiver, name], args) = cx.at_least(operands, SEND)?;
     let name = message_name(cx, name, "send-message")?;
     let count = args.list_len().filter(|count| *count > 0);
-    Ok(list![cx, router(cx, name, Reach::Send, count), cx.expression_in(receiver); args])
+    Ok(code!(cx => (,{router(cx, name, Reach::Send, count)} ,{cx.expression_in(receiver)} . ,args)))
 }
 
 fn set_send<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let [receiver, name, value] = cx.exactly(operands, SET_SEND)?;
     // `set` wraps the name, to keep its place.
-    let wrapped = name.car().cdr().as_pair().filter(|_| name.car().car() == cx.builtin("begin"));
+    let wrapped = name.car().cdr().as_pair().filter(|_| name.car().car() == code!(cx => begin));
     let name = setter_of(message_name(cx, wrapped.unwrap_or(name), "set-object-field")?);
-    Ok(list![cx, router(cx, name, Reach::Send, Some(1)), cx.expression_in(receiver); value.into()])
+    let router = router(cx, name, Reach::Send, Some(1));
+    Ok(code!(cx => (,router ,{cx.expression_in(receiver)} . ,value)))
 }
 
 fn delegate<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([target, name], args) = cx.at_least(operands, DELEGATE)?;
     let name = message_name(cx, name, "delegate-message")?;
     let router = router(cx, name, Reach::Delegate, args.list_len().filter(|count| *count > 0));
-    Ok(list![cx, router, cx.expression_in(target), Value::symbol("self"); args])
+    Ok(code!(cx => (,router ,{cx.expression_in(target)} ,{Value::symbol("self")} . ,args)))
 }
 
 fn message_name<'gc>(cx: Cx<'gc>, cell: Pair<'gc>, function: &str) -> Result<Symbol> {
@@ -103,11 +104,8 @@ fn object<'gc>(
         }
     }
     let body = Body { cx, start, declared, mentions, layout: Shape::empty(cx, shares).layout() };
-    let made = call(cx, "%object", [start.into(), parent]);
-    Ok(cx.form(
-        "let",
-        [list![cx, list![cx, Value::symbol(HOLDER), made]], body.from(clauses, Vec::new())?],
-    ))
+    let made = code!(cx => (,MAKE_OBJECT ,start ,parent));
+    Ok(code!(cx => (let ((,{Value::symbol(HOLDER)} ,made)) ,{body.from(clauses, Vec::new())?})))
 }
 
 fn parse<'gc>(cx: Cx<'gc>, cell: Pair<'gc>) -> Result<Clause<'gc>> {
@@ -175,16 +173,12 @@ impl<'gc> Body<'gc> {
                     earlier.insert(name);
                 }
                 Clause::Required(names) => steps.extend(names.into_iter().map(|name| {
-                    self.define(
-                        super::functions::required(name, span),
-                        library(cx, "%required"),
-                        false,
-                    )
+                    self.define(super::functions::required(name, span), REQUIRED.get(cx), false)
                 })),
                 Clause::Import(source, import) => {
                     let site = Site::new(cx, import, Some(self.start));
                     let source = self.initialiser(source, &earlier);
-                    let imported = cx.at(span, call(cx, "%import", [holder, site.into(), source]));
+                    let imported = cx.at(span, code!(cx => (,IMPORT_INTO ,holder ,site ,source)));
                     let Self { start, declared, mentions, .. } = *self;
                     let rest = [
                         Map::new(cx).into(),
@@ -193,16 +187,14 @@ impl<'gc> Body<'gc> {
                         declared.into(),
                         mentions.into(),
                     ];
-                    steps.push(call(
-                        cx,
-                        "%after-import",
-                        [imported, cx.quote(REST.make(cx, &rest))],
-                    ));
-                    return Ok(cx.form("begin", steps));
+                    steps.push(
+                        code!(cx => (,AFTER_IMPORT ,imported (quote ,{REST.make(cx, &rest)}))),
+                    );
+                    return Ok(code!(cx => (begin ,@steps)));
                 }
             }
         }
-        Ok(cx.form("begin", steps.into_iter().chain([holder])))
+        Ok(code!(cx => (begin ,@steps ,holder)))
     }
 
     /// Code that remakes the methods which mention a name that the latest import brought.
@@ -233,7 +225,7 @@ impl<'gc> Body<'gc> {
     fn define(&self, definition: Definition, value: Value<'gc>, replaces: bool) -> Value<'gc> {
         let batch = Batch { replaces, ..Batch::new(vec![definition], Wording::Mq) };
         let site = Site::new(self.cx, batch, Some(self.start));
-        call(self.cx, "%define", [Value::symbol(HOLDER), site.into(), value])
+        code!(self.cx => (,DEFINE ,{Value::symbol(HOLDER)} ,site ,value))
     }
 
     /// An expression that sees `self` and the members so far, so `(field x x)` takes an outer `x`.
@@ -241,8 +233,8 @@ impl<'gc> Body<'gc> {
         let cx = self.cx;
         let exists = |name: &Symbol| earlier.contains(name) || self.layout.member(*name).is_some();
         let names = Mentions::of(cell.car()).names.into_iter().filter(exists);
-        let code = self.close_over(names, list![cx, cx.expression_in(cell)]);
-        list![cx, cx.builtin("let"), list![cx, list![cx, Value::symbol("self"), Value::symbol(HOLDER)]]; code]
+        let code = self.close_over(names, code!(cx => (,{cx.expression_in(cell)})));
+        code!(cx => (let ((,{Value::symbol("self")} ,{Value::symbol(HOLDER)})) . ,code))
     }
 
     fn method(
@@ -267,7 +259,7 @@ impl<'gc> Body<'gc> {
         let body = cx.with_definitions(formals, rest.cdr());
         let body =
             self.close_over(names.into_iter().filter(|name| !parameters.contains(name)), body);
-        let formals = list![cx, Value::symbol(HOLDER), Value::symbol("self"); formals];
+        let formals = code!(cx => (,{Value::symbol(HOLDER)} ,{Value::symbol("self")} . ,formals));
         let definition = Definition {
             name,
             span,
@@ -290,7 +282,7 @@ impl<'gc> Body<'gc> {
                     computed.add(cx, name, router(cx, name, Reach::Lexical, None), setter, &[]);
                 }
                 Some(false) => {
-                    computed.add(cx, name, library(cx, "%bound-method"), Value::Nil, &[name.into()])
+                    computed.add(cx, name, BOUND_METHOD.get(cx), Value::Nil, &[name.into()])
                 }
                 None => continue,
             }
@@ -299,10 +291,7 @@ impl<'gc> Body<'gc> {
         if !any {
             return body;
         }
-        list![
-            cx,
-            list![cx, cx.builtin("let-computed"), cx.quote(computed), Value::symbol(HOLDER); body]
-        ]
+        code!(cx => ((let-computed (quote ,computed) ,{Value::symbol(HOLDER)} . ,body)))
     }
 }
 

@@ -5,7 +5,7 @@ use marquetry_core::{Cx, Library, Machine, Rest, Result, Span, Step, Symbol, Val
 use super::clause::Clause;
 use super::define::{Batch, Definition, Role, Site};
 use super::import::import;
-use super::library;
+use super::library::*;
 use super::object::Object;
 use super::send::{Reach, Selector, setter_of};
 use super::shape::Shape;
@@ -119,7 +119,7 @@ fn add_members<'gc>(
             }
             Clause::Required(names) => {
                 for name in names {
-                    define(cx, object, required(name, here), library(cx, "%required"))?;
+                    define(cx, object, required(name, here), REQUIRED.get(cx))?;
                 }
             }
             Clause::Import(source, written) => {

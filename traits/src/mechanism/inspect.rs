@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::object::Object;
 use super::send::responds_to;
 use super::shape::{Kind, Member};
-use super::wording::listed;
+use super::wording::quoted;
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
@@ -84,7 +84,7 @@ fn origin<'gc>(cx: Cx<'gc>, object: Object<'gc>, name: Symbol) -> Result<Vec<Val
         let names: Vec<_> =
             object.visible_members().iter().map(|(_, member)| member.name).collect();
         let fault = Fault::new(Code::UNKNOWN_NAME, format!("the object has no member `{name}`"));
-        return Err(fault.note(format!("it has {}", listed(&names))).suggest(name, names));
+        return Err(fault.note(format!("it has {}", quoted(&names))).suggest(name, names));
     }
     let (mut steps, mut seen) = (Vec::new(), FxHashSet::default());
     let mut next = Some((object, name));

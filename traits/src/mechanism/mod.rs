@@ -13,6 +13,7 @@ mod forms;
 pub(crate) mod functions;
 pub(crate) mod import;
 mod inspect;
+pub(crate) mod library;
 pub(crate) mod object;
 pub(crate) mod send;
 pub(crate) mod shape;
@@ -20,14 +21,11 @@ pub(crate) mod wording;
 
 use std::any::Any;
 
-use marquetry_core::{Cx, FromValue, Library, Root, Symbol, Value};
-
-/// The environment of the module's library.
-pub(crate) static LIBRARY: Root = Root::new();
+use marquetry_core::{Cx, FromValue, Library, Value};
 
 pub(crate) fn install(cx: Cx<'_>) -> Library<'_> {
     let lib = cx.library("Objects and traits");
-    LIBRARY.set(cx, lib.env().into());
+    library::MECHANISM.bind(lib);
     object::install(lib);
     forms::install(lib);
     functions::install(lib);
@@ -37,25 +35,6 @@ pub(crate) fn install(cx: Cx<'_>) -> Library<'_> {
     send::install(lib);
     lib.source(include_str!("../library/send.mq"));
     lib
-}
-
-/// One of the library's globals, if there is one of this name.
-pub(crate) fn find(cx: Cx<'_>, name: Symbol) -> Option<Value<'_>> {
-    LIBRARY.get(cx).as_env()?.lookup(cx, name)
-}
-
-/// One of the library's globals, for embedding in code.
-pub(crate) fn library<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
-    find(cx, name.into()).unwrap_or_else(|| panic!("the library has no `{name}`"))
-}
-
-/// Code that applies one of the library's functions.
-pub(crate) fn call<'gc>(
-    cx: Cx<'gc>,
-    name: &str,
-    args: impl IntoIterator<Item = Value<'gc>>,
-) -> Value<'gc> {
-    cx.cons(library(cx, name), cx.list(args))
 }
 
 /// Rust data that the module has embedded in code. A program can take code apart, and so pass

@@ -8,10 +8,11 @@ use marquetry_core::{
 };
 use rustc_hash::FxHashSet;
 
+use super::Embedded;
+use super::library::*;
 use super::object::Object;
 use super::shape::{Arity, Body, Kind, Member, PARENT};
-use super::wording::{Wording, listed};
-use super::{Embedded, library};
+use super::wording::{Wording, quoted};
 use crate::notation::at::natives;
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
@@ -145,7 +146,7 @@ impl Selector {
                 selector.host::<Self>().map_or(Ok(None), |own| own.route(cx, receiver))
             },
             datum: Host::new(cx, self).into(),
-            fallback: library(cx, "%not-understood"),
+            fallback: NOT_UNDERSTOOD.get(cx),
             passes_subject: self.reach != Reach::Delegate,
             expects,
         };
@@ -215,11 +216,11 @@ impl Selector {
     fn use_field(self, cx: Cx<'_>, slot: usize) -> Action<'_> {
         let caller = match self.count {
             None => return Action::Read(Place::Slot(slot)),
-            Some(0) => "%call-field-0",
-            Some(1) => "%call-field-1",
-            Some(_) => "%call-field",
+            Some(0) => CALL_FIELD_0,
+            Some(1) => CALL_FIELD_1,
+            Some(_) => CALL_FIELD,
         };
-        Action::Call { callee: Place::Constant(library(cx, caller)), context: Place::Slot(slot) }
+        Action::Call { callee: Place::Constant(caller.get(cx)), context: Place::Slot(slot) }
     }
 
     fn invoke<'gc>(
@@ -233,10 +234,9 @@ impl Selector {
         let function = Place::Slot(body.slot);
         Ok(match body.takes_holder {
             true => Action::Call { callee: function, context: holder },
-            false => Action::Call {
-                callee: Place::Constant(library(cx, "%call-function")),
-                context: function,
-            },
+            false => {
+                Action::Call { callee: Place::Constant(CALL_FUNCTION.get(cx)), context: function }
+            }
         })
     }
 
@@ -300,7 +300,7 @@ impl Selector {
         let Some(object) = object else { return fault.suggest(name, natives::names(cx, receiver)) };
         let names: Vec<_> =
             object.visible_members().iter().map(|(_, member)| member.name).collect();
-        let fault = fault.note(format!("it has {}", listed(&names))).suggest(name, names);
+        let fault = fault.note(format!("it has {}", quoted(&names))).suggest(name, names);
         super::inspect::explain_absence(object, name, fault)
     }
 }

@@ -1,5 +1,6 @@
 //! How errors about objects speak the notation that the program is written in.
 
+use marquetry_core::kit::{Listed, listed};
 use marquetry_core::{Cx, Symbol, Value};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,17 +50,7 @@ fn other(name: &str) -> String {
     }
 }
 
-/// Names for a message: "`a`, `b` and `c`".
-pub(crate) fn listed(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
-    const MOST: usize = 30;
-    let mut names: Vec<_> = names.into_iter().map(|name| format!("`{name}`")).collect();
-    if names.len() > MOST {
-        let more = names.drain(MOST..).count();
-        names.push(format!("{more} more"));
-    }
-    match names.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        None => "nothing".to_owned(),
-    }
+/// Names for a message, of which an object can have thousands.
+pub(crate) fn quoted(names: impl IntoIterator<Item = impl std::fmt::Display>) -> Listed {
+    listed(names).quoted().at_most(30)
 }

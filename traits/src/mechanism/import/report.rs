@@ -7,7 +7,7 @@ use super::plan::Conflict;
 use crate::mechanism::object::Object;
 use crate::mechanism::send::responds_to;
 use crate::mechanism::shape::Kind;
-use crate::mechanism::wording::listed;
+use crate::mechanism::wording::quoted;
 
 /// How the message of a clash starts.
 pub(crate) const CONFLICT: &str = "this import defines";
@@ -22,7 +22,7 @@ impl Import {
                 source.visible_members().iter().map(|(_, own)| own.name).collect();
             Fault::new(Code::UNKNOWN_NAME, format!("the trait has no `{name}` to {verb}"))
                 .at(self.span)
-                .note(format!("it has {}", listed(&present)))
+                .note(format!("it has {}", quoted(&present)))
                 .suggest(name, present)
         }))
     }
@@ -31,7 +31,7 @@ impl Import {
     pub(super) fn clash(&self, conflicts: Vec<&Conflict>) -> Fault {
         /// More places than this make the report unreadable; the message and hint still name all.
         const MOST_SHOWN: usize = 12;
-        let names = listed(conflicts.iter().map(|conflict| conflict.second.name));
+        let names = quoted(conflicts.iter().map(|conflict| conflict.second.name));
         let mut fault = Fault::new(Code::NAME_CLASH, format!("{CONFLICT} {names} a second time"))
             .at(self.span)
             .labelled("this import brings the definitions together");
@@ -73,7 +73,7 @@ impl Import {
         }
         if !aliased.is_empty() {
             fault = fault
-                .hint(format!("give {} another alias", listed(aliased.iter().map(|(old, _)| old))));
+                .hint(format!("give {} another alias", quoted(aliased.iter().map(|(old, _)| old))));
         }
         fault
     }
@@ -92,9 +92,9 @@ impl Import {
                 via => Some(format!("{}` as `{}", via.name, member.name)),
             });
         let mut detail =
-            format!("{} from {}", listed(gained), self.wording.brief(cx, source.into()));
+            format!("{} from {}", quoted(gained), self.wording.brief(cx, source.into()));
         if !self.selection.excluded.is_empty() {
-            detail += &format!(", excluding {}", listed(&self.selection.excluded));
+            detail += &format!(", excluding {}", quoted(&self.selection.excluded));
         }
         detail
     }

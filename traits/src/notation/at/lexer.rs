@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use chumsky::prelude::*;
+use marquetry_core::kit::Quoting;
 use marquetry_core::notation::{TokenKind, sexp::scan};
 use marquetry_core::{Cx, Fault, Result, Source, Symbol};
 
@@ -163,14 +164,7 @@ fn lexer(source: &str) -> impl Iterator<Item = (Result<Token>, Range<usize>)> {
     let exponent = one_of("eE").then(one_of("+-").or_not()).then(digits);
     let number =
         digits.then(just('.').then(digits).or_not()).then(exponent.or_not()).to_slice().map(number);
-    let content =
-        none_of("\\\"").ignored().or(just('\\').then(any().or_not()).ignored()).repeated();
-    let text = just('"').ignore_then(content.to_slice()).then(just('"').or_not()).map(
-        move |(content, closed)| match closed {
-            Some(_) => unescape(content).map(|text| Token::Text(text.into())),
-            None => unclosed("`\"` to close this text"),
-        },
-    );
+    let text = TEXT.lexer().map(|text| Ok(Token::Text(text?.into())));
     let marks = [
         ":=", ".&", "<-", "<+", "<:", "(", ")", "[", "]", "{", "}", ",", ";", ".", "^", "|", "`",
         "#", "@", "&",
@@ -199,29 +193,24 @@ fn number(digits: &str) -> Result<Token> {
     digits.parse().map(Token::Fraction).map_err(|_| too_large())
 }
 
-fn unescape(content: &str) -> Result<String> {
-    let (mut text, mut characters) = (String::new(), content.chars());
-    while let Some(character) = characters.next() {
-        if character != '\\' {
-            text.push(character);
-            continue;
-        }
-        let letter = characters.next().unwrap_or('\\');
-        // The original accepts Java's octal escapes, and leaves them as they are written.
-        if letter.is_digit(8) {
-            text.extend([character, letter]);
-            continue;
-        }
-        let meaning =
-            "ntrbf\"'\\".find(letter).and_then(|at| "\n\t\r\u{8}\u{c}\"'\\".chars().nth(at));
-        text.push(meaning.ok_or_else(|| {
-            let letter = letter.escape_debug();
-            Fault::syntax(format!("unknown escape `\\{letter}` in this text"))
-                .hint(format!("write `\\\\{letter}` for a backslash, as in a regular expression"))
-        })?);
-    }
-    Ok(text)
-}
+const TEXT: Quoting = Quoting {
+    noun: "text",
+    letters: &[
+        ('n', '\n'),
+        ('t', '\t'),
+        ('r', '\r'),
+        ('b', '\u{8}'),
+        ('f', '\u{c}'),
+        ('"', '"'),
+        ('\'', '\''),
+        ('\\', '\\'),
+    ],
+    // The original accepts Java's octal escapes, and leaves them as they are written.
+    longer: |rest| rest.starts_with(|own: char| own.is_digit(8)).then(|| ("\\".to_owned(), rest)),
+    hint: |letter| {
+        format!("write `\\\\{}` for a backslash, as in a regular expression", letter.escape_debug())
+    },
+};
 
 /// For each token, the index after it or after the bracket that closes it. Finding this out first
 /// lets an error name the bracket that was left open.

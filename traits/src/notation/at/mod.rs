@@ -4,6 +4,7 @@
 //! `natives` holds what numbers, texts, tables and the lexical root understand.
 
 mod calculus;
+mod global;
 mod lexer;
 pub(crate) mod natives;
 mod parser;
@@ -25,6 +26,7 @@ static GLOBALS: Root = Root::new();
 pub(crate) fn install(lib: Library<'_>) {
     let dialect = lib.cx().dialect("at");
     GLOBALS.set(lib.cx(), dialect.env().into());
+    global::NATIVES.bind(lib);
     natives::install(lib, dialect);
     translate::install(lib);
     calculus::install(lib);

@@ -1,12 +1,13 @@
 //! The grammar of `.at`. No alternative is tried twice on the same tokens, so parsing is linear.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use chumsky::error::{RichPattern, RichReason};
 use chumsky::input::MappedInput;
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, MAX_NESTING, Result, Source, Span, Symbol};
+use marquetry_core::kit::Nesting;
+use marquetry_core::{Cx, Fault, Result, Source, Span, Symbol};
 
 use super::lexer::{self, Level, Part, Spanned, Token};
 use super::syntax::{
@@ -23,22 +24,19 @@ const OPERATOR: &str = "an operator";
 
 pub(super) fn parse(cx: Cx<'_>, source: &Source) -> Result<Unit> {
     let parts = lexer::parts(cx, source)?;
+    let poll = || cx.poll();
     let grammar = Grammar {
         source,
-        poll: &|| cx.poll(),
+        nesting: Nesting::new(&poll),
         vocabulary: RefCell::default(),
         faults: RefCell::default(),
-        depth: Cell::new(0),
-        limit: RefCell::default(),
     };
     let (program, mut statements, mut faults) = (grammar.program(), Vec::new(), Vec::new());
     for (number, Part { tokens, splices }) in parts.iter().enumerate() {
         let end = tokens.last().map_or(0, |(_, span)| span.end);
         let input = tokens[..].split_token_span((end..end).into());
         let (parsed, errors) = program.parse(input).into_output_errors();
-        if let Some(limit) = grammar.limit.take() {
-            return Err(limit);
-        }
+        grammar.nesting.finish()?;
         faults.extend(errors.iter().map(|error| fault(source, error)));
         let (mut parsed, mut vocabulary) =
             (parsed.unwrap_or_default(), grammar.vocabulary.borrow_mut());
@@ -108,13 +106,10 @@ fn fault(source: &Source, error: &Rich<'_, Token>) -> Fault {
 
 struct Grammar<'a> {
     source: &'a Source,
-    poll: &'a dyn Fn() -> Result<()>,
+    nesting: Nesting<'a>,
     vocabulary: RefCell<Vocabulary>,
     /// Errors in text that does follow the grammar.
     faults: RefCell<Vec<Fault>>,
-    depth: Cell<usize>,
-    /// The limit that ended parsing.
-    limit: RefCell<Option<Fault>>,
 }
 
 fn mark<'a>(mark: &'static str) -> Rule<'a, ()> {
@@ -174,26 +169,7 @@ impl<'a> Grammar<'a> {
 
     /// One level of nesting.
     fn nested<T: 'a>(&'a self, rule: Rule<'a, T>) -> Rule<'a, T> {
-        let enter = custom(move |input| {
-            let here: SimpleSpan = input.span_since(&input.cursor());
-            let passed = match self.depth.get() > MAX_NESTING {
-                true => Some(Fault::too_nested().at(self.source.span(here.end..here.end))),
-                false => (self.poll)().err(),
-            };
-            self.limit.replace_with(|earlier| earlier.take().or(passed));
-            if self.limit.borrow().is_some() {
-                return Err(Rich::custom(here, ""));
-            }
-            self.depth.update(|depth| depth + 1);
-            Ok(())
-        });
-        let leave = custom(move |_| {
-            self.depth.update(|depth| depth - 1);
-            Ok(())
-        });
-        // Running the rule inside `custom` would lose how far it got, and with that the best error.
-        let failed = leave.then(empty().not()).map(|_| None);
-        enter.ignore_then(rule.map(Some).then_ignore(leave).or(failed)).unwrapped().boxed()
+        self.nesting.level(|range| self.source.span(range), rule)
     }
 
     fn program(&'a self) -> Rule<'a, Vec<Statement>> {

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Fault, Span, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -255,11 +256,6 @@ impl Expr {
 impl Drop for Expr {
     fn drop(&mut self) {
         let kind = std::mem::replace(&mut *self.kind, Kind::Receiver);
-        with_stack(|| drop(kind));
+        deeper(|| drop(kind));
     }
-}
-
-/// Runs one level of a recursion over the tree, on a new piece of stack if this one is short.
-pub(super) fn with_stack<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 4 << 20, level)
 }

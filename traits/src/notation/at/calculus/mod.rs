@@ -9,10 +9,11 @@ mod term;
 
 use marquetry_core::embed::MAX_NESTING;
 use marquetry_core::value::Host;
-use marquetry_core::{Code, Cx, Fault, Library, Result, Value};
+use marquetry_core::{Code, Cx, Fault, Library, Result, Value, code};
 
 use super::syntax::Unit;
-use crate::mechanism::{Embedded, call};
+use crate::mechanism::Embedded;
+use crate::notation::at::global::*;
 use reduce::Store;
 use term::Term;
 
@@ -30,7 +31,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 
 /// Code that shows the reductions of a program, if that is within the calculus.
 pub(super) fn steps<'gc>(cx: Cx<'gc>, unit: &Unit) -> Result<Value<'gc>> {
-    Ok(call(cx, "%reduce", [Host::new(cx, read::term(unit)?).into()]))
+    Ok(code!(cx => (,REDUCE ,{Host::new(cx, read::term(unit)?)})))
 }
 
 fn line(cx: Cx<'_>, label: &str, text: impl std::fmt::Display) -> Result<()> {

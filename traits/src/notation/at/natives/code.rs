@@ -160,7 +160,7 @@ fn part<'gc>(
                 "the code `{}` does not understand `{name}`",
                 cx.brief_in(code, print::style)
             );
-            let names = crate::mechanism::wording::listed(form.part_names());
+            let names = crate::mechanism::wording::quoted(form.part_names());
             Err(Fault::new(Code::NO_METHOD, message).note(format!("it has {names}")))
         }
     }

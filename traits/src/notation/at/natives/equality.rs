@@ -6,7 +6,7 @@
 use std::cell::Cell;
 
 use marquetry_core::{
-    Answer, Comparison, Cx, FromValue, Intrinsic, Library, Primitive, Symbol, Type, Value, list,
+    Answer, Comparison, Cx, FromValue, Intrinsic, Library, Primitive, Symbol, Type, Value, code,
 };
 
 use super::{define, numbers, tags::Tag};
@@ -66,7 +66,7 @@ pub(crate) fn comparison<'gc>(
     right: Value<'gc>,
 ) -> Option<Value<'gc>> {
     let (_, global) = OPERATORS.iter().find(|(operator, _)| name.is(operator))?;
-    Some(list![cx, Symbol::new(global), left, right])
+    Some(code!(cx => (,{Symbol::new(global)} ,left ,right)))
 }
 
 /// Makes the operators real sends if objects of a new layout have an equality of their own.

@@ -6,7 +6,7 @@
 use marquetry_core::{Cx, Fault, Library, Symbol, TypeDef, Value};
 
 use super::{mismatch, unsupported};
-use crate::mechanism::{find, library};
+use crate::notation::at::global::*;
 
 /// It holds the path as a text.
 pub(super) static JAVA: TypeDef = TypeDef::new("<java>").shown_by(|_, path| {
@@ -24,8 +24,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%java-function name path)", "", move |cx, name: Symbol, outer: Value<'gc>| {
         let path = member(cx, name, outer)?;
         let own = path.strip_prefix("jlobby.edu.vub.at.objects.natives.");
-        own.and_then(|own| find(cx, format!("%natives.{own}").as_str().into()))
-            .ok_or_else(|| refusal(&path))
+        own.and_then(|own| super::find(cx, "natives", own.into())).ok_or_else(|| refusal(&path))
     });
     lib.source(include_str!("java.mq"));
 }
@@ -51,5 +50,5 @@ pub(crate) fn as_value<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Option<Fault> {
 pub(crate) fn uncalled<'gc>(cx: Cx<'gc>, method: Value<'gc>) -> Value<'gc> {
     let calls_java =
         method.as_closure().and_then(|own| own.name()).is_some_and(|own| own.is("%java.*"));
-    if calls_java { library(cx, "%java-member") } else { method }
+    if calls_java { JAVA_MEMBER.get(cx) } else { method }
 }

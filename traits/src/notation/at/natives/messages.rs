@@ -2,7 +2,7 @@
 
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Library, Machine, Primitive, Result, Rules, Span, Step, Symbol,
-    Value, list,
+    Value, code,
 };
 
 use super::{mismatch, tags};
@@ -18,7 +18,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.syntax("(%send receiver name arg…)", "", |cx, operands| {
         let ([receiver, name], args) = cx.at_least(operands, "(%send receiver name arg…)")?;
         let selector = Selector::new(cx.name_in(name)?, Reach::Send, args.list_len(), Wording::At);
-        Ok(list![cx, selector.router(cx), receiver.car(); args])
+        Ok(code!(cx => (,{selector.router(cx)} ,{receiver.car()} . ,args)))
     });
     lib.syntax("(%test value)", "", |cx, operands| Ok(cx.cons(routers::condition(cx), operands)));
     lib.control(
@@ -132,5 +132,5 @@ fn apply<'gc>(
             format!("{} is not a function", cx.brief_in(object.into(), print::style)),
         ));
     }
-    perform(m, Reach::Send, &[object.into()], "apply".into(), list![cx, cx.tuple(&args)])
+    perform(m, Reach::Send, &[object.into()], "apply".into(), code!(cx => (,{cx.tuple(&args)})))
 }

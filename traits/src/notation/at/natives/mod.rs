@@ -18,13 +18,17 @@ mod tables;
 pub(super) mod tags;
 mod text;
 
+use std::cell::OnceCell;
+
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Function, IntoValue, Library, Primitive, Result, Symbol, Tuple,
     Type, Value,
 };
+use rustc_hash::FxHashMap;
 
 use super::print;
 use crate::mechanism::shape::Arity;
+use crate::notation::at::global::*;
 
 pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
     code::install(lib);
@@ -62,23 +66,48 @@ fn kind<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> &'static str {
 
 /// The method that a value which is no object has for a message.
 pub(crate) fn method<'gc>(cx: Cx<'gc>, value: Value<'gc>, name: Symbol) -> Option<Value<'gc>> {
-    let find = |kind: &str, name: &str| {
-        crate::mechanism::find(cx, format!("%{kind}.{name}").as_str().into())
-    };
-    let (kind, name) = (kind(cx, value), name.name());
+    let (kind, selector, name) = (kind(cx, value), name, name.name());
     let takes_all = matches!(kind, "mirror" | "namespace")
         || kind == "java" && !name.starts_with('%')
         || kind == "code" && code::is_part(&name);
-    find(kind, &name)
-        .or_else(|| find("object", &name))
-        .or_else(|| find(kind, "*").filter(|_| takes_all))
+    find(cx, kind, selector)
+        .or_else(|| find(cx, "object", selector))
+        .or_else(|| find(cx, kind, takes_all.then_some("*")?.into()))
+}
+
+/// The library's globals `%kind.name`, by kind and name.
+#[derive(Default)]
+struct Index(OnceCell<FxHashMap<String, FxHashMap<Symbol, Symbol>>>);
+
+impl Index {
+    fn of(&self, cx: Cx<'_>, kind: &str) -> Option<&FxHashMap<Symbol, Symbol>> {
+        let kinds = self.0.get_or_init(|| {
+            let mut kinds = FxHashMap::<_, FxHashMap<_, _>>::default();
+            for global in NATIVES.env(cx).names() {
+                if let Some((kind, name)) =
+                    global.name().strip_prefix('%').and_then(|own| own.split_once('.'))
+                {
+                    kinds.entry(kind.to_owned()).or_default().insert(name.into(), global);
+                }
+            }
+            kinds
+        });
+        kinds.get(kind)
+    }
+}
+
+fn find<'gc>(cx: Cx<'gc>, kind: &str, name: Symbol) -> Option<Value<'gc>> {
+    let found = *cx.extension::<Index>().of(cx, kind)?.get(&name)?;
+    NATIVES.env(cx).lookup(cx, found)
 }
 
 /// The messages that are special to a value's kind.
 pub(crate) fn names<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Symbol> {
-    let prefix = format!("%{}.", kind(cx, value));
-    let all = crate::mechanism::LIBRARY.get(cx).as_env().map(|env| env.names()).unwrap_or_default();
-    all.iter().filter_map(|name| name.name().strip_prefix(&prefix).map(Symbol::new)).collect()
+    let index = cx.extension::<Index>();
+    let mut names: Vec<_> =
+        index.of(cx, kind(cx, value)).into_iter().flat_map(|own| own.keys().copied()).collect();
+    names.sort_by_key(|name| name.name());
+    names
 }
 
 /// The error for giving a function or method something else than it expects.

@@ -4,12 +4,13 @@
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
+use marquetry_core::kit::Global;
 use marquetry_core::{
     Code, Cx, Fault, Host, Library, Machine, Map, Rest, Result, Root, Step, Symbol, TypeDef, Value,
 };
 
 use super::{mismatch, unsupported};
-use crate::mechanism::library;
+use crate::notation::at::global::*;
 use crate::notation::at::top_level::Purpose;
 
 pub(super) static NAMESPACE: TypeDef = TypeDef::new("<namespace>").shown_by(|_, namespace| {
@@ -21,8 +22,8 @@ pub(super) static NAMESPACE: TypeDef = TypeDef::new("<namespace>").shown_by(|_, 
 static LOADED: Root = Root::new();
 
 /// The modules of the original's library that need no file, and the functions that make them.
-const BUILT_IN: [(&str, &str); 2] =
-    [("at/lang/types", "%types-module"), ("at/lang/exceptions", "%exceptions-module")];
+static BUILT_IN: [(&str, &Global); 2] =
+    [("at/lang/types", TYPES_MODULE), ("at/lang/exceptions", EXCEPTIONS_MODULE)];
 
 /// How many folders above the current one `/` searches.
 const MOST_ABOVE: usize = 8;
@@ -111,7 +112,7 @@ fn member<'gc>(
         .find(|(path, _)| inner.is_lobby && Path::new(path).starts_with(&inner.path));
     match built_in {
         Some((path, make)) if inner.path == Path::new(path) => {
-            return once(m, path, |m| Ok(m.apply(library(cx, make), &[])));
+            return once(m, path, |m| Ok(m.apply(make.get(cx), &[])));
         }
         Some(_) => return Ok(Step::value(inner.into_value(cx))),
         None => {}

@@ -114,7 +114,7 @@ const UNSUPPORTED: [(&str, &str); 6] = [
 
 pub(super) fn install<'gc>(lib: Library<'gc>, dialect: Library<'gc>) {
     for (name, doc) in FUNCTIONS {
-        dialect.value(name, doc, Symbol::new(&format!("%root.{name}")));
+        dialect.value(name, doc, Symbol::new(name));
     }
     lib.value("%true", "", Value::True);
     lib.value("%false", "", Value::False);
@@ -181,7 +181,7 @@ pub(in crate::notation::at) fn has_name(name: Symbol) -> bool {
 }
 
 pub(in crate::notation::at) fn function(cx: Cx<'_>, name: Symbol) -> Option<Value<'_>> {
-    crate::mechanism::find(cx, crate::notation::at::globals(cx).lookup(cx, name)?.as_symbol()?)
+    super::find(cx, "root", name)
 }
 
 pub(in crate::notation::at) fn names() -> impl Iterator<Item = Symbol> {

@@ -5,13 +5,13 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Symbol, Type, Value, list};
+use marquetry_core::kit::deeper;
+use marquetry_core::{Symbol, Type, Value, code};
 
 use super::{Translator, routers};
+use crate::notation::at::global::*;
 use crate::notation::at::natives::root;
-use crate::notation::at::syntax::{
-    Block, Expr, Kind, Link, Manner, Message, Operation, Statement, with_stack,
-};
+use crate::notation::at::syntax::{Block, Expr, Kind, Link, Manner, Message, Operation, Statement};
 
 /// The name and arguments of a link that is an ordinary send.
 fn sent(link: &Link) -> Option<(Symbol, &[Expr])> {
@@ -126,11 +126,11 @@ impl<'gc> Translator<'gc> {
         let test = self.condition(test);
         let [yes, no] =
             [yes, no].map(|block| block.map_or(Value::Nil, |block| self.in_line(block, &[])));
-        self.cx.form("if", [test, yes, no])
+        code!(self.cx => (if ,test ,yes ,no))
     }
 
     fn repeat(&mut self, test: &Rc<Block>, body: &Rc<Block>) -> Value<'gc> {
-        self.cx.form("while", [self.block_condition(test), self.in_line(body, &[])])
+        code!(self.cx => (while ,{self.block_condition(test)} ,{self.in_line(body, &[])}))
     }
 
     fn choose(
@@ -146,13 +146,13 @@ impl<'gc> Translator<'gc> {
         for (block, value) in blocks.into_iter().zip([Value::True, Value::False]) {
             let branch = match (block, is_connective) {
                 (Some(block), true) => {
-                    list![self.cx, routers::condition(self.cx), self.in_line(block, &[])]
+                    code!(self.cx => (,{routers::condition(self.cx)} ,{self.in_line(block, &[])}))
                 }
                 (Some(block), false) => self.in_line(block, &[]),
                 (None, true) => value,
                 (None, false) => Value::Nil,
             };
-            code = self.cx.form("if", [self.is(receiver, value), branch, code]);
+            code = code!(self.cx => (if ,{self.is(receiver, value)} ,branch ,code));
         }
         self.bind(bindings, [code])
     }
@@ -168,10 +168,7 @@ impl<'gc> Translator<'gc> {
         let (last, index) = (variables[0], variables[1]);
         let turns = self.turns(index, last, |this| this.in_line(body, &[index]));
         let otherwise = send(self, [index, last, self.closure_later(body)]);
-        self.bind(
-            bindings,
-            [self.cx.form("if", [self.call("%countable?", [index, last]), turns, otherwise])],
-        )
+        self.bind(bindings, [code!(self.cx => (if (,COUNTABLE ,index ,last) ,turns ,otherwise))])
     }
 
     fn each(&mut self, receiver: Value<'gc>, body: &Rc<Block>) -> Value<'gc> {
@@ -180,11 +177,10 @@ impl<'gc> Translator<'gc> {
         let (table, index, last) = (variables[0], variables[1], variables[2]);
         let element = self.send(table, "at", vec![index]);
         let turns = self.turns(index, last, |this| this.in_line(body, &[element]));
-        let turns =
-            cx.form("begin", [cx.form("set", [last, cx.form("tuple-length", [table])]), turns]);
+        let turns = code!(cx => (begin (set ,last (,TUPLE_LENGTH ,table)) ,turns));
         let otherwise = self.send(table, "each:", vec![self.closure_later(body)]);
-        let is_table = self.is(cx.form("type-of", [table]), Type::TUPLE.into());
-        self.bind(bindings, [cx.form("if", [is_table, turns, otherwise])])
+        let is_table = self.is(code!(cx => (type-of ,table)), Type::TUPLE.into());
+        self.bind(bindings, [code!(cx => (if ,is_table ,turns ,otherwise))])
     }
 
     fn turns(
@@ -194,22 +190,22 @@ impl<'gc> Translator<'gc> {
         body: impl FnOnce(&mut Self) -> Value<'gc>,
     ) -> Value<'gc> {
         let cx = self.cx;
-        let step = cx.form("set", [index, cx.form("+", [index, Value::Int(1)])]);
-        cx.form("while", [cx.form("<=", [index, last]), body(self), step])
+        let step = code!(cx => (set ,index (+ ,index 1)));
+        code!(cx => (while (<= ,index ,last) ,{body(self)} ,step))
     }
 
     /// Code that the kernel's `if` can test.
     fn condition(&mut self, test: &Expr) -> Value<'gc> {
-        with_stack(|| match &*test.kind {
+        deeper(|| match &*test.kind {
             Kind::Call(name, args)
                 if let ([operand], true) = (&args[..], self.negates(name.symbol, args)) =>
             {
-                self.cx.form("not", [self.condition(operand)])
+                code!(self.cx => (not ,{self.condition(operand)}))
             }
             Kind::Chain(head, links) => self.chain_condition(head, links),
             _ => {
                 let code = self.expression(test);
-                self.cx.at(test.span, list![self.cx, routers::condition(self.cx), code])
+                self.cx.at(test.span, code!(self.cx => (,{routers::condition(self.cx)} ,code)))
             }
         })
     }
@@ -226,12 +222,14 @@ impl<'gc> Translator<'gc> {
                     (right.block(0), name.is("and:") || name.is("or:"))
                     && is_comparison(before) =>
             {
-                let left = with_stack(|| self.chain_condition(head, before));
-                self.cx.form(name.name().trim_end_matches(':'), [left, self.block_condition(right)])
+                let left = deeper(|| self.chain_condition(head, before));
+                let connective =
+                    if name.is("and:") { code!(self.cx => and) } else { code!(self.cx => or) };
+                code!(self.cx => (,connective ,left ,{self.block_condition(right)}))
             }
             _ => {
                 let code = self.chain(head, links);
-                self.cx.at(last.span, list![self.cx, routers::condition(self.cx), code])
+                self.cx.at(last.span, code!(self.cx => (,{routers::condition(self.cx)} ,code)))
             }
         }
     }
@@ -241,7 +239,7 @@ impl<'gc> Translator<'gc> {
             [Statement::Expression(test)] => self.condition(test),
             _ => self.cx.at(
                 block.span,
-                list![self.cx, routers::condition(self.cx), self.in_line(block, &[])],
+                code!(self.cx => (,{routers::condition(self.cx)} ,{self.in_line(block, &[])})),
             ),
         }
     }

@@ -1,14 +1,16 @@
 //! Expressions.
 
-use marquetry_core::{Fault, Span, Symbol, Value, list};
+use marquetry_core::kit::deeper;
+use marquetry_core::{Fault, Span, Symbol, Value, code};
 
 use super::names::Use;
 use super::order::Effect;
 use super::{Translator, routers};
 use crate::mechanism::send::{Reach, Selector};
 use crate::mechanism::wording::Wording;
+use crate::notation::at::global::*;
 use crate::notation::at::natives::equality;
-use crate::notation::at::syntax::{Expr, Kind, Link, Manner, Message, Operation, with_stack};
+use crate::notation::at::syntax::{Expr, Kind, Link, Manner, Message, Operation};
 
 const ASYNCHRONOUS: &str = "asynchronous messages";
 
@@ -28,7 +30,7 @@ impl<'gc> Arguments<'gc> {
 
 impl<'gc> Translator<'gc> {
     pub(super) fn expression(&mut self, expr: &Expr) -> Value<'gc> {
-        let code = with_stack(|| self.unplaced(expr));
+        let code = deeper(|| self.unplaced(expr));
         if code.as_pair().is_some() { self.cx.at(expr.span, code) } else { code }
     }
 
@@ -55,15 +57,15 @@ impl<'gc> Translator<'gc> {
                 let args = args.as_ref().map_or(Value::False, |args| self.table(args));
                 let (name, sender) = (cx.quote(name.symbol), self.receiver(&self.place));
                 match manner {
-                    Manner::Delegate => self.call("%delegation", [name, args, sender]),
-                    _ => self.call("%message", [name, args]),
+                    Manner::Delegate => code!(self.cx => (,DELEGATION ,name ,args ,sender)),
+                    _ => code!(self.cx => (,MESSAGE ,name ,args)),
                 }
             }
             Kind::Chain(head, links) => self.chain(head, links),
             Kind::Quote(code) => self.quotation(code),
             Kind::Begin(block) => self.in_line(block, &[]),
             &Kind::Value(values, slot) => {
-                cx.form("tuple-at", [values.into(), Value::Int(slot as i64)])
+                code!(cx => (tuple-at ,values ,{Value::Int(slot as i64)}))
             }
             Kind::Splice(_) | Kind::Default(..) => {
                 let message = "an assignment is a statement, and cannot be an element of a table";
@@ -80,22 +82,25 @@ impl<'gc> Translator<'gc> {
         let cx = self.cx;
         let parts = args.iter().map(|arg| match &*arg.kind {
             Kind::Splice(table) => {
-                cx.at(arg.span, crate::mechanism::call(cx, "%splice", [self.expression(table)]))
+                cx.at(arg.span, code!(cx => (,SPLICE ,{self.expression(table)})))
             }
-            _ => cx.form("list", [self.expression(arg)]),
+            _ => code!(cx => (list ,{self.expression(arg)})),
         });
-        Arguments { codes: vec![cx.form("append", parts)], is_list: true }
+        Arguments { codes: vec![code!(cx => (append ,@parts))], is_list: true }
     }
 
     pub(super) fn table(&mut self, elements: &[Expr]) -> Value<'gc> {
         let Arguments { codes, is_list } = self.arguments(elements);
-        self.cx.form(if is_list { "list->tuple" } else { "tuple" }, codes)
+        match is_list {
+            true => code!(self.cx => (,LIST_TO_TUPLE ,@codes)),
+            false => code!(self.cx => (tuple ,@codes)),
+        }
     }
 
     pub(super) fn apply(&self, function: Value<'gc>, args: &Arguments<'gc>) -> Value<'gc> {
         match args.is_list {
-            true => self.cx.form("apply", [function, args.codes[0]]),
-            false => self.cx.cons(function, self.cx.list(args.codes.iter().copied())),
+            true => code!(self.cx => (apply ,function ,{args.codes[0]})),
+            false => code!(self.cx => (,function ,@{args.codes.iter().copied()})),
         }
     }
 
@@ -110,11 +115,11 @@ impl<'gc> Translator<'gc> {
         let (cx, first) = (self.cx, first.iter().copied());
         if let Some(Arguments { codes, is_list: true }) = &args {
             let function = match reach {
-                Reach::Send => "%send-list",
-                Reach::Delegate => "%delegate-list",
-                Reach::Lexical => "%call-list",
+                Reach::Send => SEND_LIST,
+                Reach::Delegate => DELEGATE_LIST,
+                Reach::Lexical => CALL_LIST,
             };
-            return self.call(function, first.chain([cx.quote(name), codes[0]]));
+            return code!(cx => (,function ,@first (quote ,name) ,{codes[0]}));
         }
         let count = args.as_ref().map(|args| args.codes.len());
         let codes = args.map(|args| args.codes).unwrap_or_default();
@@ -122,7 +127,7 @@ impl<'gc> Translator<'gc> {
         if let (Reach::Send, Some(intrinsic)) = (reach, routers::intrinsic(name, &codes)) {
             router = router.intrinsic(intrinsic);
         }
-        cx.cons(router.into(), cx.list(first.chain(codes)))
+        code!(cx => (,router ,@first ,@codes))
     }
 
     pub(super) fn send(
@@ -163,10 +168,10 @@ impl<'gc> Translator<'gc> {
                 self.bind(Vec::new(), [target, self.unsupported(ASYNCHRONOUS)])
             }
             Operation::Send(message) => self.message(target, effect, message, link.span),
-            Operation::Select(name) => self.call("%select-own", [target, self.cx.quote(*name)]),
+            Operation::Select(name) => code!(self.cx => (,SELECT_OWN ,target (quote ,{*name}))),
             Operation::SendValue(message) => {
                 let (message, sender) = (self.expression(message), self.receiver(&self.place));
-                self.call("%send-value", [message, target, sender])
+                code!(self.cx => (,SEND_VALUE ,message ,target ,sender))
             }
         }
     }
@@ -212,11 +217,11 @@ impl<'gc> Translator<'gc> {
         let cx = self.cx;
         let (bindings, variables) = self.temporaries([vec![Value::Nil, prototype], args].concat());
         let (instance, prototype, args) = (variables[0], variables[1], variables[2..].to_vec());
-        let made = cx.form("set", [instance, list![cx, routers::instantiate(cx), prototype]]);
-        let standard = cx.form("begin", [self.send(instance, "init", args.clone()), instance]);
+        let made = code!(cx => (set ,instance (,{routers::instantiate(cx)} ,prototype)));
+        let standard = code!(cx => (begin ,{self.send(instance, "init", args.clone())} ,instance));
         self.bind(
             bindings,
-            [made, cx.form("if", [instance, standard, self.send(prototype, "new", args)])],
+            [made, code!(cx => (if ,instance ,standard ,{self.send(prototype, "new", args)}))],
         )
     }
 }

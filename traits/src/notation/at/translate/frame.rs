@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Cx, Fault, Host, Library, Primitive, Result, Symbol, Tuple, Value, list};
+use marquetry_core::{Cx, Fault, Host, Library, Primitive, Result, Symbol, Tuple, Value, code};
 
 use super::names::undefined;
 use super::scope::{Place, ScopeKind};
 use super::{Bindings, Translator};
+use crate::mechanism::Embedded;
 use crate::mechanism::define::{Batch, Site};
+use crate::mechanism::library::*;
 use crate::mechanism::wording::Wording;
-use crate::mechanism::{Embedded, library};
+use crate::notation::at::global::*;
 use crate::notation::at::syntax::{Block, Mode, Name, Parameter, arity};
 
 /// The variable for the values that optional and rest parameters have yet to take.
@@ -77,7 +79,7 @@ impl<'gc> Translator<'gc> {
     /// A closure for a block that is also compiled in line. It is translated only if it is ever
     /// made; translating both at once would double the code at every level of nesting.
     pub(super) fn closure_later(&self, block: &Rc<Block>) -> Value<'gc> {
-        list![self.cx, library(self.cx, "%closure-later"), self.written(ScopeKind::Closure, block)]
+        code!(self.cx => (,CLOSURE_LATER ,{self.written(ScopeKind::Closure, block)}))
     }
 
     pub(super) fn closure(&mut self, name: Option<Symbol>, block: &Rc<Block>) -> Value<'gc> {
@@ -145,7 +147,7 @@ impl<'gc> Translator<'gc> {
         let mut body = Vec::new();
         if scope.first_import.is_some() {
             let site = Site::start(cx, Batch::new(Vec::new(), Wording::At), true);
-            bindings.push((scope.holder().into(), self.call("%object", [site.into(), Value::Nil])));
+            bindings.push((scope.holder().into(), code!(self.cx => (,MAKE_OBJECT ,site ()))));
             body.extend(block.parameters[..bound].iter().map(|own| self.reserve(own.name)));
         }
         self.place.position = bound;
@@ -159,11 +161,8 @@ impl<'gc> Translator<'gc> {
 
     fn check_count(&self, what: &str, parameters: &[Parameter], taken: usize) -> Value<'gc> {
         let (least, most) = arity(parameters);
-        let numbers = [least, most, taken].map(|number| Value::Int(number as i64));
-        self.call(
-            "%check-count",
-            [&[self.cx.string(what)][..], &numbers, &[Value::symbol(OTHERS)]].concat(),
-        )
+        let (numbers, others) = ([least, most, taken].map(|own| own as i64), Value::symbol(OTHERS));
+        code!(self.cx => (,CHECK_COUNT ,what ,@numbers ,others))
     }
 
     /// Code that gives the parameters the remaining values, by the code that `give` makes.
@@ -176,16 +175,13 @@ impl<'gc> Translator<'gc> {
         let mut steps = Vec::new();
         for Parameter { name, mode } in parameters {
             let value = match mode {
-                Mode::Required => cx.form("car", [others]),
+                Mode::Required => code!(cx => (car ,others)),
                 Mode::Optional(default) => {
-                    cx.form("if", [others, cx.form("car", [others]), self.expression(default)])
+                    code!(cx => (if ,others (car ,others) ,{self.expression(default)}))
                 }
-                Mode::Rest => cx.form("list->tuple", [others]),
+                Mode::Rest => code!(cx => (,LIST_TO_TUPLE ,others)),
             };
-            steps.extend([
-                give(self, *name, value),
-                cx.form("set", [others, cx.form("cdr", [others])]),
-            ]);
+            steps.extend([give(self, *name, value), code!(cx => (set ,others (cdr ,others)))]);
         }
         steps
     }
@@ -199,7 +195,7 @@ impl<'gc> Translator<'gc> {
     ) -> Value<'gc> {
         let (whole, others) = (Value::symbol("the table"), Value::symbol(OTHERS));
         let mut body = vec![
-            self.cx.form("set", [others, self.call("%splice", [whole])]),
+            code!(self.cx => (set ,others (,SPLICE ,whole))),
             self.check_count("this list of variables", parameters, 0),
         ];
         body.extend(self.take_values(parameters, give));

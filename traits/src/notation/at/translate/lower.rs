@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Code, Cx, Fault, MAX_NESTING, Result, Span, Symbol, Tuple, Type, Value};
 
 use crate::mechanism::send::setter_of;
@@ -10,7 +11,7 @@ use crate::notation::at::natives::code::{self, Form};
 use crate::notation::at::print;
 use crate::notation::at::syntax::{
     Block, Defined, Expr, Hole, Kind, Manner, Message, Mode, Name, Operation, Parameter, Statement,
-    Unit, Vocabulary, parameter_faults, with_stack,
+    Unit, Vocabulary, parameter_faults,
 };
 
 /// The tree, and the values in it. `variable` will hold those.
@@ -71,7 +72,7 @@ impl<'gc> Lowerer<'gc> {
             (Some(form), span.or(outer), parts)
         });
         (self.span, self.depth) = (span, self.depth + 1);
-        let result = with_stack(|| lower(self, form, &parts));
+        let result = deeper(|| lower(self, form, &parts));
         (self.span, self.depth) = (outer, self.depth - 1);
         result
     }

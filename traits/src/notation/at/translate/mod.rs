@@ -19,10 +19,12 @@ mod statement;
 
 use std::rc::Rc;
 
-use marquetry_core::{Cx, Fault, Library, Result, Source, Symbol, Value, list};
+use marquetry_core::kit::deeper;
+use marquetry_core::{Cx, Fault, Library, Result, Source, Symbol, Value, code};
 
-use super::syntax::{Unit, with_stack};
+use super::syntax::Unit;
 use super::top_level::{Purpose, TopLevel};
+use crate::notation::at::global::*;
 use scope::{File, Place, Scope, ScopeKind};
 
 pub(super) fn install(lib: Library<'_>) {
@@ -72,27 +74,23 @@ impl<'gc> Translator<'gc> {
 
     fn within<T>(&mut self, place: Place, translate: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.place, place);
-        let result = with_stack(|| translate(self));
+        let result = deeper(|| translate(self));
         self.place = outer;
         result
-    }
-
-    fn call(&self, function: &str, args: impl IntoIterator<Item = Value<'gc>>) -> Value<'gc> {
-        crate::mechanism::call(self.cx, function, args)
     }
 
     /// Code that tests for one particular value.
     fn is(&self, code: Value<'gc>, value: Value<'gc>) -> Value<'gc> {
         // The engine has a cheaper test for `=`, if a number comes second or a boolean first.
         match value {
-            Value::Int(_) => self.cx.form("=", [code, value]),
-            Value::True | Value::False => self.cx.form("=", [value, code]),
-            _ => self.cx.form("eq", [code, value]),
+            Value::Int(_) => code!(self.cx => (= ,code ,value)),
+            Value::True | Value::False => code!(self.cx => (= ,value ,code)),
+            _ => code!(self.cx => (eq ,code ,value)),
         }
     }
 
     fn unsupported(&self, feature: &str) -> Value<'gc> {
-        self.call("%unsupported", [self.cx.string(feature)])
+        code!(self.cx => (,UNSUPPORTED ,feature))
     }
 
     fn bind(
@@ -102,15 +100,11 @@ impl<'gc> Translator<'gc> {
     ) -> Value<'gc> {
         let (cx, body) = (self.cx, self.cx.list(body));
         if bindings.is_empty() {
-            return if body.cdr().is_nil() {
-                body.car()
-            } else {
-                cx.cons(cx.builtin("begin"), body)
-            };
+            return if body.cdr().is_nil() { body.car() } else { code!(cx => (begin . ,body)) };
         }
         let bindings =
-            cx.list(bindings.into_iter().map(|(variable, value)| list![cx, variable, value]));
-        list![cx, cx.builtin("let"), bindings; body]
+            cx.list(bindings.into_iter().map(|(variable, value)| code!(cx => (,variable ,value))));
+        code!(cx => (let ,bindings . ,body))
     }
 
     /// Variables for these values, and code that reads them. A program cannot name them, and

@@ -3,13 +3,15 @@
 //! Imports and the order of definitions can leave `l` open until the code runs. The code then tries
 //! each scope that may have the name, and stops at the first that is sure to.
 
-use marquetry_core::{Code, Cx, Fault, Host, Library, Result, Root, Symbol, Value, list};
+use marquetry_core::{Code, Cx, Fault, Host, Library, Result, Root, Symbol, Value, code};
 
 use super::expression::Arguments;
 use super::scope::{Place, Presence, ScopeKind, View};
 use super::{Translator, routers};
 use crate::mechanism::Embedded;
+use crate::mechanism::library::*;
 use crate::mechanism::send::{Reach, field_of, not_yet_defined, responds_to, setter_of};
+use crate::notation::at::global::*;
 use crate::notation::at::natives::{java, modules, root};
 use crate::notation::at::top_level;
 
@@ -99,6 +101,7 @@ impl<'gc> Translator<'gc> {
     }
 
     pub(super) fn name(&self, name: Symbol, usage: Use<'gc>) -> Value<'gc> {
+        let cx = self.cx;
         let field = if let Use::Lookup = usage { field_of(name) } else { None };
         let selector = if let Use::Assign(_) = usage { setter_of(name) } else { name };
         let (possible, last) = self.meanings(field.unwrap_or(name), selector);
@@ -122,16 +125,12 @@ impl<'gc> Translator<'gc> {
                 let code = self.access(meaning, name, &usage);
                 match meaning {
                     Meaning::Variable { variable, .. } => {
-                        self.cx.form("if", [self.is(variable, undefined(self.cx)), otherwise, code])
+                        code!(cx => (if (eq ,variable ,{undefined(cx)}) ,otherwise ,code))
                     }
-                    Meaning::Member { holder } | Meaning::Imported { holder, .. } => self.cx.form(
-                        "if",
-                        [
-                            list![self.cx, routers::has(self.cx, selector, is_undeclared), holder],
-                            code,
-                            otherwise,
-                        ],
-                    ),
+                    Meaning::Member { holder } | Meaning::Imported { holder, .. } => {
+                        let has = routers::has(cx, selector, is_undeclared);
+                        code!(cx => (if (,has ,holder) ,code ,otherwise))
+                    }
                     _ => code,
                 }
             });
@@ -218,11 +217,9 @@ impl<'gc> Translator<'gc> {
             self.place.views().filter(|view| !view.scope.is_frame() && !view.may_have_imported());
         let objects = objects.filter(|view| view.scope.kind != ScopeKind::Host);
         possible.extend(objects.map(|view| Meaning::Member { holder: self.holder(&view) }));
-        let place = Host::new(self.cx, self.place.clone()).into();
-        let holder = self.call(
-            "%holder-elsewhere",
-            [self.cx.quote(selector), place, self.receiver(&self.place)],
-        );
+        let (place, receiver) =
+            (Host::new(self.cx, self.place.clone()), self.receiver(&self.place));
+        let holder = code!(self.cx => (,HOLDER_ELSEWHERE (quote ,selector) ,place ,receiver));
         Meaning::Member { holder }
     }
 
@@ -254,33 +251,27 @@ impl<'gc> Translator<'gc> {
                 lexically(holder, name, Some(args.clone()))
             }
             (Meaning::Member { holder }, Use::Lookup) => {
-                self.call("%select", [holder, holder, quoted])
+                code!(self.cx => (,SELECT ,holder ,holder ,quoted))
             }
             (Meaning::Imported { holder, receiver }, Use::Read) => {
-                self.call("%read-imported", [holder, receiver, quoted])
+                code!(self.cx => (,READ_IMPORTED ,holder ,receiver ,quoted))
             }
             (Meaning::Imported { holder, receiver }, Use::Call(args)) => {
                 self.dispatch(Reach::Delegate, &[holder, receiver], name, Some(args.clone()))
             }
             (Meaning::Imported { holder, receiver }, Use::Lookup) => {
-                self.call("%select", [holder, receiver, quoted])
+                code!(self.cx => (,SELECT ,holder ,receiver ,quoted))
             }
             (Meaning::Variable { variable, is_function, may_be_unset }, _) => {
+                let unset = undefined(cx);
                 let value = if may_be_unset {
-                    cx.form(
-                        "if",
-                        [
-                            self.is(variable, undefined(cx)),
-                            self.call("%not-yet-defined", [quoted]),
-                            variable,
-                        ],
-                    )
+                    code!(cx => (if (eq ,variable ,unset) (,NOT_YET_DEFINED ,quoted) ,variable))
                 } else {
                     variable
                 };
                 self.access_variable(variable, value, is_function, name, usage)
             }
-            (Meaning::Function(function), Use::Read) => list![cx, function],
+            (Meaning::Function(function), Use::Read) => code!(cx => (,function)),
             (Meaning::Function(function), Use::Call(args)) => self.apply(function, args),
             (Meaning::Function(function), _) => function,
             (Meaning::Constant(value), _) => self.access_variable(value, value, false, name, usage),
@@ -298,10 +289,10 @@ impl<'gc> Translator<'gc> {
         let cx = self.cx;
         let is_assigned = self.place.scope.file.vocabulary.may_assign(name);
         let assign = |new| match value == variable {
-            true => cx.form("set", [variable, new]),
+            true => code!(cx => (set ,variable ,new)),
             false => {
                 let (bindings, codes) = self.temporaries(vec![new]);
-                self.bind(bindings, [value, cx.form("set", [variable, codes[0]])])
+                self.bind(bindings, [value, code!(cx => (set ,variable ,{codes[0]}))])
             }
         };
         match usage {
@@ -316,21 +307,14 @@ impl<'gc> Translator<'gc> {
             // `x()` is `x`, unless that is a closure.
             Use::Call(_) => {
                 let is_closure =
-                    self.is(cx.form("type-of", [value]), marquetry_core::Type::EXPR.into());
-                cx.form(
-                    "if",
-                    [
-                        is_closure,
-                        list![cx, variable],
-                        self.call("%call-field-0", [variable, Value::Nil]),
-                    ],
-                )
+                    self.is(code!(cx => (type-of ,value)), marquetry_core::Type::EXPR.into());
+                code!(cx => (if ,is_closure (,variable) (,CALL_FIELD_0 ,variable ())))
             }
             Use::Lookup if field_of(name).is_some() => {
                 let new = Value::symbol("the new value");
-                cx.form("lambda", [list![cx, new], assign(new)])
+                code!(cx => (lambda (,new) ,{assign(new)}))
             }
-            Use::Lookup => self.call("%accessor", [cx.form("lambda", [Value::Nil, value])]),
+            Use::Lookup => code!(self.cx => (,ACCESSOR (lambda () ,value))),
         }
     }
 }

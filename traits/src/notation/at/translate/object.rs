@@ -2,7 +2,7 @@
 
 use std::iter::Peekable;
 
-use marquetry_core::{Code, Fault, Library, Machine, Result, Span, Step, Symbol, Value, list};
+use marquetry_core::{Code, Fault, Library, Machine, Result, Span, Step, Symbol, Value, code};
 
 use super::Translator;
 use super::frame::{CONSTRUCTORS, Written};
@@ -11,7 +11,9 @@ use super::routers;
 use super::scope::{Scope, ScopeKind};
 use super::statement::{horizons, is_inert};
 use crate::mechanism::define::{Batch, Definition, Role, Site};
+use crate::mechanism::library::*;
 use crate::mechanism::wording::Wording;
+use crate::notation::at::global::*;
 use crate::notation::at::natives::{mismatch, tags};
 use crate::notation::at::syntax::{Block, Defined, Expr, Kind, Mode, Parameter, Statement};
 
@@ -50,7 +52,7 @@ fn constructor<'gc>(
         let mut scope = outer.inner(ScopeKind::Object);
         scope.is_deferred = true;
         let code = translator.object(scope, block, parent, Some(tags), shares);
-        memo.set(cx, slot, translator.finish(cx.form("lambda", [list![cx, parent, tags], code]))?);
+        memo.set(cx, slot, translator.finish(code!(cx => (lambda (,parent ,tags) ,code)))?);
     }
     Ok(m.eval(memo.get(slot), env))
 }
@@ -95,13 +97,14 @@ impl<'gc> Translator<'gc> {
         let (bindings, variables) = self.temporaries([parent].into_iter().chain(tags).collect());
         let (parent, tags) = (variables[0], variables.get(1).copied());
         let isolates = match tags {
-            Some(tags) => self.call("%isolates?", [parent, tags]),
-            None => list![cx, routers::is_tagged(cx, "Isolate".into()), parent],
+            Some(tags) => code!(self.cx => (,ISOLATES ,parent ,tags)),
+            None => code!(cx => (,{routers::is_tagged(cx, "Isolate".into())} ,parent)),
         };
-        let (closure, table) = (self.closure_later(block), tags.unwrap_or(cx.form("tuple", [])));
-        let isolate = self.call("%construct", [parent, closure, table, Value::boolean(shares)]);
+        let (closure, table) = (self.closure_later(block), tags.unwrap_or(code!(cx => (tuple))));
+        let isolate =
+            code!(self.cx => (,CONSTRUCT ,parent ,closure ,table ,{Value::boolean(shares)}));
         let ordinary = self.object(scope, block, parent, tags, shares);
-        Some(self.bind(bindings, [cx.form("if", [isolates, isolate, ordinary])]))
+        Some(self.bind(bindings, [code!(cx => (if ,isolates ,isolate ,ordinary))]))
     }
 
     fn object(
@@ -115,7 +118,8 @@ impl<'gc> Translator<'gc> {
         let field = |name: Symbol, span| Definition::new(name, span, Role::Field);
         let mut first = Pending::default();
         if let Some(code) = tags {
-            first.push((field(tags::FIELD.into(), Span::NONE), self.call("%tag-list", [code])));
+            first
+                .push((field(tags::FIELD.into(), Span::NONE), code!(self.cx => (,TAG_LIST ,code))));
         }
         // `object: { |a, b := e| … }` starts with a copy of the variable `a`, and the value of `e`.
         for Parameter { name, mode } in &block.parameters {
@@ -148,7 +152,7 @@ impl<'gc> Translator<'gc> {
         let mut rest = body.iter().zip(horizons(body, self.place.position)).peekable();
         self.gather(&mut first, &mut rest);
         let start = Site::start(cx, Batch::new(first.definitions, Wording::At), shares);
-        let made = self.call("%object", [start.into(), parent].into_iter().chain(first.values));
+        let made = code!(self.cx => (,MAKE_OBJECT ,start ,parent ,@{first.values}));
         let mut parts = Vec::new();
         while let Some((statement, horizon)) = rest.next() {
             parts.push(match statement {
@@ -161,10 +165,7 @@ impl<'gc> Translator<'gc> {
                     self.gather(&mut pending, &mut rest);
                     let site =
                         Site::new(cx, Batch::new(pending.definitions, Wording::At), Some(start));
-                    Part::Chained(self.call(
-                        "%define",
-                        [Value::Nil, site.into()].into_iter().chain(pending.values),
-                    ))
+                    Part::Chained(code!(self.cx => (,DEFINE () ,site ,@{pending.values})))
                 }
                 Statement::Import(source, selection, span) => {
                     let code = self.import(Value::Nil, source, selection, *span, Some(start));

@@ -3,12 +3,13 @@
 //! The kernel goes from left to right, so the arguments are put in variables first. That is done
 //! only where a program could tell.
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Symbol, Value};
 
 use super::Translator;
 use super::names::Use;
 use crate::mechanism::send::field_of;
-use crate::notation::at::syntax::{Expr, Kind, Manner, Message, Operation, with_stack};
+use crate::notation::at::syntax::{Expr, Kind, Manner, Message, Operation};
 
 /// The most that evaluating something may do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,7 +32,7 @@ impl Translator<'_> {
     }
 
     pub(super) fn effect(&self, expr: &Expr) -> Effect {
-        with_stack(|| match &*expr.kind {
+        deeper(|| match &*expr.kind {
             Kind::Integer(_) | Kind::Fraction(_) | Kind::Text(_) | Kind::Symbol(_) => Effect::None,
             Kind::Receiver | Kind::Block(_) | Kind::Lookup(_) | Kind::Value(..) => Effect::None,
             Kind::Variable(name) => self.effect_of_name(*name),

@@ -1,13 +1,14 @@
 //! Quotation: kernel code that builds the tree as a value. `lower` is the way back.
 
-use marquetry_core::{Fault, Span, Symbol, Value, list};
+use marquetry_core::kit::deeper;
+use marquetry_core::{Fault, Span, Symbol, Value, code};
 
 use super::Translator;
-use crate::mechanism::library;
 use crate::mechanism::send::field_of;
+use crate::notation::at::global::*;
 use crate::notation::at::natives::code::Form;
 use crate::notation::at::syntax::{
-    Block, Defined, Expr, Kind, Manner, Message, Mode, Operation, Parameter, Statement, with_stack,
+    Block, Defined, Expr, Kind, Manner, Message, Mode, Operation, Parameter, Statement,
 };
 
 impl<'gc> Translator<'gc> {
@@ -21,7 +22,7 @@ impl<'gc> Translator<'gc> {
     /// Code for a list of a block's parameters and its body.
     pub(super) fn source(&mut self, block: &Block) -> Value<'gc> {
         let parts = Quoter { translator: self, fills: false, names: Vec::new() }.block(block);
-        self.cx.form("list", parts)
+        code!(self.cx => (list ,@parts))
     }
 
     /// Every name in a block.
@@ -41,7 +42,7 @@ struct Quoter<'a, 'gc> {
 
 impl<'gc> Quoter<'_, 'gc> {
     fn splices(&self, code: Value<'gc>) -> bool {
-        code.car() == library(self.translator.cx, "%splice")
+        code.car() == SPLICE.get(self.translator.cx)
     }
 
     fn single(&mut self, part: Value<'gc>, span: Span) -> Value<'gc> {
@@ -60,19 +61,19 @@ impl<'gc> Quoter<'_, 'gc> {
         parts: [Value<'gc>; N],
     ) -> Value<'gc> {
         let (cx, parts) = (self.translator.cx, parts.map(|part| self.single(part, span)));
-        cx.at(span, self.translator.call("%code", [form.at(cx, span)].into_iter().chain(parts)))
+        cx.at(span, code!(self.translator.cx => (,MAKE_CODE ,{form.at(cx, span)} ,@parts)))
     }
 
     fn table<T>(&mut self, items: &[T], quote: impl Fn(&mut Self, &T) -> Value<'gc>) -> Value<'gc> {
         let cx = self.translator.cx;
         let parts: Vec<_> = items.iter().map(|item| quote(self, item)).collect();
         if !parts.iter().any(|part| self.splices(*part)) {
-            return cx.form("tuple", parts);
+            return code!(cx => (tuple ,@parts));
         }
         let lists = parts
             .into_iter()
-            .map(|part| if self.splices(part) { part } else { cx.form("list", [part]) });
-        cx.form("list->tuple", [cx.form("append", lists)])
+            .map(|part| if self.splices(part) { part } else { code!(cx => (list ,part)) });
+        code!(cx => (,LIST_TO_TUPLE (append ,@lists)))
     }
 
     fn name(&mut self, name: Symbol) -> Value<'gc> {
@@ -87,9 +88,7 @@ impl<'gc> Quoter<'_, 'gc> {
             return self.node(form, hole.operand.span, [operand]);
         }
         match self.translator.expression(&hole.operand) {
-            table if hole.splices => {
-                cx.at(hole.operand.span, list![cx, library(cx, "%splice"), table])
-            }
+            table if hole.splices => cx.at(hole.operand.span, code!(cx => (,SPLICE ,table))),
             value => value,
         }
     }
@@ -104,12 +103,12 @@ impl<'gc> Quoter<'_, 'gc> {
     }
 
     fn annotation(&mut self, annotation: Option<&Expr>) -> Value<'gc> {
-        annotation.map_or(self.translator.cx.form("tuple", []), |own| self.expression(own))
+        annotation.map_or(code!(self.translator.cx => (tuple)), |own| self.expression(own))
     }
 
     fn expression(&mut self, expr: &Expr) -> Value<'gc> {
         let span = expr.span;
-        with_stack(|| match &*expr.kind {
+        deeper(|| match &*expr.kind {
             Kind::Integer(_) | Kind::Fraction(_) | Kind::Text(_) | Kind::Value(..) => {
                 self.translator.expression(expr)
             }
@@ -212,7 +211,7 @@ impl<'gc> Quoter<'_, 'gc> {
     }
 
     fn body(&mut self, block: &Block) -> Value<'gc> {
-        let statements = with_stack(|| self.table(&block.body, Self::statement));
+        let statements = deeper(|| self.table(&block.body, Self::statement));
         self.node(Form::Begin, block.span, [statements])
     }
 
@@ -245,7 +244,7 @@ impl<'gc> Quoter<'_, 'gc> {
                 let aliases = match &selection.aliases[..] {
                     &[(hole, same)] if hole == same && self.is_hole(hole) => self.name(hole),
                     pairs => self.table(pairs, |this, &(old, new)| {
-                        cx.form("tuple", [this.name(old), this.name(new)])
+                        code!(cx => (tuple ,{this.name(old)} ,{this.name(new)}))
                     }),
                 };
                 let excluded = match &selection.excluded[..] {

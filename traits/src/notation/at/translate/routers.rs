@@ -5,10 +5,10 @@ use marquetry_core::{
     Symbol, Type, Value,
 };
 
-use crate::mechanism::library;
 use crate::mechanism::object::Object;
 use crate::mechanism::send::{self, Found, lookup};
 use crate::mechanism::shape::SHAPE;
+use crate::notation::at::global::*;
 use crate::notation::at::natives::tags;
 
 fn router<'gc>(
@@ -41,10 +41,9 @@ pub(super) fn instantiate(cx: Cx<'_>) -> Value<'_> {
     let resolve: Resolve = |cx, _, receiver| {
         let Found { path, answer } = lookup(cx, receiver, "new".into(), true);
         let action = match (answer, Object::from_value(cx, receiver)) {
-            (Some(send::Answer::Native(name, _)), Some(_)) if name.is("new") => Action::Call {
-                callee: Place::Constant(library(cx, "%instance")),
-                context: Place::Reached,
-            },
+            (Some(send::Answer::Native(name, _)), Some(_)) if name.is("new") => {
+                Action::Call { callee: Place::Constant(INSTANCE.get(cx)), context: Place::Reached }
+            }
             _ => Action::Read(Place::Constant(Value::Nil)),
         };
         Ok(Some(Route { path, action }))
@@ -61,7 +60,7 @@ pub(crate) fn is_tagged(cx: Cx<'_>, name: Symbol) -> Value<'_> {
                 Action::Read(Place::Constant(Value::Nil))
             }
             _ => Action::Call {
-                callee: Place::Constant(library(cx, "%has-tag?")),
+                callee: Place::Constant(HAS_TAG.get(cx)),
                 context: Place::Constant(name),
             },
         };
@@ -76,7 +75,7 @@ pub(in crate::notation::at) fn condition(cx: Cx<'_>) -> Value<'_> {
         Ok(Some(Route::from(match value {
             Value::True | Value::False => Action::Read(Place::Reached),
             _ => Action::Call {
-                callee: Place::Constant(library(cx, "%other-condition")),
+                callee: Place::Constant(OTHER_CONDITION.get(cx)),
                 context: Place::Reached,
             },
         })))

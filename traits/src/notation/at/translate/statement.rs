@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Library, Result, Span, Symbol, Value};
+use marquetry_core::{Library, Result, Span, Symbol, Value, code};
 
 use super::Translator;
 use super::names::Use;
@@ -10,9 +10,11 @@ use super::scope::{ScopeKind, width};
 use crate::mechanism::Embedded;
 use crate::mechanism::define::{Batch, Definition, Role, Site, defined_twice};
 use crate::mechanism::import::Import;
+use crate::mechanism::library::*;
 use crate::mechanism::send::Reach;
 use crate::mechanism::shape::Selection;
 use crate::mechanism::wording::Wording;
+use crate::notation::at::global::*;
 use crate::notation::at::syntax::{Defined, Expr, Kind, Name, Statement, arity};
 use crate::notation::at::top_level::Purpose;
 
@@ -77,7 +79,7 @@ impl<'gc> Translator<'gc> {
                 cx.at(name.span, self.external(owner, *name, defined))
             }
             Statement::DefineAll(names, table) => {
-                let blank = cx.form("tuple", names.iter().map(|_| Value::Nil));
+                let blank = code!(cx => (tuple ,@{names.iter().map(|_| Value::Nil)}));
                 let code = table.as_ref().map_or(blank, |table| self.expression(table));
                 cx.at(
                     table.as_ref().map_or(Span::NONE, |table| table.span),
@@ -129,7 +131,7 @@ impl<'gc> Translator<'gc> {
             start,
         );
         let source = self.expression(source);
-        self.cx.at(span, self.call("%import", [object, site.into(), source]))
+        self.cx.at(span, code!(self.cx => (,IMPORT_INTO ,object ,site ,source)))
     }
 
     /// What a definition adds to the current scope, and the code for its value or function.
@@ -159,11 +161,11 @@ impl<'gc> Translator<'gc> {
             Defined::Table { size, element } => {
                 let (span, size) = (size.span, self.expression(size));
                 let element = self.closure(None, element);
-                self.cx.at(span, self.call("%tabulate", [size, element]))
+                self.cx.at(span, code!(self.cx => (,TABULATE ,size ,element)))
             }
             Defined::TypeTag(parents) => {
                 let parents = self.table(parents);
-                self.cx.at(name.span, self.call("%type-tag", [self.cx.quote(name.symbol), parents]))
+                self.cx.at(name.span, code!(self.cx => (,TYPE_TAG (quote ,{name.symbol}) ,parents)))
             }
         };
         (definition, code)
@@ -176,7 +178,7 @@ impl<'gc> Translator<'gc> {
                 return this.define(name, value);
             }
             let code = this.add(this.own_holder(), definition, is_required, value);
-            this.call("%select-own", [code, this.cx.quote(name.symbol)])
+            code!(this.cx => (,SELECT_OWN ,code (quote ,{name.symbol})))
         })
     }
 
@@ -191,9 +193,10 @@ impl<'gc> Translator<'gc> {
             return define(self, None);
         };
         let (tags, code) = (self.place.scope.annotations().into(), self.expression(annotation));
-        let bindings = vec![(tags, self.cx.at(annotation.span, self.call("%annotations", [code])))];
-        let code = define(self, Some(self.call("%requires?", [tags])));
-        self.bind(bindings, [self.call("%annotate", [code, tags])])
+        let bindings =
+            vec![(tags, self.cx.at(annotation.span, code!(self.cx => (,ANNOTATIONS ,code))))];
+        let code = define(self, Some(code!(self.cx => (,REQUIRES ,tags))));
+        self.bind(bindings, [code!(self.cx => (,ANNOTATE ,code ,tags))])
     }
 
     /// Code that adds one member to an object, and returns that.
@@ -212,11 +215,11 @@ impl<'gc> Translator<'gc> {
         };
         let site = match (is_required, definition.role) {
             (Some(test), Role::Method(arity)) => {
-                self.cx.form("if", [test, site(Role::Required(arity)), site(definition.role)])
+                code!(self.cx => (if ,test ,{site(Role::Required(arity))} ,{site(definition.role)}))
             }
             _ => site(definition.role),
         };
-        self.call("%define", [object, site, value])
+        code!(self.cx => (,DEFINE ,object ,site ,value))
     }
 
     /// Code that defines a variable or field of the current scope, and returns its value.
@@ -230,14 +233,15 @@ impl<'gc> Translator<'gc> {
                 [self.add(self.imports_holder(), field, None, variables[0]), variables[0]],
             );
         }
-        let (first, variable) = (scope.declared[&name.symbol], scope.variable(name.symbol).into());
+        let (first, variable) =
+            (scope.declared[&name.symbol], Value::from(scope.variable(name.symbol)));
         if first.position != self.place.position {
-            let places = marquetry_core::Host::new(cx, [first.span, name.span]).into();
-            return self.call("%defined-twice", [cx.quote(name.symbol), places, value]);
+            let places = marquetry_core::Host::new(cx, [first.span, name.span]);
+            return code!(self.cx => (,DEFINED_TWICE (quote ,{name.symbol}) ,places ,value));
         }
-        let code = cx.form("set", [variable, value]);
+        let code = code!(cx => (set ,variable ,value));
         if scope.first_import.is_some() {
-            cx.form("begin", [code, self.reserve(name), variable])
+            code!(cx => (begin ,code ,{self.reserve(name)} ,variable))
         } else {
             code
         }
@@ -263,7 +267,7 @@ impl<'gc> Translator<'gc> {
     /// `def owner.name …`. A method keeps this scope, but its `super` is the owner's parent.
     fn external(&mut self, owner: &Expr, name: Name, defined: &Defined) -> Value<'gc> {
         let owner = self.expression(owner);
-        let (owner, quoted) = (self.call("%owner", [owner]), self.cx.quote(name.symbol));
+        let (owner, quoted) = (code!(self.cx => (,OWNER ,owner)), self.cx.quote(name.symbol));
         if !matches!(defined, Defined::Function { .. }) {
             let (definition, value) = self.member(name, defined, 0);
             let owner = self.add(owner, definition, None, value);
@@ -272,7 +276,8 @@ impl<'gc> Translator<'gc> {
         self.annotated(defined, |this, is_required| {
             this.within(this.place.inner(ScopeKind::Host).declaring(&[], &[]), |this| {
                 let (definition, value) = this.member(name, defined, 0);
-                this.call("%select-own", [this.add(owner, definition, is_required, value), quoted])
+                let owner = this.add(owner, definition, is_required, value);
+                code!(this.cx => (,SELECT_OWN ,owner ,quoted))
             })
         })
     }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::Pattern;
 use super::class::{Case, Set};
 use super::parse::{Anchor, Greed, Look, Node, Parsed, Turns};
-use crate::notation::at::syntax::with_stack;
+use marquetry_core::kit::deeper;
 
 pub(super) enum Op {
     Text(Vec<char>, Case),
@@ -96,7 +96,7 @@ impl Compiler {
 
     fn node(&mut self, node: &Node) {
         const ONCE: Turns = Turns { least: 1, most: 1, greed: Greed::Possessive };
-        with_stack(|| match node {
+        deeper(|| match node {
             Node::Text(text, case) if text.len() == 1 && *case == Case::Unicode => {
                 self.code.push(Op::Run(Rc::new(case.single(text[0])), ONCE))
             }

@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Code, Cx, Fault, Result};
 use rustc_hash::FxHashMap;
 
@@ -210,7 +211,7 @@ impl Parser<'_, '_> {
             return self.refuse(&format!("nesting deeper than {MOST_NESTED}"));
         }
         self.depth += 1;
-        let result = crate::notation::at::syntax::with_stack(|| read(self));
+        let result = deeper(|| read(self));
         self.depth -= 1;
         result
     }

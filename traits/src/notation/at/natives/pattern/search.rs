@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Result};
 use rustc_hash::FxHashSet;
 
@@ -9,7 +10,6 @@ use super::Pattern;
 use super::class::{self, Case};
 use super::compile::Op;
 use super::parse::{Anchor, Greed, Look, ends_line};
-use crate::notation::at::syntax::with_stack;
 
 /// The bounds of a group that has matched nothing.
 const UNSET: usize = usize::MAX;
@@ -168,7 +168,7 @@ impl<'a, 'gc> Search<'a, 'gc> {
                 self.store(2 * group + 1, at);
             }
             Op::Atomic { look, next: after } => {
-                let end = with_stack(|| match look {
+                let end = deeper(|| match look {
                     Some(look) => self.looks(look, next, at).map(|holds| holds.then_some(at)),
                     None => self.run(next, at, None),
                 });
