@@ -60,7 +60,9 @@ impl Definition {
             Role::Function(arity) => Kind::Method(body(arity, false)),
             Role::Required(arity) => Kind::Required(body(arity, true)),
         };
-        let (name, span, self_sends) = (self.name, self.span, self.self_sends.clone());
+        let name = self.name;
+        let span = self.span;
+        let self_sends = self.self_sends.clone();
         Member { name, kind, span, via: None, self_sends }
     }
 }
@@ -103,7 +105,8 @@ impl<'gc, T: Step> Site<'gc, T> {
     const EMPTY: usize = 6;
 
     pub(crate) fn new(cx: Cx<'gc>, step: T, start: Option<Site<'gc, Batch>>) -> Self {
-        let (step, start) = (Host::new(cx, step).into(), start.map_or(Value::Nil, Value::from));
+        let step = Host::new(cx, step).into();
+        let start = start.map_or(Value::Nil, Value::from);
         Self(T::SITE.make(cx, &[step, Value::Nil, Value::Nil, Value::Nil, start]), PhantomData)
     }
 
@@ -168,7 +171,8 @@ impl<'gc> Site<'gc, Batch> {
 
     #[cold]
     fn transition(self, cx: Cx<'gc>, object: Object<'gc>) -> Result<Shape<'gc>> {
-        let (known, from) = (self.known(cx), object.shape());
+        let known = self.known(cx);
+        let from = object.shape();
         let shape = match known.get(from.into()) {
             Some(shape) => Shape::stored(shape),
             None => self.step().added_to(cx, from)?,
@@ -266,7 +270,8 @@ fn start<'gc>(
     site.define(cx, object, &values)?;
     cx.built(Span::NONE, object.into());
     cx.trace("object", || {
-        let (batch, mut detail) = (site.step(), "a new object".to_owned());
+        let batch = site.step();
+        let mut detail = "a new object".to_owned();
         if !batch.definitions.is_empty() {
             detail += &format!(" with {}", quoted(batch.definitions.iter().map(|own| own.name)));
         }

@@ -158,7 +158,8 @@ struct Body<'gc> {
 impl<'gc> Body<'gc> {
     /// Code that runs `steps` and then these clauses, and returns the object.
     fn from(&self, clauses: Value<'gc>, mut steps: Vec<Value<'gc>>) -> Result<Value<'gc>> {
-        let (cx, holder) = (self.cx, Value::symbol(HOLDER));
+        let cx = self.cx;
+        let holder = Value::symbol(HOLDER);
         let mut earlier = FxHashSet::default();
         for cell in clauses.cells() {
             let span = cell.element_span();
@@ -244,7 +245,8 @@ impl<'gc> Body<'gc> {
         rest: Value<'gc>,
         replaces: bool,
     ) -> Result<Value<'gc>> {
-        let (cx, formals) = (self.cx, rest.car());
+        let cx = self.cx;
+        let formals = rest.car();
         let mut cells = formals.cells();
         let mut parameters =
             cells.by_ref().map(|cell| cx.name_in(cell)).collect::<Result<FxHashSet<_>>>()?;
@@ -272,7 +274,8 @@ impl<'gc> Body<'gc> {
     /// A body in which those of these names that are members mean the holder's.
     fn close_over(&self, names: impl Iterator<Item = Symbol>, body: Value<'gc>) -> Value<'gc> {
         let cx = self.cx;
-        let (computed, mut any) = (Computed::new(cx), false);
+        let computed = Computed::new(cx);
+        let mut any = false;
         for name in names {
             let present =
                 self.layout.member(name).map(|member| matches!(member.kind, Kind::Field(_)));

@@ -33,28 +33,19 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control(
         "(send-message receiver name [args])",
         "`send` with a computed name and a list of arguments.",
-        |m: &mut Machine<'gc>,
-         receiver: Value<'gc>,
-         name: Symbol,
-         args: Option<Vec<Value<'gc>>>| {
-            perform(m, Reach::Send, name, &[receiver], args)
-        },
+        |m: &mut _, receiver, name, args| perform(m, Reach::Send, name, &[receiver], args),
     );
     lib.control(
         "(delegate-message target self name [args])",
         "`delegate` with a computed name and a list of arguments, and any value as `self`.",
-        |m: &mut Machine<'gc>,
-         target: Value<'gc>,
-         receiver: Value<'gc>,
-         name: Symbol,
-         args: Option<Vec<Value<'gc>>>| {
+        |m: &mut _, target, receiver, name, args| {
             perform(m, Reach::Delegate, name, &[target, receiver], args)
         },
     );
     lib.control(
         "(set-object-field object name value)",
         "Assigns the field with a computed name, which may be inherited.",
-        |m: &mut Machine<'gc>, object: Value<'gc>, name: Symbol, value: Value<'gc>| {
+        |m: &mut _, object, name, value| {
             perform(m, Reach::Send, setter_of(name), &[object], Some(vec![value]))
         },
     );

@@ -27,9 +27,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(object-all-members object)",
         "Like `object-members`, followed by the inherited names.",
-        |_, object: Object<'gc>| {
-            object.visible_members().iter().map(|(_, member)| member.name).collect::<Vec<_>>()
-        },
+        |_, object: Object<'gc>| object.visible_names(),
     );
     lib.function(
         "(object-member-kind object name)",
@@ -81,8 +79,7 @@ fn place(cx: Cx<'_>, span: Span) -> Value<'_> {
 
 fn origin<'gc>(cx: Cx<'gc>, object: Object<'gc>, name: Symbol) -> Result<Vec<Value<'gc>>> {
     if object.find(name).is_none() {
-        let names: Vec<_> =
-            object.visible_members().iter().map(|(_, member)| member.name).collect();
+        let names = object.visible_names();
         let fault = Fault::new(Code::UNKNOWN_NAME, format!("the object has no member `{name}`"));
         return Err(fault.note(format!("it has {}", quoted(&names))).suggest(name, names));
     }
@@ -128,7 +125,8 @@ pub(crate) fn declared_required(object: Object<'_>) -> Vec<Symbol> {
 }
 
 fn self_sends<'gc>(_: Cx<'gc>, object: Object<'gc>) -> Vec<Symbol> {
-    let (members, mut seen) = (object.visible_members(), FxHashSet::default());
+    let members = object.visible_members();
+    let mut seen = FxHashSet::default();
     let sent = members.iter().flat_map(|(_, member)| member.self_sends.iter().copied());
     sent.filter(|name| seen.insert(*name)).collect()
 }

@@ -95,6 +95,10 @@ impl<'gc> Object<'gc> {
         members
     }
 
+    pub(crate) fn visible_names(self) -> Vec<Symbol> {
+        self.visible_members().iter().map(|(_, member)| member.name).collect()
+    }
+
     #[inline]
     pub(crate) fn duplicate(self, cx: Cx<'gc>) -> Self {
         let copy = Self(self.0.duplicate(cx));

@@ -16,26 +16,14 @@ use super::wording::{Wording, quoted};
 use crate::notation::at::natives;
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
-    lib.function(
-        "(%not-understood selector receiver arg…)",
-        "",
-        |cx,
-         Embedded::<Selector>(selector),
-         receiver: Value<'gc>,
-         _: Rest<Value<'gc>>|
-         -> Result<()> { Err(selector.not_understood(cx, receiver)) },
-    );
-    lib.control(
-        "(%call-member holder name args)",
-        "",
-        |m: &mut Machine<'gc>, holder: Value<'gc>, name: Symbol, args: Vec<Value<'gc>>| {
-            Ok(Selector::new(name, Reach::Lexical, Some(args.len()), Wording::Mq).perform(
-                m,
-                &[holder],
-                &args,
-            ))
-        },
-    );
+    let refuse = |cx, Embedded::<Selector>(selector), receiver, _: Rest<Value<'gc>>| {
+        Result::<()>::Err(selector.not_understood(cx, receiver))
+    };
+    lib.function("(%not-understood selector receiver arg…)", "", refuse);
+    lib.control("(%call-member holder name args)", "", |m: &mut _, holder, name, args: Vec<_>| {
+        let selector = Selector::new(name, Reach::Lexical, Some(args.len()), Wording::Mq);
+        Ok(selector.perform(m, &[holder], &args))
+    });
 }
 
 /// Where a look-up starts and what `self` becomes.
@@ -90,7 +78,9 @@ pub(crate) fn lookup<'gc>(
     name: Symbol,
     inherits: bool,
 ) -> Found<'gc> {
-    let (mut value, mut name, mut inherits) = (receiver, name, inherits);
+    let mut value = receiver;
+    let mut name = name;
+    let mut inherits = inherits;
     let (mut path, mut seen) = (Vec::new(), FxHashSet::default());
     let answer = loop {
         let Some(object) = Object::from_value(cx, value) else {
@@ -259,7 +249,8 @@ impl Selector {
     }
 
     fn trace<'gc>(self, cx: Cx<'gc>, receiver: Value<'gc>, answer: &Answer<'gc>) {
-        let (name, to) = (self.name, self.wording.brief(cx, receiver));
+        let name = self.name;
+        let to = self.wording.brief(cx, receiver);
         match answer {
             Answer::Native(..) => {}
             Answer::Assignment(_) => {
@@ -284,7 +275,8 @@ impl Selector {
     }
 
     pub(crate) fn not_understood<'gc>(self, cx: Cx<'gc>, receiver: Value<'gc>) -> Fault {
-        let (field, object) = (field_of(self.name), Object::from_value(cx, receiver));
+        let field = field_of(self.name);
+        let object = Object::from_value(cx, receiver);
         let name = field.unwrap_or(self.name);
         if self.reach == Reach::Lexical {
             return match object.and_then(|holder| holder.layout().member(name)) {
@@ -298,8 +290,7 @@ impl Selector {
             format!("{} {what} `{name}`", self.wording.brief(cx, receiver)),
         );
         let Some(object) = object else { return fault.suggest(name, natives::names(cx, receiver)) };
-        let names: Vec<_> =
-            object.visible_members().iter().map(|(_, member)| member.name).collect();
+        let names = object.visible_names();
         let fault = fault.note(format!("it has {}", quoted(&names))).suggest(name, names);
         super::inspect::explain_absence(object, name, fault)
     }

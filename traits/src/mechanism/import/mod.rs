@@ -43,7 +43,8 @@ impl Import {
         let excluded: FxHashSet<_> = self.selection.excluded.iter().collect();
         let mut generated = Vec::new();
         for source @ (_, member) in t.visible_members() {
-            let (m, alias) = (member.name, aliases.remove(&member.name));
+            let m = member.name;
+            let alias = aliases.remove(&member.name);
             let n = alias.unwrap_or(m);
             generated.push(match (member.kind, alias, excluded.contains(&m)) {
                 // Unlike in the calculus, an alias survives the exclusion of its old name.

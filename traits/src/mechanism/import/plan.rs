@@ -145,9 +145,11 @@ impl Import {
         source: Object<'gc>,
     ) -> Result<(Layout, Plan)> {
         self.check_names(cx, source)?;
-        let (mut layout, span) = (object.layout().clone(), self.span);
+        let mut layout = object.layout().clone();
+        let span = self.span;
         let slot = layout.next_slot();
-        let (selection, required) = (self.selection.clone(), declared_required(source));
+        let selection = self.selection.clone();
+        let required = declared_required(source);
         layout.imports.push_back(Rc::new(Imported { slot, span, selection, required }));
         let mut planner =
             Planner { layout, plan: Plan::default(), source: slot, targets: FxHashMap::default() };

@@ -18,8 +18,7 @@ impl Import {
         let named = aliased.chain(self.selection.excluded.iter().map(|&name| (name, "exclude")));
         let absent = named.filter(|(name, _)| !responds_to(cx, source.into(), *name));
         Fault::all(absent.map(|(name, verb)| {
-            let present: Vec<_> =
-                source.visible_members().iter().map(|(_, own)| own.name).collect();
+            let present: Vec<_> = source.visible_names();
             Fault::new(Code::UNKNOWN_NAME, format!("the trait has no `{name}` to {verb}"))
                 .at(self.span)
                 .note(format!("it has {}", quoted(&present)))

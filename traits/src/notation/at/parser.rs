@@ -31,7 +31,9 @@ pub(super) fn parse(cx: Cx<'_>, source: &Source) -> Result<Unit> {
         vocabulary: RefCell::default(),
         faults: RefCell::default(),
     };
-    let (program, mut statements, mut faults) = (grammar.program(), Vec::new(), Vec::new());
+    let program = grammar.program();
+    let mut statements = Vec::new();
+    let mut faults = Vec::new();
     for (number, Part { tokens, splices }) in parts.iter().enumerate() {
         let end = tokens.last().map_or(0, |(_, span)| span.end);
         let input = tokens[..].split_token_span((end..end).into());
@@ -322,7 +324,8 @@ impl<'a> Grammar<'a> {
 
     /// What is left of `:=` has been read as an expression.
     fn assignment(&self, mut target: Expr, value: Expr) -> Statement {
-        let (span, end) = (target.span, value.span);
+        let span = target.span;
+        let end = value.span;
         let unassignable = |span| {
             let fault = Fault::syntax("this cannot be assigned").at(span);
             let hint = "assign a variable, a field `o.x`, an element `t[i]`, or variables `[a, b]`";

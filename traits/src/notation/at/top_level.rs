@@ -57,7 +57,8 @@ impl TopLevel {
         if let (Purpose::Entry, Some(session)) = (purpose, reading.session.get()) {
             return session;
         }
-        let (top, object) = (Self(all(cx).len()), Object::empty(cx).into());
+        let top = Self(all(cx).len());
+        let object = Object::empty(cx).into();
         all(cx).push(cx, object);
         if purpose != Purpose::Module {
             VISIBLE.set(cx, cx.cons(object, VISIBLE.get(cx)));

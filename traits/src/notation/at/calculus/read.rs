@@ -70,8 +70,9 @@ impl Reader<'_> {
     /// An object's body, and the statements after its last field. The others run before the
     /// initialiser that follows them.
     fn members(&mut self, body: &[Statement]) -> (Literal, Vec<(Term, Span)>) {
-        let (mut literal, mut pending, mut earlier) =
-            (Literal::default(), Vec::new(), FxHashMap::default());
+        let mut literal = Literal::default();
+        let mut pending = Vec::new();
+        let mut earlier = FxHashMap::default();
         let all: FxHashMap<_, _> =
             body.iter().filter_map(defined_by).map(|name| (name, false)).collect();
         for statement in body {

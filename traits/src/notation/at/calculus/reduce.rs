@@ -136,7 +136,8 @@ impl Store {
             )
             .at(*span));
         };
-        let (record, olds) = (&self.records[t], selection.aliases.iter().map(|(old, _)| old));
+        let record = &self.records[t];
+        let olds = selection.aliases.iter().map(|(old, _)| old);
         for n in olds.clone().chain(&selection.excluded) {
             if named(&record.fields, *n).or(named(&record.methods, *n)).is_none() {
                 self.departures

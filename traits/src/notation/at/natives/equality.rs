@@ -25,7 +25,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     // Unlike `==`, `!=` compares a whole number and a fraction by their values.
     let differs = |cx, a: Value<'gc>, b: Value<'gc>| {
         Value::boolean(
-            numbers::compare(cx, a, b).map_or_else(|| !equal(cx, a, b), |order| order.is_ne()),
+            numbers::compare(a, b).map_or_else(|| !equal(cx, a, b), |order| order.is_ne()),
         )
     };
     define(lib, "%object.==", equals);

@@ -20,37 +20,23 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         let selector = Selector::new(cx.name_in(name)?, Reach::Send, args.list_len(), Wording::At);
         Ok(code!(cx => (,{selector.router(cx)} ,{receiver.car()} . ,args)))
     });
-    lib.syntax("(%test value)", "", |cx, operands| Ok(cx.cons(routers::condition(cx), operands)));
-    lib.control(
-        "(%send-list receiver name args)",
-        "",
-        |m: &mut Machine<'gc>, receiver: Value<'gc>, name: Symbol, args: Value<'gc>| {
-            perform(m, Reach::Send, &[receiver], name, args)
-        },
-    );
-    lib.control(
-        "(%call-list holder name args)",
-        "",
-        |m: &mut Machine<'gc>, holder: Value<'gc>, name: Symbol, args: Value<'gc>| {
-            perform(m, Reach::Lexical, &[holder], name, args)
-        },
-    );
-    lib.control(
-        "(%delegate-list target self name args)",
-        "",
-        |m: &mut Machine<'gc>,
-         target: Value<'gc>,
-         receiver: Value<'gc>,
-         name: Symbol,
-         args: Value<'gc>| { perform(m, Reach::Delegate, &[target, receiver], name, args) },
-    );
-    lib.function("(%field? target name)", "", |cx, target: Value<'gc>, name: Symbol| match lookup(
-        cx, target, name, true,
-    )
-    .answer
-    {
-        Some(answer) => Ok(matches!(answer, Answer::Member(Member { kind: Kind::Field(_), .. }))),
-        None => Err(Selector::new(name, Reach::Send, None, Wording::At).not_understood(cx, target)),
+    lib.syntax("(%test value)", "", |cx, operands| Ok(routers::test(cx, operands.car())));
+    for (usage, reach) in [
+        ("(%send-list receiver name args)", Reach::Send),
+        ("(%call-list holder name args)", Reach::Lexical),
+    ] {
+        lib.control(usage, "", move |m: &mut Machine<'gc>, to, name, args| {
+            perform(m, reach, &[to], name, args)
+        });
+    }
+    lib.control("(%delegate-list target self name args)", "", |m: &mut _, to, this, name, args| {
+        perform(m, Reach::Delegate, &[to, this], name, args)
+    });
+    lib.function("(%field? target name)", "", |cx, target, name| {
+        let absent =
+            || Selector::new(name, Reach::Send, None, Wording::At).not_understood(cx, target);
+        let answer = lookup(cx, target, name, true).answer.ok_or_else(absent);
+        answer.map(|own| matches!(own, Answer::Member(Member { kind: Kind::Field(_), .. })))
     });
     lib.function("(%selected closure)", "", selected);
     lib.function("(%own-function target name)", "", |cx, target: Value<'gc>, name: Symbol| {

@@ -21,8 +21,8 @@ mod text;
 use std::cell::OnceCell;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Function, IntoValue, Library, Primitive, Result, Symbol, Tuple,
-    Type, Value,
+    Code, Cx, Fault, FromValue, Function, IntoValue, Library, Primitive, Result, Symbol, Type,
+    Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -66,7 +66,9 @@ fn kind<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> &'static str {
 
 /// The method that a value which is no object has for a message.
 pub(crate) fn method<'gc>(cx: Cx<'gc>, value: Value<'gc>, name: Symbol) -> Option<Value<'gc>> {
-    let (kind, selector, name) = (kind(cx, value), name, name.name());
+    let kind = kind(cx, value);
+    let selector = name;
+    let name = name.name();
     let takes_all = matches!(kind, "mirror" | "namespace")
         || kind == "java" && !name.starts_with('%')
         || kind == "code" && code::is_part(&name);
@@ -126,21 +128,6 @@ pub(super) fn unsupported(feature: &str) -> Fault {
         )
 }
 
-/// A table is a plain tuple.
-#[derive(Clone, Copy)]
-struct Table<'gc>(Tuple<'gc>);
-
-impl<'gc> FromValue<'gc> for Table<'gc> {
-    fn expected() -> String {
-        "a table".to_owned()
-    }
-
-    #[inline]
-    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        value.instance_of(Type::TUPLE).map(Self)
-    }
-}
-
 /// Defines a method from a Rust function of the receiver and the arguments.
 fn define<'gc, A: 'gc, F: 'static>(lib: Library<'gc>, name: &'static str, function: F)
 where
@@ -156,7 +143,8 @@ struct Method<F>(F);
 fn argument<'gc, T: FromValue<'gc>>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize) -> Result<T> {
     #[cold]
     fn wrong<'gc>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize, expected: String) -> Fault {
-        let (name, got) = (cx.brief(args[0]), args[at]);
+        let name = cx.brief(args[0]);
+        let got = args[at];
         if let (1, Value::Float(_)) = (at, got) {
             let got = cx.brief_in(got, print::style);
             return Fault::new(
@@ -165,7 +153,12 @@ fn argument<'gc, T: FromValue<'gc>>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize)
             )
             .hint("`round`, `floor` and `/-` give whole numbers, and `/` never does");
         }
-        mismatch(cx, &name, &expected.replace("a string", "a text"), got)
+        mismatch(
+            cx,
+            &name,
+            &expected.replace("a string", "a text").replace("a tuple", "a table"),
+            got,
+        )
     }
     T::from_value(cx, args[at]).ok_or_else(|| wrong(cx, args, at, T::expected()))
 }

@@ -40,11 +40,11 @@ struct Namespace {
     is_lobby: bool,
 }
 
-pub(in crate::notation::at) fn here<'gc>(cx: Cx<'gc>, folder: &Path) -> Value<'gc> {
+pub(crate) fn here<'gc>(cx: Cx<'gc>, folder: &Path) -> Value<'gc> {
     Namespace { base: folder.into(), path: PathBuf::new(), is_lobby: false }.into_value(cx)
 }
 
-pub(in crate::notation::at) fn lobby<'gc>(cx: Cx<'gc>, folder: &Path) -> Value<'gc> {
+pub(crate) fn lobby<'gc>(cx: Cx<'gc>, folder: &Path) -> Value<'gc> {
     Namespace { base: folder.into(), path: PathBuf::new(), is_lobby: true }.into_value(cx)
 }
 
@@ -133,7 +133,8 @@ fn member<'gc>(
     if inner.is_lobby && inner.path.starts_with("at") {
         return Err(unsupported(&format!("the library module `{}`", inner.name())));
     }
-    let (file, folder) = (inner.path.with_extension("at"), Path::new(".").join(&inner.base));
+    let file = inner.path.with_extension("at");
+    let folder = Path::new(".").join(&inner.base);
     let above = if inner.is_lobby { " or a folder above it" } else { "" };
     Err(Fault::new(Code::NO_METHOD, format!("there is no module `{}`", inner.name()))
         .note(format!("there is no file {} in {}{above}", file.display(), folder.display())))

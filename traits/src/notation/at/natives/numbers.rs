@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use marquetry_core::{Code, Cx, Fault, FromValue, IntoValue, Library, Result, Tuple, Type, Value};
+use marquetry_core::{Code, Cx, Fault, FromValue, Library, Result, Tuple, Type, Value};
 
 use super::define;
 use crate::notation::at::print;
@@ -17,15 +17,9 @@ enum Number {
 use Number::{Fraction, Whole};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    define(lib, "%number.+", |_, a: Number, b: Number| {
-        a.combine(b, i64::checked_add, |a, b| a + b)
-    });
-    define(lib, "%number.-", |_, a: Number, b: Number| {
-        a.combine(b, i64::checked_sub, |a, b| a - b)
-    });
-    define(lib, "%number.*", |_, a: Number, b: Number| {
-        a.combine(b, i64::checked_mul, |a, b| a * b)
-    });
+    define(lib, "%number.+", |_, a: Number, b| a.combine(b, i64::checked_add, |a, b| a + b));
+    define(lib, "%number.-", |_, a: Number, b| a.combine(b, i64::checked_sub, |a, b| a - b));
+    define(lib, "%number.*", |_, a: Number, b| a.combine(b, i64::checked_mul, |a, b| a * b));
     define(lib, "%number./", |_, a: f64, b: f64| if b == 0.0 { Err(by_zero()) } else { Ok(a / b) });
     define(lib, "%number./-", |_, a: i64, b: i64| divide(a, b, i64::checked_div));
     define(lib, "%number.%", |_, a: i64, b: i64| divide(a, b, |a, b| Some(a.wrapping_rem(b))));
@@ -33,18 +27,13 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%number.dec", |_, a: Number| a.combine(Whole(1), i64::checked_sub, |a, b| a - b));
     define(lib, "%number.abs", |_, a: Number| a.combine(a, |a, _| a.checked_abs(), |a, _| a.abs()));
 
-    for (name, holds) in [
-        ("%number.<", Ordering::is_lt as fn(_) -> _),
-        ("%number.<=", Ordering::is_le),
-        ("%number.>", Ordering::is_gt),
-        ("%number.>=", Ordering::is_ge),
-        ("%number.=", Ordering::is_eq),
-    ] {
-        define(lib, name, move |_, a: Ordered<'gc>, b: Ordered<'gc>| {
-            Value::boolean(holds(a.compare(b)))
-        });
-    }
-    define(lib, "%number.<=>", |_, a: Ordered<'gc>, b: Ordered<'gc>| a.compare(b) as i64);
+    let order = |a: Number, b: Number| compare(a.into(), b.into()).unwrap_or(Ordering::Equal);
+    define(lib, "%number.<", move |_, a, b| Value::boolean(order(a, b).is_lt()));
+    define(lib, "%number.<=", move |_, a, b| Value::boolean(order(a, b).is_le()));
+    define(lib, "%number.>", move |_, a, b| Value::boolean(order(a, b).is_gt()));
+    define(lib, "%number.>=", move |_, a, b| Value::boolean(order(a, b).is_ge()));
+    define(lib, "%number.=", move |_, a, b| Value::boolean(order(a, b).is_eq()));
+    define(lib, "%number.<=>", move |_, a, b| order(a, b) as i64);
 
     define(lib, "%number.floor", |_, a: Number| a.whole(f64::floor));
     define(lib, "%number.ceiling", |_, a: Number| a.whole(f64::ceil));
@@ -91,15 +80,15 @@ impl Number {
     }
 
     #[inline]
-    fn combine(
+    fn combine<'gc>(
         self,
         other: Self,
         whole: impl Fn(i64, i64) -> Option<i64>,
         real: impl Fn(f64, f64) -> f64,
-    ) -> Result<Self> {
+    ) -> Result<Value<'gc>> {
         match (self, other) {
-            (Whole(a), Whole(b)) => whole(a, b).map(Whole).ok_or_else(overflow),
-            _ => Ok(Fraction(real(self.real(), other.real()))),
+            (Whole(a), Whole(b)) => whole(a, b).map(Value::Int).ok_or_else(overflow),
+            _ => Ok(real(self.real(), other.real()).into()),
         }
     }
 
@@ -114,29 +103,11 @@ impl Number {
     }
 }
 
-/// The order of two values, if both are numbers.
-pub(super) fn compare<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> Option<Ordering> {
-    Some(Ordered::from_value(cx, a)?.compare(Ordered::from_value(cx, b)?))
-}
-
-/// A number that is only compared.
-struct Ordered<'gc>(Value<'gc>);
-
-impl Ordered<'_> {
-    /// As in the original, what is neither less nor greater is equal.
-    fn compare(self, other: Self) -> Ordering {
-        self.0.compare_numbers(other.0).unwrap_or(Ordering::Equal)
-    }
-}
-
-impl<'gc> FromValue<'gc> for Ordered<'gc> {
-    fn expected() -> String {
-        Number::expected()
-    }
-
-    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        (value.type_of() == Type::NUMBER).then_some(Self(value))
-    }
+/// The exact order of two values, if both are numbers. As in the original, what is neither less nor
+/// greater is equal.
+pub(super) fn compare<'gc>(a: Value<'gc>, b: Value<'gc>) -> Option<Ordering> {
+    let are_numbers = a.type_of() == Type::NUMBER && b.type_of() == Type::NUMBER;
+    are_numbers.then(|| a.compare_numbers(b).unwrap_or(Ordering::Equal))
 }
 
 fn overflow() -> Fault {
@@ -154,7 +125,8 @@ fn divide(a: i64, b: i64, operation: fn(i64, i64) -> Option<i64>) -> Result<i64>
 /// The numbers from `first` towards `end`, and `extra` more.
 fn range(cx: Cx<'_>, first: i64, end: i64, extra: u64) -> Result<Tuple<'_>> {
     let len = usize::try_from(first.abs_diff(end).saturating_add(extra)).unwrap_or(usize::MAX);
-    let (table, step) = (Tuple::blank(cx, Type::TUPLE, len)?, if first <= end { 1 } else { -1 });
+    let table = Tuple::blank(cx, Type::TUPLE, len)?;
+    let step = if first <= end { 1 } else { -1 };
     (0..len).for_each(|index| table.set(cx, index, (first + step * index as i64).into()));
     Ok(table)
 }
@@ -186,12 +158,12 @@ impl<'gc> FromValue<'gc> for Number {
     }
 }
 
-impl<'gc> IntoValue<'gc> for Number {
+impl From<Number> for Value<'_> {
     #[inline]
-    fn into_value(self, _: Cx<'gc>) -> Result<Value<'gc>> {
-        Ok(match self {
+    fn from(number: Number) -> Self {
+        match number {
             Whole(number) => number.into(),
             Fraction(number) => number.into(),
-        })
+        }
     }
 }

@@ -11,43 +11,29 @@ use crate::notation::at::print;
 pub(super) static SYSTEM: TypeDef = TypeDef::new("<system>");
 
 /// Each function's name, and what it does. Its definition is the library's `%root.NAME`.
+#[rustfmt::skip]
 const FUNCTIONS: &[(&str, &str)] = &[
-    (
-        "object:",
-        "A new object with the block as its body. The block's parameters name variables to copy as fields.",
-    ),
+    ("object:", "A new object with the block as its body. The block's parameters name variables to copy as fields."),
     ("object:taggedAs:", "`object:` with a table of type tags."),
     ("extend:with:", "A new object with this parent. A clone gets a clone of the parent."),
     ("extend:with:taggedAs:", "`extend:with:` with a table of type tags."),
     ("share:with:", "A new object with this parent, which its clones share."),
     ("share:with:taggedAs:", "`share:with:` with a table of type tags."),
-    (
-        "isolate:",
-        "An object that shares no variables. It copies those that the block lists, or else those that it mentions.",
-    ),
+    ("isolate:", "An object that shares no variables. It copies those that the block lists, or else those that it mentions."),
     ("isolate:taggedAs:", "`isolate:` with a table of further type tags."),
     ("extendIsolate:with:", "An isolate with this parent."),
     ("extendIsolate:with:taggedAs:", "`extendIsolate:with:` with a table of further type tags."),
     ("functor:", "An object that can be called like a closure, which calls its method `run`."),
-    (
-        "isolatelambda:",
-        "An isolate that can be called to run the block, whose parameters name the variables to copy.",
-    ),
+    ("isolatelambda:", "An isolate that can be called to run the block, whose parameters name the variables to copy."),
     ("isolatelambda:closeOver:", "The same as `script:carrying:`."),
-    (
-        "isolatelambda:scoped:",
-        "`script:carrying:` with the parameters of the second block as the names.",
-    ),
+    ("isolatelambda:scoped:", "`script:carrying:` with the parameters of the second block as the names."),
     ("script:", "An isolate that can be called like the block."),
     ("script:carrying:", "`script:` with a table of the names of the variables to copy."),
     ("read:", "The code that a text spells."),
     ("eval:in:", "Runs code in an object or a call frame."),
     ("fromCode:", "Reads a text and runs it where only the lexical root can be seen."),
     ("fromCode:in:", "Reads a text and runs it in an object or a call frame."),
-    (
-        "clone:",
-        "A copy of an object or table. An object's copy shares the variables that it captured.",
-    ),
+    ("clone:", "A copy of an object or table. An object's copy shares the variables that it captured."),
     ("if:then:", "Runs the block if the condition is true."),
     ("if:then:else:", "Runs one of two blocks."),
     ("unless:then:", "Runs the block if the condition is false."),
@@ -56,31 +42,19 @@ const FUNCTIONS: &[(&str, &str)] = &[
     ("while:do:", "Runs the second block as long as the first gives true."),
     ("foreach:in:", "Calls the block on each element of a table."),
     ("let:", "Runs a block, whose optional parameters serve as local variables."),
-    (
-        "table:fill:",
-        "A table of this size, with each element from a call of the block on its index.",
-    ),
+    ("table:fill:", "A table of this size, with each element from a call of the block on its index."),
     ("is:taggedAs:", "Whether the value or one of its parents has this type tag or a subtype."),
     ("tagsOf:", "The table of the value's own type tags."),
-    (
-        "reflect:",
-        "A mirror on the value, for `respondsTo`, `listSlots`, `listFields` and the like.",
-    ),
+    ("reflect:", "A mirror on the value, for `respondsTo`, `listSlots`, `listFields` and the like."),
     ("does:respondTo:", "Whether the value understands a selector."),
     ("print:", "The value as text, with quotes around texts."),
-    (
-        "raise:",
-        "Raises an exception. Any object will do; its field `message` is shown if nothing catches it.",
-    ),
+    ("raise:", "Raises an exception. Any object will do; its field `message` is shown if nothing catches it."),
     ("handle:with:", "A handler that calls the block on exceptions with this type tag."),
     ("try:catch:", "Runs a block, and the second on any exception that is tagged as `Exception`."),
     ("try:catch:using:", "Runs a block, and the last on an exception with this type tag."),
     ("try:catch:using:catch:using:", "`try:` with two tags and blocks."),
     ("try:catch:using:catch:using:catch:using:", "`try:` with three tags and blocks."),
-    (
-        "try:using:",
-        "Runs a block under a handler, which is an object with `canHandle` and `handle`.",
-    ),
+    ("try:using:", "Runs a block under a handler, which is an object with `canHandle` and `handle`."),
     ("try:using:using:", "`try:` with two handlers."),
     ("try:using:using:using:", "`try:` with three handlers."),
     ("try:usingHandlers:", "`try:` with a table of handlers."),
@@ -166,30 +140,30 @@ fn duplicate<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Value<'gc> {
     }
 }
 
-pub(in crate::notation::at) fn system(cx: Cx<'_>) -> Value<'_> {
+pub(crate) fn system(cx: Cx<'_>) -> Value<'_> {
     static INSTANCE: Root = Root::new();
     INSTANCE.get_or(cx, || SYSTEM.make(cx, &[]).into())
 }
 
-pub(in crate::notation::at) fn has_function(name: Symbol) -> bool {
+pub(crate) fn has_function(name: Symbol) -> bool {
     let name = name.name();
     FUNCTIONS.iter().any(|(own, _)| name == *own)
 }
 
-pub(in crate::notation::at) fn has_name(name: Symbol) -> bool {
+pub(crate) fn has_name(name: Symbol) -> bool {
     has_function(name) || CONSTANTS.iter().chain(&["/", "~"]).any(|own| name.is(own))
 }
 
-pub(in crate::notation::at) fn function(cx: Cx<'_>, name: Symbol) -> Option<Value<'_>> {
+pub(crate) fn function(cx: Cx<'_>, name: Symbol) -> Option<Value<'_>> {
     super::find(cx, "root", name)
 }
 
-pub(in crate::notation::at) fn names() -> impl Iterator<Item = Symbol> {
+pub(crate) fn names() -> impl Iterator<Item = Symbol> {
     FUNCTIONS.iter().map(|(name, _)| *name).chain(CONSTANTS).map(Symbol::new)
 }
 
 /// The feature that a name of the original's lexical root belongs to.
-pub(in crate::notation::at) fn unsupported(name: Symbol) -> Option<&'static str> {
+pub(crate) fn unsupported(name: Symbol) -> Option<&'static str> {
     let name = name.name();
     if name.ends_with("mirroredBy:") {
         return Some("mirages");
@@ -202,7 +176,7 @@ pub(in crate::notation::at) fn unsupported(name: Symbol) -> Option<&'static str>
 }
 
 /// What to say about an undefined name that newcomers expect to exist.
-pub(in crate::notation::at) fn hint(name: Symbol) -> Option<String> {
+pub(crate) fn hint(name: Symbol) -> Option<String> {
     match &*name.name() {
         "println" | "print" => Some(format!("write `system.{name}(…)`")),
         "this" => Some("the receiver is `self`".to_owned()),

@@ -2,30 +2,30 @@
 
 use marquetry_core::{Code, Cx, Fault, FromValue, Library, Result, Tuple, Type, Value};
 
-use super::{Table, define, mismatch};
+use super::{define, mismatch};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    define(lib, "%table.length", |_, Table(table)| table.len());
-    define(lib, "%table.isEmpty", |_, Table(table)| Value::boolean(table.is_empty()));
-    define(lib, "%table.at", |_, Table(table), index: i64| {
+    define(lib, "%table.length", |_, table: Tuple<'gc>| table.len());
+    define(lib, "%table.isEmpty", |_, table: Tuple<'gc>| Value::boolean(table.is_empty()));
+    define(lib, "%table.at", |_, table: Tuple<'gc>, index: i64| {
         slot(table, index).map(|slot| table.get(slot))
     });
-    define(lib, "%table.atPut", |cx, Table(table), index: i64, value: Value<'gc>| {
+    define(lib, "%table.atPut", |cx, table: Tuple<'gc>, index: i64, value: Value<'gc>| {
         slot(table, index).map(|slot| table.set(cx, slot, value)).map(|()| value)
     });
-    define(lib, "%table.+", |cx, Table(left), Table(right)| {
+    define(lib, "%table.+", |cx, left: Tuple<'gc>, right: Tuple<'gc>| {
         collect(cx, left.len() + right.len(), left.iter().chain(right.iter()))
     });
-    define(lib, "%table.select", |cx, Table(table), first: i64, end: i64| {
+    define(lib, "%table.select", |cx, table: Tuple<'gc>, first: i64, end: i64| {
         let slots = if first < end { slot(table, first)?..slot(table, end - 1)? + 1 } else { 0..0 };
         collect(cx, slots.len(), slots.map(|slot| table.get(slot)))
     });
-    define(lib, "%table.implode", |cx, Table(table)| join(cx, "implode", table, ""));
-    define(lib, "%table.join", |cx, Table(table), separator: &'gc str| {
+    define(lib, "%table.implode", |cx, table: Tuple<'gc>| join(cx, "implode", table, ""));
+    define(lib, "%table.join", |cx, table: Tuple<'gc>, separator: &'gc str| {
         join(cx, "join", table, separator)
     });
     lib.function("(%splice table)", "", |cx: Cx<'gc>, value: Value<'gc>| {
-        let table = Table::from_value(cx, value).map(|Table(table)| cx.list(table.iter()));
+        let table = value.instance_of(Type::TUPLE).map(|table| cx.list(table.iter()));
         let got = || cx.brief_in(value, crate::notation::at::print::style);
         table.ok_or_else(|| {
             Fault::new(Code::TYPE, format!("only a table can be taken apart, not {}", got()))

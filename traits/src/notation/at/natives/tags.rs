@@ -6,7 +6,7 @@ use marquetry_core::{
 };
 use rustc_hash::FxHashSet;
 
-use super::{Table, define, mismatch};
+use super::{define, mismatch};
 use crate::mechanism::define::{Definition, Role};
 use crate::mechanism::object::Object;
 use crate::mechanism::shape::Kind;
@@ -16,7 +16,7 @@ pub(super) static TYPE_TAG: TypeDef = TypeDef::new("<type-tag>")
     .shown_by(|_, tag| vec![format!("<type tag:{}>", Tag(tag).name()).into()]);
 
 /// The private field that holds an object's table of tags.
-pub(in crate::notation::at) const FIELD: &str = "%tags";
+pub(crate) const FIELD: &str = "%tags";
 
 /// The tag of which every other is a subtype.
 const ROOT: &str = "Type";
@@ -69,7 +69,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
             checked(cx, "@", value).map(|tag| vec![tag]).or_else(|_| tags_in(cx, "@", value));
         tags.map(|tags| cx.tuple(&tags))
     });
-    lib.function("(%requires? annotations)", "", |cx, Table(tags)| {
+    lib.function("(%requires? annotations)", "", |cx, tags: Tuple<'gc>| {
         any_is(cx, tags.iter().collect(), "Required".into())
     });
     lib.function("(%has-tag? name value)", "", |cx, name: Symbol, value: Value<'gc>| {
@@ -91,7 +91,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 
 /// A name, followed by the tags of which it is a subtype.
 #[derive(Clone, Copy)]
-pub(in crate::notation::at) struct Tag<'gc>(Tuple<'gc>);
+pub(crate) struct Tag<'gc>(Tuple<'gc>);
 
 impl<'gc> Tag<'gc> {
     fn new(cx: Cx<'gc>, name: Symbol, parents: &[Value<'gc>]) -> Self {
@@ -116,7 +116,7 @@ impl<'gc> Tag<'gc> {
         TYPE_TAG.instance(cx, value).map(Self)
     }
 
-    pub(in crate::notation::at) fn name(self) -> Symbol {
+    pub(crate) fn name(self) -> Symbol {
         self.0.get(0).as_symbol().expect("a tag starts with its name")
     }
 
@@ -126,7 +126,7 @@ impl<'gc> Tag<'gc> {
 }
 
 /// The name of a tag, as far as that can be told without sending a message.
-pub(in crate::notation::at) fn name<'gc>(cx: Cx<'gc>, tag: Value<'gc>) -> String {
+pub(crate) fn name<'gc>(cx: Cx<'gc>, tag: Value<'gc>) -> String {
     let own = Object::from_value(cx, tag).and_then(|own| own.field("typeName")?.as_symbol());
     let name = own.or_else(|| Tag::from_value(cx, tag).map(Tag::name));
     name.map_or_else(|| "an object".to_owned(), |name| name.to_string())
@@ -142,7 +142,8 @@ fn checked<'gc>(cx: Cx<'gc>, user: &str, value: Value<'gc>) -> Result<Value<'gc>
 }
 
 fn tags_in<'gc>(cx: Cx<'gc>, user: &str, value: Value<'gc>) -> Result<Vec<Value<'gc>>> {
-    let Table(table) = Table::from_value(cx, value)
+    let table = value
+        .instance_of(Type::TUPLE)
         .ok_or_else(|| mismatch(cx, user, "a table of type tags", value))?;
     table.iter().map(|own| checked(cx, user, own)).collect()
 }
@@ -182,7 +183,7 @@ fn find<'gc>(cx: Cx<'gc>, tags: Vec<Value<'gc>>, name: Symbol) -> Value<'gc> {
 }
 
 /// A value's own tags.
-pub(in crate::notation::at) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
+pub(crate) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
     if let Some(object) = Object::from_value(cx, value) {
         let Some(Kind::Field(slot)) =
             object.layout().member(FIELD.into()).map(|member| member.kind)

@@ -3,7 +3,7 @@
 use marquetry_core::{Code, Cx, Fault, Library, Result, Str, Symbol, Tuple, Type, Value};
 
 use super::pattern::{Pattern, Search};
-use super::{Table, define, mismatch};
+use super::{define, mismatch};
 use crate::notation::at::print;
 
 /// How the message of a malformed number starts.
@@ -60,7 +60,8 @@ fn table<'gc, 'a>(
     /// Roughly what an element costs, so that the heap limit stops a huge table early.
     const ELEMENT_BYTES: usize = 96;
     cx.reserve(count * ELEMENT_BYTES)?;
-    let (table, mut characters) = (Tuple::with_capacity(cx, Type::TUPLE, count), [Value::Nil; 128]);
+    let table = Tuple::with_capacity(cx, Type::TUPLE, count);
+    let mut characters = [Value::Nil; 128];
     for text in texts {
         if table.len().is_multiple_of(1024) {
             cx.poll()?;
@@ -86,7 +87,9 @@ fn table<'gc, 'a>(
 /// The text in pieces, of which every second one is a match.
 fn cut<'gc>(cx: Cx<'gc>, text: &'gc str, pattern: &str) -> Result<Vec<&'gc str>> {
     let pattern = Pattern::of(cx, pattern)?;
-    let (mut search, mut pieces, mut start) = (Search::new(cx, &pattern, text), Vec::new(), 0);
+    let mut search = Search::new(cx, &pattern, text);
+    let mut pieces = Vec::new();
+    let mut start = 0;
     while let Some(found) = search.next()? {
         cx.reserve(3 * size_of_val(&pieces[..]))?;
         pieces.extend([&text[start..found.start], &text[found.clone()]]);
@@ -112,7 +115,7 @@ fn expand_groups<'gc>(
     cx: Cx<'gc>,
     text: &'gc str,
     pattern: &'gc str,
-    Table(pieces): Table<'gc>,
+    pieces: Tuple<'gc>,
 ) -> Result<()> {
     let template =
         |piece: Value<'gc>| piece.as_str().map(Str::as_str).filter(|new| new.contains(['$', '\\']));

@@ -43,7 +43,8 @@ impl<'gc> Translator<'gc> {
             ("do:unless:", [no, test]) => self.branch(test, None, Some(no.block(0)?)),
             ("while:do:", [test, body]) => self.repeat(test.block(0)?, body.block(0)?),
             ("foreach:in:", [body, table]) => {
-                let (body, table) = (body.block(1)?, self.expression(table));
+                let body = body.block(1)?;
+                let table = self.expression(table);
                 self.each(table, body)
             }
             ("-", [operand]) => match self.expression(operand) {
@@ -95,7 +96,8 @@ impl<'gc> Translator<'gc> {
             ("or:", [no]) => self.choose(receiver, name, [None, Some(no.block(0)?)]),
             ("each:", [body]) => self.each(receiver, body.block(1)?),
             ("to:do:", [last, body]) => {
-                let (body, last) = (body.block(1)?, self.expression(last));
+                let body = body.block(1)?;
+                let last = self.expression(last);
                 self.count(receiver, last, body, |this, [first, last, body]| {
                     this.send(first, name, vec![last, body])
                 })
@@ -139,20 +141,18 @@ impl<'gc> Translator<'gc> {
         name: Symbol,
         blocks: [Option<&Rc<Block>>; 2],
     ) -> Value<'gc> {
-        let (bindings, variables) = self.temporaries(vec![receiver]);
-        let (receiver, is_connective) = (variables[0], !name.name().starts_with("if"));
+        let (bindings, [receiver]) = self.named([receiver]);
+        let is_connective = !name.name().starts_with("if");
         let closures = blocks.iter().flatten().map(|block| self.closure_later(block)).collect();
         let mut code = self.send(receiver, name, closures);
         for (block, value) in blocks.into_iter().zip([Value::True, Value::False]) {
             let branch = match (block, is_connective) {
-                (Some(block), true) => {
-                    code!(self.cx => (,{routers::condition(self.cx)} ,{self.in_line(block, &[])}))
-                }
+                (Some(block), true) => routers::test(self.cx, self.in_line(block, &[])),
                 (Some(block), false) => self.in_line(block, &[]),
                 (None, true) => value,
                 (None, false) => Value::Nil,
             };
-            code = code!(self.cx => (if ,{self.is(receiver, value)} ,branch ,code));
+            code = code!(self.cx => (if (= ,value ,receiver) ,branch ,code));
         }
         self.bind(bindings, [code])
     }
@@ -164,23 +164,24 @@ impl<'gc> Translator<'gc> {
         body: &Rc<Block>,
         send: impl FnOnce(&Self, [Value<'gc>; 3]) -> Value<'gc>,
     ) -> Value<'gc> {
-        let (bindings, variables) = self.temporaries(vec![last, first]);
-        let (last, index) = (variables[0], variables[1]);
+        let (bindings, [last, index]) = self.named([last, first]);
         let turns = self.turns(index, last, |this| this.in_line(body, &[index]));
         let otherwise = send(self, [index, last, self.closure_later(body)]);
         self.bind(bindings, [code!(self.cx => (if (,COUNTABLE ,index ,last) ,turns ,otherwise))])
     }
 
     fn each(&mut self, receiver: Value<'gc>, body: &Rc<Block>) -> Value<'gc> {
-        let (cx, (bindings, variables)) =
-            (self.cx, self.temporaries(vec![receiver, Value::Int(1), Value::Nil]));
-        let (table, index, last) = (variables[0], variables[1], variables[2]);
+        let cx = self.cx;
+        let (bindings, [table, index, last]) = self.named([receiver, Value::Int(1), Value::Nil]);
         let element = self.send(table, "at", vec![index]);
         let turns = self.turns(index, last, |this| this.in_line(body, &[element]));
         let turns = code!(cx => (begin (set ,last (,TUPLE_LENGTH ,table)) ,turns));
         let otherwise = self.send(table, "each:", vec![self.closure_later(body)]);
-        let is_table = self.is(code!(cx => (type-of ,table)), Type::TUPLE.into());
-        self.bind(bindings, [code!(cx => (if ,is_table ,turns ,otherwise))])
+
+        self.bind(
+            bindings,
+            [code!(cx => (if (= (type-of ,table) ,{Type::TUPLE}) ,turns ,otherwise))],
+        )
     }
 
     fn turns(
@@ -205,7 +206,7 @@ impl<'gc> Translator<'gc> {
             Kind::Chain(head, links) => self.chain_condition(head, links),
             _ => {
                 let code = self.expression(test);
-                self.cx.at(test.span, code!(self.cx => (,{routers::condition(self.cx)} ,code)))
+                self.cx.at(test.span, routers::test(self.cx, code))
             }
         })
     }
@@ -229,7 +230,7 @@ impl<'gc> Translator<'gc> {
             }
             _ => {
                 let code = self.chain(head, links);
-                self.cx.at(last.span, code!(self.cx => (,{routers::condition(self.cx)} ,code)))
+                self.cx.at(last.span, routers::test(self.cx, code))
             }
         }
     }
@@ -237,10 +238,7 @@ impl<'gc> Translator<'gc> {
     fn block_condition(&mut self, block: &Rc<Block>) -> Value<'gc> {
         match &block.body[..] {
             [Statement::Expression(test)] => self.condition(test),
-            _ => self.cx.at(
-                block.span,
-                code!(self.cx => (,{routers::condition(self.cx)} ,{self.in_line(block, &[])})),
-            ),
+            _ => self.cx.at(block.span, routers::test(self.cx, self.in_line(block, &[]))),
         }
     }
 }

@@ -113,7 +113,8 @@ fn evaluate<'gc>(
     receiver: Value<'gc>,
 ) -> Result<Step<'gc>> {
     let cx = m.cx();
-    let (object, frame) = (Object::from_value(cx, target), FRAME.instance(cx, target));
+    let object = Object::from_value(cx, target);
+    let frame = FRAME.instance(cx, target);
     let witness = object.and_then(witness_of).or(frame.map(|frame| frame.get(0)));
     let (place, env) = match witness.map(written).transpose()? {
         Some((written, env)) => (written.place.clone(), env),
@@ -134,7 +135,8 @@ fn evaluate<'gc>(
     let variable: Symbol = scope.variable("the values");
     let (unit, values) = lower(cx, code, variable)?;
     let File { folder, top, .. } = &*place.scope.file;
-    let (vocabulary, folder) = (unit.vocabulary, folder.clone());
+    let vocabulary = unit.vocabulary;
+    let folder = folder.clone();
     scope.file = Rc::new(File { vocabulary, folder, purpose: Purpose::Module, top: *top });
     (scope.is_evaluation, scope.is_deferred, scope.first_import) =
         (true, true, (!shares).then_some(0));

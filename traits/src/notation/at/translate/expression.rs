@@ -55,7 +55,8 @@ impl<'gc> Translator<'gc> {
             }
             Kind::Message(Message { name, args, manner, .. }) => {
                 let args = args.as_ref().map_or(Value::False, |args| self.table(args));
-                let (name, sender) = (cx.quote(name.symbol), self.receiver(&self.place));
+                let name = cx.quote(name.symbol);
+                let sender = self.receiver(&self.place);
                 match manner {
                     Manner::Delegate => code!(self.cx => (,DELEGATION ,name ,args ,sender)),
                     _ => code!(self.cx => (,MESSAGE ,name ,args)),
@@ -112,7 +113,8 @@ impl<'gc> Translator<'gc> {
         name: Symbol,
         args: Option<Arguments<'gc>>,
     ) -> Value<'gc> {
-        let (cx, first) = (self.cx, first.iter().copied());
+        let cx = self.cx;
+        let first = first.iter().copied();
         if let Some(Arguments { codes, is_list: true }) = &args {
             let function = match reach {
                 Reach::Send => SEND_LIST,
@@ -183,7 +185,8 @@ impl<'gc> Translator<'gc> {
         message: &Message,
         span: Span,
     ) -> Value<'gc> {
-        let (cx, name) = (self.cx, message.name.symbol);
+        let cx = self.cx;
+        let name = message.name.symbol;
         if let (Some(args), Manner::Send) = (&message.args, message.manner)
             && let Some(code) = self.send_in_line(target, name, args)
         {

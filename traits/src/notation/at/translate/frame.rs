@@ -59,7 +59,8 @@ fn check_count(
     taken: usize,
     others: Value<'_>,
 ) -> Result<()> {
-    let (arity, count) = ((least, most as usize), taken + others.cells().count());
+    let arity = (least, most as usize);
+    let count = taken + others.cells().count();
     if (arity.0..=arity.1).contains(&count) {
         Ok(())
     } else {
@@ -96,7 +97,8 @@ impl<'gc> Translator<'gc> {
     fn function(&mut self, kind: ScopeKind, name: Option<Symbol>, block: &Rc<Block>) -> Value<'gc> {
         // `object: closure` and `closure.method` need the block.
         let memo = self.cx.tuple(&[self.written(kind, block)]);
-        let (cx, holder) = (self.cx, self.place.scope.holder());
+        let cx = self.cx;
+        let holder = self.place.scope.holder();
         let (least, most) = arity(&block.parameters);
         self.within(self.place.inner(kind).declaring(&block.parameters, &block.body), |this| {
             let scope = this.place.scope.clone();
@@ -136,7 +138,8 @@ impl<'gc> Translator<'gc> {
 
     /// The body of the current scope, whose first `bound` parameters have their values.
     fn frame(&mut self, block: &Block, bound: usize, mut bindings: Bindings<'gc>) -> Value<'gc> {
-        let (cx, scope) = (self.cx, self.place.scope.clone());
+        let cx = self.cx;
+        let scope = self.place.scope.clone();
         bindings.extend(
             scope
                 .names
@@ -161,7 +164,8 @@ impl<'gc> Translator<'gc> {
 
     fn check_count(&self, what: &str, parameters: &[Parameter], taken: usize) -> Value<'gc> {
         let (least, most) = arity(parameters);
-        let (numbers, others) = ([least, most, taken].map(|own| own as i64), Value::symbol(OTHERS));
+        let numbers = [least, most, taken].map(|own| own as i64);
+        let others = Value::symbol(OTHERS);
         code!(self.cx => (,CHECK_COUNT ,what ,@numbers ,others))
     }
 
@@ -171,7 +175,8 @@ impl<'gc> Translator<'gc> {
         parameters: &[Parameter],
         give: fn(&mut Self, Name, Value<'gc>) -> Value<'gc>,
     ) -> Vec<Value<'gc>> {
-        let (cx, others) = (self.cx, Value::symbol(OTHERS));
+        let cx = self.cx;
+        let others = Value::symbol(OTHERS);
         let mut steps = Vec::new();
         for Parameter { name, mode } in parameters {
             let value = match mode {

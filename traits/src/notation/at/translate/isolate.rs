@@ -60,7 +60,8 @@ impl<'gc> Translator<'gc> {
             })
         };
         let in_scope = |view: View<'_>| {
-            let (scope, is_frame) = (view.scope, view.scope.is_frame());
+            let scope = view.scope;
+            let is_frame = view.scope.is_frame();
             let variable =
                 (is_frame && scope.declared.contains_key(&name)).then(|| scope.variable(name));
             let value =

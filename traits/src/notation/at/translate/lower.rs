@@ -67,7 +67,8 @@ impl<'gc> Lowerer<'gc> {
         if self.depth > 2 * MAX_NESTING {
             return Err(Fault::too_nested().at(self.span));
         }
-        let (outer, node) = (self.span, code::open(self.cx, value));
+        let outer = self.span;
+        let node = code::open(self.cx, value);
         let (form, span, parts) = node.map_or((None, outer, Vec::new()), |(form, span, parts)| {
             (Some(form), span.or(outer), parts)
         });

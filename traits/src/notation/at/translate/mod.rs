@@ -79,16 +79,6 @@ impl<'gc> Translator<'gc> {
         result
     }
 
-    /// Code that tests for one particular value.
-    fn is(&self, code: Value<'gc>, value: Value<'gc>) -> Value<'gc> {
-        // The engine has a cheaper test for `=`, if a number comes second or a boolean first.
-        match value {
-            Value::Int(_) => code!(self.cx => (= ,code ,value)),
-            Value::True | Value::False => code!(self.cx => (= ,value ,code)),
-            _ => code!(self.cx => (eq ,code ,value)),
-        }
-    }
-
     fn unsupported(&self, feature: &str) -> Value<'gc> {
         code!(self.cx => (,UNSUPPORTED ,feature))
     }
@@ -98,13 +88,19 @@ impl<'gc> Translator<'gc> {
         bindings: Bindings<'gc>,
         body: impl IntoIterator<Item = Value<'gc>>,
     ) -> Value<'gc> {
-        let (cx, body) = (self.cx, self.cx.list(body));
+        let cx = self.cx;
+        let body = cx.list(body);
         if bindings.is_empty() {
             return if body.cdr().is_nil() { body.car() } else { code!(cx => (begin . ,body)) };
         }
-        let bindings =
-            cx.list(bindings.into_iter().map(|(variable, value)| code!(cx => (,variable ,value))));
-        code!(cx => (let ,bindings . ,body))
+        let pairs = bindings.into_iter().map(|(name, value)| code!(cx => (,name ,value)));
+        code!(cx => (let (,@pairs) . ,body))
+    }
+
+    /// [`Self::temporaries`] for a few values that each have a name.
+    fn named<const N: usize>(&self, values: [Value<'gc>; N]) -> (Bindings<'gc>, [Value<'gc>; N]) {
+        let (bindings, variables) = self.temporaries(values.to_vec());
+        (bindings, std::array::from_fn(|index| variables[index]))
     }
 
     /// Variables for these values, and code that reads them. A program cannot name them, and

@@ -3,7 +3,7 @@
 //! Imports and the order of definitions can leave `l` open until the code runs. The code then tries
 //! each scope that may have the name, and stops at the first that is sure to.
 
-use marquetry_core::{Code, Cx, Fault, Host, Library, Result, Root, Symbol, Value, code};
+use marquetry_core::{Code, Cx, Fault, Host, Library, Result, Root, Symbol, Type, Value, code};
 
 use super::expression::Arguments;
 use super::scope::{Place, Presence, ScopeKind, View};
@@ -115,8 +115,8 @@ impl<'gc> Translator<'gc> {
                 (bindings, Use::Call(Arguments { codes, ..args }))
             }
             Use::Assign(value) => {
-                let (bindings, codes) = self.temporaries(vec![value]);
-                (bindings, Use::Assign(codes[0]))
+                let (bindings, [value]) = self.named([value]);
+                (bindings, Use::Assign(value))
             }
             other => (Vec::new(), other),
         };
@@ -217,8 +217,8 @@ impl<'gc> Translator<'gc> {
             self.place.views().filter(|view| !view.scope.is_frame() && !view.may_have_imported());
         let objects = objects.filter(|view| view.scope.kind != ScopeKind::Host);
         possible.extend(objects.map(|view| Meaning::Member { holder: self.holder(&view) }));
-        let (place, receiver) =
-            (Host::new(self.cx, self.place.clone()), self.receiver(&self.place));
+        let place = Host::new(self.cx, self.place.clone());
+        let receiver = self.receiver(&self.place);
         let holder = code!(self.cx => (,HOLDER_ELSEWHERE (quote ,selector) ,place ,receiver));
         Meaning::Member { holder }
     }
@@ -239,7 +239,8 @@ impl<'gc> Translator<'gc> {
     }
 
     fn access(&self, meaning: Meaning<'gc>, name: Symbol, usage: &Use<'gc>) -> Value<'gc> {
-        let (cx, quoted) = (self.cx, self.cx.quote(name));
+        let cx = self.cx;
+        let quoted = self.cx.quote(name);
         let lexically = |holder, name, args| self.dispatch(Reach::Lexical, &[holder], name, args);
         match (meaning, usage) {
             (Meaning::Unsupported(feature), _) => self.unsupported(feature),
@@ -291,8 +292,8 @@ impl<'gc> Translator<'gc> {
         let assign = |new| match value == variable {
             true => code!(cx => (set ,variable ,new)),
             false => {
-                let (bindings, codes) = self.temporaries(vec![new]);
-                self.bind(bindings, [value, code!(cx => (set ,variable ,{codes[0]}))])
+                let (bindings, [new]) = self.named([new]);
+                self.bind(bindings, [value, code!(cx => (set ,variable ,new))])
             }
         };
         match usage {
@@ -306,8 +307,7 @@ impl<'gc> Translator<'gc> {
             Use::Call(args) if is_function || !args.codes.is_empty() => self.apply(value, args),
             // `x()` is `x`, unless that is a closure.
             Use::Call(_) => {
-                let is_closure =
-                    self.is(code!(cx => (type-of ,value)), marquetry_core::Type::EXPR.into());
+                let is_closure = code!(cx => (= (type-of ,value) ,{Type::EXPR}));
                 code!(cx => (if ,is_closure (,variable) (,CALL_FIELD_0 ,variable ())))
             }
             Use::Lookup if field_of(name).is_some() => {

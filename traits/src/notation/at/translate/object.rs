@@ -92,7 +92,8 @@ impl<'gc> Translator<'gc> {
             return Some(self.object(scope, block, Value::Nil, None, shares));
         }
         // A tag or the parent can make it an isolate, whose body means something else.
-        let (cx, parent) = (self.cx, parent.map_or(Value::Nil, |parent| self.expression(parent)));
+        let cx = self.cx;
+        let parent = parent.map_or(Value::Nil, |parent| self.expression(parent));
         let tags = tags.map(|tags| self.expression(tags));
         let (bindings, variables) = self.temporaries([parent].into_iter().chain(tags).collect());
         let (parent, tags) = (variables[0], variables.get(1).copied());
@@ -100,7 +101,8 @@ impl<'gc> Translator<'gc> {
             Some(tags) => code!(self.cx => (,ISOLATES ,parent ,tags)),
             None => code!(cx => (,{routers::is_tagged(cx, "Isolate".into())} ,parent)),
         };
-        let (closure, table) = (self.closure_later(block), tags.unwrap_or(code!(cx => (tuple))));
+        let closure = self.closure_later(block);
+        let table = tags.unwrap_or(code!(cx => (tuple)));
         let isolate =
             code!(self.cx => (,CONSTRUCT ,parent ,closure ,table ,{Value::boolean(shares)}));
         let ordinary = self.object(scope, block, parent, tags, shares);
@@ -203,8 +205,8 @@ impl<'gc> Translator<'gc> {
             }
             Part::Other(code) => code,
         };
-        let (scope, all_chained) =
-            (&self.place.scope, parts.iter().all(|part| matches!(part, Part::Chained(_))));
+        let scope = &self.place.scope;
+        let all_chained = parts.iter().all(|part| matches!(part, Part::Chained(_)));
         if all_chained && parts.len() <= MOST_NESTED && !scope.holder_is_used.get() {
             return parts.into_iter().fold(made, on);
         }

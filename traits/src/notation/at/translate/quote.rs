@@ -60,7 +60,8 @@ impl<'gc> Quoter<'_, 'gc> {
         span: Span,
         parts: [Value<'gc>; N],
     ) -> Value<'gc> {
-        let (cx, parts) = (self.translator.cx, parts.map(|part| self.single(part, span)));
+        let cx = self.translator.cx;
+        let parts = parts.map(|part| self.single(part, span));
         cx.at(span, code!(self.translator.cx => (,MAKE_CODE ,{form.at(cx, span)} ,@parts)))
     }
 
@@ -77,7 +78,8 @@ impl<'gc> Quoter<'_, 'gc> {
     }
 
     fn name(&mut self, name: Symbol) -> Value<'gc> {
-        let (cx, file) = (self.translator.cx, self.translator.place.scope.file.clone());
+        let cx = self.translator.cx;
+        let file = self.translator.place.scope.file.clone();
         let Some(hole) = file.vocabulary.holes.get(&name) else {
             self.names.push(name);
             return cx.quote(name);

@@ -1,8 +1,8 @@
 //! The primitives that translated code embeds wherever a result depends on a shape.
 
 use marquetry_core::{
-    Action, Answer, Comparison, Cx, Expect, FromValue, Intrinsic, Place, Resolve, Route, Router,
-    Symbol, Type, Value,
+    Action, Answer, Comparison, Cx, Expect, FromValue, Intrinsic, Place, Primitive, Resolve, Route,
+    Router, Symbol, Type, Value, code,
 };
 
 use crate::mechanism::object::Object;
@@ -11,14 +11,10 @@ use crate::mechanism::shape::SHAPE;
 use crate::notation::at::global::*;
 use crate::notation::at::natives::tags;
 
-fn router<'gc>(
-    cx: Cx<'gc>,
-    name: Symbol,
-    resolve: Resolve,
-    expects: Expect,
-) -> marquetry_core::Primitive<'gc> {
+fn router<'gc>(cx: Cx<'gc>, name: Symbol, resolve: Resolve, expects: Expect) -> Primitive<'gc> {
     // Each of these always finds a route.
-    let (datum, fallback) = (name.into(), Value::Nil);
+    let datum = name.into();
+    let fallback = Value::Nil;
     Router { name, resolve, datum, fallback, passes_subject: true, expects }.build(cx)
 }
 
@@ -69,8 +65,8 @@ pub(crate) fn is_tagged(cx: Cx<'_>, name: Symbol) -> Value<'_> {
     router(cx, name, resolve, Expect::Call).into()
 }
 
-/// `(router value)` is a condition as `true` or `false`.
-pub(in crate::notation::at) fn condition(cx: Cx<'_>) -> Value<'_> {
+/// Code for a condition as `true` or `false`.
+pub(crate) fn test<'gc>(cx: Cx<'gc>, condition: Value<'gc>) -> Value<'gc> {
     let resolve: Resolve = |cx, _, value| {
         Ok(Some(Route::from(match value {
             Value::True | Value::False => Action::Read(Place::Reached),
@@ -80,7 +76,8 @@ pub(in crate::notation::at) fn condition(cx: Cx<'_>) -> Value<'_> {
             },
         })))
     };
-    router(cx, "condition".into(), resolve, Expect::Call).intrinsic(Intrinsic::Boolean).into()
+    let router = router(cx, "condition".into(), resolve, Expect::Call);
+    code!(cx => (,{router.intrinsic(Intrinsic::Boolean)} ,condition))
 }
 
 /// What the engine may do in line for a message. Programs cannot change what numbers and

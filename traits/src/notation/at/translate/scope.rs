@@ -97,7 +97,8 @@ impl Scope {
     /// The start of this scope, with the names that these parameters and statements define.
     pub(super) fn declaring(mut self, parameters: &[Parameter], body: &[Statement]) -> Place {
         self.declare_all(parameters, 0);
-        let (mut position, vocabulary) = (parameters.len(), &self.file.vocabulary);
+        let mut position = parameters.len();
+        let vocabulary = &self.file.vocabulary;
         let is_open = match self.kind {
             ScopeKind::Object => vocabulary.evaluates,
             ScopeKind::Method | ScopeKind::Closure | ScopeKind::Inline => vocabulary.takes_contexts,

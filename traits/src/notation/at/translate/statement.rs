@@ -66,7 +66,8 @@ impl<'gc> Translator<'gc> {
 
     /// Code for a statement and its value. The place moves on past it.
     pub(super) fn statement(&mut self, statement: &Statement, horizon: usize) -> Value<'gc> {
-        let (cx, next) = (self.cx, self.place.position + width(statement));
+        let cx = self.cx;
+        let next = self.place.position + width(statement);
         if let Err(limit) = cx.poll() {
             self.faults.push(limit);
             return Value::Nil;
@@ -159,7 +160,8 @@ impl<'gc> Translator<'gc> {
                 })
             }
             Defined::Table { size, element } => {
-                let (span, size) = (size.span, self.expression(size));
+                let span = size.span;
+                let size = self.expression(size);
                 let element = self.closure(None, element);
                 self.cx.at(span, code!(self.cx => (,TABULATE ,size ,element)))
             }
@@ -192,7 +194,8 @@ impl<'gc> Translator<'gc> {
         let Defined::Function { annotation: Some(annotation), .. } = defined else {
             return define(self, None);
         };
-        let (tags, code) = (self.place.scope.annotations().into(), self.expression(annotation));
+        let tags = self.place.scope.annotations().into();
+        let code = self.expression(annotation);
         let bindings =
             vec![(tags, self.cx.at(annotation.span, code!(self.cx => (,ANNOTATIONS ,code))))];
         let code = define(self, Some(code!(self.cx => (,REQUIRES ,tags))));
@@ -224,17 +227,16 @@ impl<'gc> Translator<'gc> {
 
     /// Code that defines a variable or field of the current scope, and returns its value.
     fn define(&self, name: Name, value: Value<'gc>) -> Value<'gc> {
-        let (cx, scope) = (self.cx, &self.place.scope);
+        let cx = self.cx;
+        let scope = &self.place.scope;
         if !scope.is_frame() || scope.is_evaluation {
-            let (bindings, variables) = self.temporaries(vec![value]);
+            let (bindings, [value]) = self.named([value]);
             let field = Definition::new(name.symbol, name.span, Role::Field);
-            return self.bind(
-                bindings,
-                [self.add(self.imports_holder(), field, None, variables[0]), variables[0]],
-            );
+            return self
+                .bind(bindings, [self.add(self.imports_holder(), field, None, value), value]);
         }
-        let (first, variable) =
-            (scope.declared[&name.symbol], Value::from(scope.variable(name.symbol)));
+        let first = scope.declared[&name.symbol];
+        let variable = Value::from(scope.variable(name.symbol));
         if first.position != self.place.position {
             let places = marquetry_core::Host::new(cx, [first.span, name.span]);
             return code!(self.cx => (,DEFINED_TWICE (quote ,{name.symbol}) ,places ,value));
@@ -267,7 +269,8 @@ impl<'gc> Translator<'gc> {
     /// `def owner.name …`. A method keeps this scope, but its `super` is the owner's parent.
     fn external(&mut self, owner: &Expr, name: Name, defined: &Defined) -> Value<'gc> {
         let owner = self.expression(owner);
-        let (owner, quoted) = (code!(self.cx => (,OWNER ,owner)), self.cx.quote(name.symbol));
+        let owner = code!(self.cx => (,OWNER ,owner));
+        let quoted = self.cx.quote(name.symbol);
         if !matches!(defined, Defined::Function { .. }) {
             let (definition, value) = self.member(name, defined, 0);
             let owner = self.add(owner, definition, None, value);

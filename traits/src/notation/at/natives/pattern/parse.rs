@@ -102,7 +102,8 @@ struct Parser<'a, 'gc> {
 
 pub(super) fn parse(cx: Cx<'_>, source: &str) -> Result<Parsed> {
     cx.reserve(source.len().saturating_mul(4))?;
-    let (rest, tree) = (&unquoted(source), Node::Sequence(Vec::new()));
+    let rest = &unquoted(source);
+    let tree = Node::Sequence(Vec::new());
     let parsed = Parsed { tree, groups: 1, names: FxHashMap::default(), has_references: false };
     let mut parser = Parser { cx, source, rest, flags: 0, depth: 0, bytes: 0, parsed };
     parser.parsed.tree = parser.choice()?;
@@ -315,7 +316,8 @@ impl Parser<'_, '_> {
 
     /// What follows `(`.
     fn group(&mut self) -> Result<Option<Node>> {
-        let (outer, number) = (self.flags, self.parsed.groups);
+        let outer = self.flags;
+        let number = self.parsed.groups;
         let body = |this: &mut Self| this.choice().map(Box::new);
         let capture = |this: &mut Self| {
             this.parsed.groups += 1;
@@ -335,7 +337,8 @@ impl Parser<'_, '_> {
                 _ => return Err(self.malformed("unknown flag or kind of group after `(?`")),
             }
         } else if matches!(self.peek(), Some('=' | '!')) {
-            let (holds, body) = (self.raw() == Some('='), body(self)?);
+            let holds = self.raw() == Some('=');
+            let body = body(self)?;
             match body.length() {
                 Some((_, UNBOUNDED..)) => return self.refuse("a look-behind of unbounded length"),
                 None => return Err(self.malformed("a look-behind has no obvious longest match")),
@@ -393,7 +396,8 @@ impl Parser<'_, '_> {
             }
             'X' => return self.refuse(r"a grapheme, `\X`,"),
             'b' | 'B' => {
-                let (holds, is_unicode) = (letter == 'b', self.has('U'));
+                let holds = letter == 'b';
+                let is_unicode = self.has('U');
                 return Ok(Node::Anchor(Anchor::Boundary { holds, is_unicode }));
             }
             'k' if self.eat('<') => {
@@ -402,7 +406,8 @@ impl Parser<'_, '_> {
             }
             '1'..='9' => {
                 // Further digits count for as long as they number a group that has begun.
-                let (first, groups) = (letter as usize - '0' as usize, self.parsed.groups);
+                let first = letter as usize - '0' as usize;
+                let groups = self.parsed.groups;
                 let whole = |rest: usize, count: usize| first * 10usize.pow(count as u32) + rest;
                 let rest = self.digits(10, |rest, count| whole(rest, count) < groups);
                 rest.map_or(first, |(rest, count)| whole(rest, count))
@@ -485,8 +490,10 @@ impl Parser<'_, '_> {
         let negates = self.rest.starts_with('^') && self.eat('^');
         let mut common: Option<Set> = None;
         // The current operand; whether it has only classes so far; whether others followed those.
-        let (mut union, mut is_empty, mut only_classes, mut is_mixed) =
-            (Set::empty(), true, true, false);
+        let mut union = Set::empty();
+        let mut is_empty = true;
+        let mut only_classes = true;
+        let mut is_mixed = false;
         loop {
             self.spend(0)?;
             let part = match self.peek() {

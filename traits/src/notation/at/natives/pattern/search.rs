@@ -53,7 +53,8 @@ pub(crate) struct Search<'a, 'gc> {
 
 impl<'a, 'gc> Search<'a, 'gc> {
     pub(crate) fn new(cx: Cx<'gc>, pattern: &'a Pattern, text: &'a str) -> Self {
-        let (registers, tried) = (vec![UNSET; pattern.registers], FxHashSet::default());
+        let registers = vec![UNSET; pattern.registers];
+        let tried = FxHashSet::default();
         Self { cx, pattern, text, latest: None, registers, stack: Vec::new(), tried }
     }
 
@@ -100,7 +101,8 @@ impl<'a, 'gc> Search<'a, 'gc> {
         mut at: usize,
         goal: Option<usize>,
     ) -> Result<Option<usize>> {
-        let (base, code) = (self.stack.len(), &self.pattern.code);
+        let base = self.stack.len();
+        let code = &self.pattern.code;
         loop {
             self.cx.poll()?;
             // A vector or table that grows has its old and its new memory for a moment.
