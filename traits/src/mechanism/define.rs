@@ -15,6 +15,7 @@ use marquetry_core::{
 use super::object::Object;
 use super::shape::{Arity, Body, Kind, Member, Shape};
 use super::wording::{Wording, quoted};
+use crate::notation::at::natives::equality;
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%object site parent value…)", "", start);
@@ -33,7 +34,7 @@ pub(crate) struct Definition {
     pub(crate) name: Symbol,
     pub(crate) span: Span,
     pub(crate) role: Role,
-    pub(crate) self_sends: Rc<[Symbol]>,
+    pub(crate) self_sends: Option<Rc<[Symbol]>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,7 +50,7 @@ pub(crate) enum Role {
 
 impl Definition {
     pub(crate) fn new(name: Symbol, span: Span, role: Role) -> Self {
-        Self { name, span, role, self_sends: [].into() }
+        Self { name, span, role, self_sends: None }
     }
 
     fn member(&self, slot: usize) -> Member {
@@ -60,10 +61,7 @@ impl Definition {
             Role::Function(arity) => Kind::Method(body(arity, false)),
             Role::Required(arity) => Kind::Required(body(arity, true)),
         };
-        let name = self.name;
-        let span = self.span;
-        let self_sends = self.self_sends.clone();
-        Member { name, kind, span, via: None, self_sends }
+        Member { self_sends: self.self_sends.clone(), ..Member::new(self.name, kind, self.span) }
     }
 }
 
@@ -90,7 +88,7 @@ impl Step for Batch {
 }
 
 /// How many shapes a site remembers before it starts again.
-pub(crate) const MOST_SHAPES: usize = 64;
+const MOST_SHAPES: usize = 64;
 
 impl<'gc, T: Step> Site<'gc, T> {
     const STEP: usize = 0;
@@ -103,11 +101,26 @@ impl<'gc, T: Step> Site<'gc, T> {
     /// In the first site: the most slots that the body has needed, and the shape that it starts from.
     const CAPACITY: usize = 5;
     const EMPTY: usize = 6;
+    /// In any other site: values that its step needs.
+    const KEPT: usize = 5;
 
     pub(crate) fn new(cx: Cx<'gc>, step: T, start: Option<Site<'gc, Batch>>) -> Self {
         let step = Host::new(cx, step).into();
         let start = start.map_or(Value::Nil, Value::from);
         Self(T::SITE.make(cx, &[step, Value::Nil, Value::Nil, Value::Nil, start]), PhantomData)
+    }
+
+    pub(crate) fn keep(self, cx: Cx<'gc>, values: impl IntoIterator<Item = Value<'gc>>) {
+        values.into_iter().for_each(|value| self.0.push(cx, value));
+    }
+
+    pub(crate) fn kept<const N: usize>(self) -> [Value<'gc>; N] {
+        std::array::from_fn(|index| self.0.get(Self::KEPT + index))
+    }
+
+    /// The first site of the same body, if this is a later one.
+    pub(crate) fn first(self) -> Option<Site<'gc, Batch>> {
+        self.0.get(Self::START).as_tuple().map(|site| Site(site, PhantomData))
     }
 
     pub(crate) fn step(self) -> &'gc T {
@@ -214,17 +227,18 @@ impl Batch {
         Self { definitions, replaces: false, wording }
     }
 
-    fn added_to<'gc>(&self, cx: Cx<'gc>, shape: Shape<'gc>) -> Result<Shape<'gc>> {
+    pub(crate) fn added_to<'gc>(&self, cx: Cx<'gc>, shape: Shape<'gc>) -> Result<Shape<'gc>> {
         if self.definitions.is_empty() {
             return Ok(shape);
         }
-        let mut layout = shape.layout().clone();
+        let mut layout = shape.layout().successor();
         for definition in &self.definitions {
             match layout.member(definition.name) {
                 Some(first) if !self.replaces || first.name.is("super") => {
                     return Err(self.clash(first, definition));
                 }
                 _ => {
+                    equality::notice(cx, definition.name);
                     let slot = layout.next_slot();
                     layout.insert(definition.member(slot));
                 }

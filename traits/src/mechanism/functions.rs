@@ -3,8 +3,8 @@
 use marquetry_core::{Cx, Library, Machine, Rest, Result, Span, Step, Symbol, Value};
 
 use super::clause::Clause;
-use super::define::{Batch, Definition, Role, Site};
-use super::import::import;
+use super::define::{Batch, Definition, Role};
+
 use super::library::*;
 use super::object::Object;
 use super::send::{Reach, Selector, setter_of};
@@ -19,7 +19,9 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         "An object from a list of clauses as in `object`, but with values in place of expressions. A method is `(method name function)`, and its function takes `self` first.",
         |m: &mut Machine<'gc>, clauses: Vec<Value<'gc>>, parent: Option<Value<'gc>>| {
             let cx = m.cx();
-            let object = Object::new(cx, Shape::empty(cx, false), parent.unwrap_or_default(), 0);
+            /// Room for the slots of a few members.
+const CAPACITY: usize = 8;
+let object = Object::new(cx, Shape::empty(cx, false), parent.unwrap_or_default(), CAPACITY);
             cx.built(m.here(), object.into());
             cx.trace("object", || "a new object".to_owned());
             add_members(m, object, clauses)
@@ -76,7 +78,10 @@ pub(crate) fn define<'gc>(
     definition: Definition,
     value: Value<'gc>,
 ) -> Result<()> {
-    Site::new(cx, Batch::new(vec![definition], Wording::Mq), None).define(cx, object, &[value])
+    let shape = Batch::new(vec![definition], Wording::Mq).added_to(cx, object.shape())?;
+    object.0.push(cx, value);
+    object.set_shape(cx, shape);
+    Ok(())
 }
 
 fn add_members<'gc>(
@@ -113,9 +118,7 @@ fn add_members<'gc>(
                     define(cx, object, required(name, here), REQUIRED.get(cx))?;
                 }
             }
-            Clause::Import(source, written) => {
-                import(cx, Site::new(cx, written, None), object, source.car())?
-            }
+            Clause::Import(source, written) => written.run(cx, object, source.car())?,
         }
     }
     Ok(Step::value(object))

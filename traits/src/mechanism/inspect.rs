@@ -21,7 +21,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         "(object-members object)",
         "The names of the object's own and imported members, in the order of their definition.",
         |_, object: Object<'gc>| {
-            object.layout().members().iter().map(|member| member.name).collect::<Vec<_>>()
+            object.layout().members().map(|member| member.name).collect::<Vec<_>>()
         },
     );
     lib.function(
@@ -114,9 +114,8 @@ fn imports<'gc>(cx: Cx<'gc>, object: Object<'gc>) -> Vec<Value<'gc>> {
 /// The names that an object, its parents or their traits declare as required.
 pub(crate) fn declared_required(object: Object<'_>) -> Vec<Symbol> {
     let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
-    for layout in object.chain().into_iter().map(Object::layout) {
-        let own =
-            layout.members().into_iter().filter(|member| matches!(member.kind, Kind::Required(_)));
+    for layout in object.chain().map(Object::layout).filter(|own| own.has_required) {
+        let own = layout.members().filter(|member| matches!(member.kind, Kind::Required(_)));
         names.extend(own.map(|member| member.name));
         names.extend(layout.imports.iter().flat_map(|import| &import.required));
     }
@@ -127,7 +126,7 @@ pub(crate) fn declared_required(object: Object<'_>) -> Vec<Symbol> {
 fn self_sends<'gc>(_: Cx<'gc>, object: Object<'gc>) -> Vec<Symbol> {
     let members = object.visible_members();
     let mut seen = FxHashSet::default();
-    let sent = members.iter().flat_map(|(_, member)| member.self_sends.iter().copied());
+    let sent = members.iter().flat_map(|(_, member)| member.self_sends().iter().copied());
     sent.filter(|name| seen.insert(*name)).collect()
 }
 
@@ -154,9 +153,9 @@ pub(crate) fn explain_absence(object: Object<'_>, name: Symbol, fault: Fault) ->
                 return fault.related(import.span, format!("this import excludes `{name}`"));
             }
         }
-        let mut members = holder.layout().members().into_iter();
+        let mut members = holder.layout().members();
         if let Some(via) =
-            members.find_map(|member| member.via.filter(|_| member.self_sends.contains(&name)))
+            members.find_map(|member| member.via.filter(|_| member.self_sends().contains(&name)))
         {
             return fault.related(via.span, format!("this trait requires `{name}`"));
         }

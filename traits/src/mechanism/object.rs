@@ -60,23 +60,18 @@ impl<'gc> Object<'gc> {
     }
 
     /// The object and its ancestors, each once even if assigning `super` has made a cycle.
-    pub(crate) fn chain(self) -> Vec<Self> {
-        let (mut chain, mut seen) = (vec![self], FxHashSet::default());
-        let mut last = self;
-        while let Some(parent) = last.parent().instance_of(self.0.type_of()) {
+    pub(crate) fn chain(self) -> impl Iterator<Item = Self> {
+        let mut seen = FxHashSet::default();
+        std::iter::successors(Some(self), move |last| {
+            let parent = Self(last.parent().instance_of(self.0.type_of())?);
             let value = Value::from(parent);
-            if value == self.into() || !seen.insert(value.address()) {
-                break;
-            }
-            last = Self(parent);
-            chain.push(last);
-        }
-        chain
+            (value != self.into() && seen.insert(value.address())).then_some(parent)
+        })
     }
 
     /// The nearest member of this name, and the object in the chain that has it.
     pub(crate) fn find(self, name: Symbol) -> Option<(Self, &'gc Member)> {
-        self.chain().into_iter().find_map(|holder| Some((holder, holder.layout().member(name)?)))
+        self.chain().find_map(|holder| Some((holder, holder.layout().member(name)?)))
     }
 
     /// The value of a field, which may be inherited.
@@ -87,9 +82,12 @@ impl<'gc> Object<'gc> {
 
     /// The nearest public member of each name, with how far up the chain it is.
     pub(crate) fn visible_members(self) -> Vec<(usize, &'gc Member)> {
+        if self.parent().is_nil() {
+            return self.layout().members().map(|own| (0, own)).collect();
+        }
         let (mut members, mut seen) = (Vec::new(), FxHashSet::default());
-        for (depth, holder) in self.chain().into_iter().enumerate() {
-            let own = holder.layout().members().into_iter();
+        for (depth, holder) in self.chain().enumerate() {
+            let own = holder.layout().members();
             members.extend(own.filter(|member| seen.insert(member.name)).map(|own| (depth, own)));
         }
         members

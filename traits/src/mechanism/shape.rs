@@ -57,16 +57,28 @@ pub(crate) struct Member {
     pub(crate) span: Span,
     pub(crate) via: Option<Via>,
     /// What it sends to `self`.
-    pub(crate) self_sends: Rc<[Symbol]>,
+    pub(crate) self_sends: Option<Rc<[Symbol]>>,
+    /// Whether imports and listings see it: `super` and names like `%tags` are the object's own.
+    pub(crate) is_public: bool,
 }
 
 impl Member {
-    /// Whether imports and listings see it: `super` and names like `%tags` are the object's own.
-    pub(crate) fn is_public(&self) -> bool {
-        let name = self.name.name();
-        let private =
-            name.strip_prefix('%').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
-        !private && name != "super"
+    pub(crate) fn new(name: Symbol, kind: Kind, span: Span) -> Self {
+        let text = name.name();
+        let is_private =
+            text.strip_prefix('%').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+        Self {
+            name,
+            kind,
+            span,
+            via: None,
+            self_sends: None,
+            is_public: !is_private && text != "super",
+        }
+    }
+
+    pub(crate) fn self_sends(&self) -> &[Symbol] {
+        self.self_sends.as_deref().unwrap_or_default()
     }
 }
 
@@ -91,11 +103,17 @@ pub(crate) struct Imported {
 /// A B-tree, because a change copies a third of what it would in a hash trie.
 type Members = im::GenericOrdMap<Symbol, (usize, Rc<Member>), im::shared_ptr::RcK>;
 
-/// The content of a shape. It is persistent, so adding a member copies little.
-#[derive(Clone, Default)]
+/// How many members a layout keeps in a plain vector, which is all that most objects need.
+const MOST_RECENT: usize = 8;
+
+/// The content of a shape. Its older members are persistent, so adding one copies little.
+#[derive(Default)]
 pub(crate) struct Layout {
-    /// Each with its rank in the order of definition.
-    members: Members,
+    /// Each with its rank in the order of definition. Those in `recent` follow them.
+    older: Members,
+    recent: Vec<Member>,
+    /// Whether it or an import declares a method as required.
+    pub(crate) has_required: bool,
     pub(crate) imports: im::Vector<Rc<Imported>>,
     /// The number of slots.
     pub(crate) len: usize,
@@ -104,25 +122,45 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// A copy, to add members to.
+    pub(crate) fn successor(&self) -> Self {
+        let mut recent = Vec::with_capacity(MOST_RECENT.min(self.recent.len() + 4));
+        recent.extend_from_slice(&self.recent);
+        Self { older: self.older.clone(), recent, imports: self.imports.clone(), ..*self }
+    }
+
     pub(crate) fn member(&self, name: Symbol) -> Option<&Member> {
-        self.members.get(&name).map(|(_, member)| &**member)
+        let older = || self.older.get(&name).map(|(_, member)| &**member);
+        self.recent.iter().find(|own| own.name == name).or_else(older)
     }
 
     /// The public members, in the order of definition.
-    pub(crate) fn members(&self) -> Vec<&Member> {
-        let mut ranked: Vec<_> = self.members.values().collect();
+    pub(crate) fn members(&self) -> impl Iterator<Item = &Member> {
+        let mut ranked =
+            if self.older.is_empty() { Vec::new() } else { self.older.values().collect() };
         ranked.sort_by_key(|(rank, _)| *rank);
         ranked
             .into_iter()
             .map(|(_, member)| &**member)
-            .filter(|member| member.is_public())
-            .collect()
+            .chain(&self.recent)
+            .filter(|own| own.is_public)
     }
 
     /// Adds a member, in place of any of the same name.
     pub(crate) fn insert(&mut self, member: Member) {
-        let rank = self.members.get(&member.name).map_or(self.members.len(), |(rank, _)| *rank);
-        self.members.insert(member.name, (rank, Rc::new(member)));
+        self.has_required |= matches!(member.kind, Kind::Required(_));
+        if let Some(own) = self.recent.iter_mut().find(|own| own.name == member.name) {
+            *own = member;
+        } else if let Some(&(rank, _)) = self.older.get(&member.name) {
+            self.older.insert(member.name, (rank, Rc::new(member)));
+        } else {
+            if self.recent.len() == MOST_RECENT {
+                for own in self.recent.drain(..) {
+                    self.older.insert(own.name, (self.older.len(), Rc::new(own)));
+                }
+            }
+            self.recent.push(member);
+        }
     }
 
     pub(crate) fn next_slot(&mut self) -> usize {
@@ -138,8 +176,9 @@ pub(crate) struct Shape<'gc>(Tuple<'gc>);
 impl<'gc> Shape<'gc> {
     /// A shape with a new key. `added` is how many members no other layout shares.
     pub(crate) fn new(cx: Cx<'gc>, layout: Layout, added: usize) -> Self {
-        crate::notation::at::natives::equality::notice(cx, &layout);
-        let layout = Host::new(cx, layout).weigh(cx, 1024 + 160 * added);
+        let older = if layout.older.is_empty() { 0 } else { 512 + 160 * added };
+        let bytes = size_of::<Layout>() + size_of::<Member>() * layout.recent.capacity() + older;
+        let layout = Host::new(cx, layout).weigh(cx, bytes);
         static TYPE: TypeDef = TypeDef::new("<shape>");
         let shape = TYPE.make(cx, &[layout.into()]);
         shape.set_key(cx.fresh_key());
@@ -151,13 +190,7 @@ impl<'gc> Shape<'gc> {
         static EMPTY: [Root; 2] = [Root::new(), Root::new()];
         Self::stored(EMPTY[usize::from(shares_parent)].get_or(cx, || {
             let mut layout = Layout { len: PARENT + 1, shares_parent, ..Layout::default() };
-            layout.insert(Member {
-                name: "super".into(),
-                kind: Kind::Field(PARENT),
-                span: Span::NONE,
-                via: None,
-                self_sends: [].into(),
-            });
+            layout.insert(Member::new("super".into(), Kind::Field(PARENT), Span::NONE));
             Self::new(cx, layout, 1).into()
         }))
     }

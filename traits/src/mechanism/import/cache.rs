@@ -1,18 +1,21 @@
 //! What an import does depends only on shapes, so each place in the code keeps its plans.
 
-use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Library, Map, Result, Tuple, TypeDef, Value,
-};
+use std::hash::{Hash, Hasher};
+
+use marquetry_core::{Cx, Host, Library, Result, Tuple, Type, TypeDef, Value};
+use rustc_hash::FxHasher;
 
 use super::Import;
 use super::plan::Plan;
-use crate::mechanism::define::{MOST_SHAPES, Site, Step};
+use crate::mechanism::define::{Site, Step};
 use crate::mechanism::object::Object;
 use crate::mechanism::shape::Shape;
 
-/// The slots of what [`planned`] gives.
+/// The slots of what [`planned`] gives: the new shape, the plan, and from there on the shapes that
+/// they are for.
 const SHAPE: usize = 0;
 const PLAN: usize = 1;
+const SEEN: usize = 2;
 
 static IMPORT: TypeDef = TypeDef::new("<import>");
 
@@ -31,25 +34,19 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
 }
 
 #[inline]
-pub(crate) fn import<'gc>(
+fn import<'gc>(
     cx: Cx<'gc>,
     site: Site<'gc, Import>,
     object: Object<'gc>,
     source: Value<'gc>,
 ) -> Result<()> {
-    let Some(source) = Object::from_value(cx, source) else {
-        let got = site.step().wording.brief(cx, source);
-        return Err(Fault::new(Code::TYPE, format!("`import` expects an object, but got {got}")));
-    };
-    let latest = site.latest(object).and_then(Value::as_tuple);
-    let (planned, ancestors) = match latest {
-        Some(planned) if planned.key() == source.0.key() && source.parent().is_nil() => {
-            (planned, Vec::new())
-        }
-        _ => (planned(cx, site, object, source)?, source.chain()),
+    let source = Import::source(cx, || site.step(), source)?;
+    let planned = match site.latest(object).and_then(Value::as_tuple) {
+        Some(planned) if planned.key() == source.0.key() && source.parent().is_nil() => planned,
+        _ => planned(cx, site, object, source)?,
     };
     let plan: &Plan = planned.get(PLAN).host().expect("stored by `planned`");
-    plan.apply(cx, || site.step(), object, Shape::stored(planned.get(SHAPE)), source, &ancestors)
+    plan.apply(cx, || site.step(), object, Shape::stored(planned.get(SHAPE)), source)
 }
 
 /// The new shape and the plan, in a tuple with the trait's key. A site finds them by the shapes of
@@ -61,21 +58,20 @@ fn planned<'gc>(
     object: Object<'gc>,
     source: Object<'gc>,
 ) -> Result<Tuple<'gc>> {
-    let mut known = site.known(cx);
-    for each in std::iter::once(object).chain(source.chain()) {
-        let next = known.get(each.shape().into()).and_then(Value::as_map);
-        let next = next.filter(|next| next.len() < MOST_SHAPES).unwrap_or_else(|| Map::new(cx));
-        known.set(cx, each.shape().into(), next.into());
-        known = next;
-    }
-    let planned = match known.get(Value::Nil).and_then(Value::as_tuple) {
-        Some(planned) => planned,
-        None => {
-            let (layout, plan) = site.step().plan(cx, object, source)?;
-            let shape = Shape::new(cx, layout, plan.len());
-            let planned = cx.tuple(&[shape.into(), Host::new(cx, plan).into()]);
+    let shapes = || std::iter::once(object).chain(source.chain()).map(Object::shape);
+    let mut hasher = FxHasher::default();
+    shapes().for_each(|shape| shape.key().hash(&mut hasher));
+    let hash = Value::Int(hasher.finish() as i64);
+    let known = site.known(cx);
+    let planned = match known.get(hash).and_then(Value::as_tuple) {
+        Some(planned) if planned.iter().skip(SEEN).eq(shapes().map(Value::from)) => planned,
+        _ => {
+            let (shape, plan) = site.step().plan(cx, object, source)?;
+            let planned = Tuple::with_capacity(cx, Type::TUPLE, SEEN + 2);
+            let head = [shape.into(), Host::new(cx, plan).into()];
+            head.into_iter().chain(shapes().map(Value::from)).for_each(|own| planned.push(cx, own));
             planned.set_key(source.0.key());
-            known.set(cx, Value::Nil, planned.into());
+            known.set(cx, hash, planned.into());
             site.make_room(cx, shape);
             planned
         }

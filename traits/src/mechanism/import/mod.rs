@@ -16,7 +16,7 @@ use super::object::Object;
 use super::shape::{Kind, Member, Selection};
 use super::wording::Wording;
 
-pub(crate) use cache::{import, install};
+pub(crate) use cache::install;
 pub(crate) use report::CONFLICT;
 
 /// `import t ⟨𝒜, ℰ⟩`, without the `t`.

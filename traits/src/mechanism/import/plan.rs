@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Cx, FromValue, Result, Symbol, Value};
+use marquetry_core::{Code, Cx, Fault, FromValue, Result, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 use super::{Generated, Import};
 use crate::mechanism::inspect::declared_required;
 use crate::mechanism::object::Object;
 use crate::mechanism::shape::{Body, Imported, Kind, Layout, Member, Shape, Via};
+use crate::notation::at::natives::equality;
 
 #[derive(Default)]
 pub(super) struct Plan {
@@ -52,13 +53,7 @@ impl Conflict {
 }
 
 impl Plan {
-    /// How many slots it adds.
-    pub(super) fn len(&self) -> usize {
-        self.copies.len()
-    }
-
-    /// Gives an object the new slots and shape, unless a name clashes. `chain` is that of the
-    /// trait, and may be empty if that has no parent.
+    /// Gives an object the new slots and shape, unless a name clashes.
     #[inline]
     pub(super) fn apply<'gc: 'a, 'a>(
         &self,
@@ -67,12 +62,16 @@ impl Plan {
         object: Object<'gc>,
         shape: Shape<'gc>,
         source: Object<'gc>,
-        chain: &[Object<'gc>],
     ) -> Result<()> {
         let len = object.0.len();
         object.0.push(cx, source.into());
-        for &(depth, slot) in &self.copies {
-            object.0.push(cx, chain.get(depth).unwrap_or(&source).0.get(slot));
+        if source.parent().is_nil() {
+            self.copies.iter().for_each(|&(_, slot)| object.0.push(cx, source.0.get(slot)));
+        } else {
+            let chain: Vec<_> = source.chain().collect();
+            for &(depth, slot) in &self.copies {
+                object.0.push(cx, chain.get(depth).unwrap_or(&source).0.get(slot));
+            }
         }
         let is_real = |conflict: &&Conflict| conflict.is_real(cx, object);
         if self.conflicts.iter().any(|conflict| is_real(&conflict)) {
@@ -137,19 +136,45 @@ impl Planner {
 }
 
 impl Import {
-    /// The importer's next layout, and the way there.
+    /// The trait, unless it is no object.
+    #[inline]
+    pub(super) fn source<'gc: 'a, 'a>(
+        cx: Cx<'gc>,
+        import: impl Fn() -> &'a Self,
+        value: Value<'gc>,
+    ) -> Result<Object<'gc>> {
+        Object::from_value(cx, value).ok_or_else(|| {
+            let got = import().wording.brief(cx, value);
+            Fault::new(Code::TYPE, format!("`import` expects an object, but got {got}"))
+        })
+    }
+
+    /// Imports once, and keeps no plan.
+    pub(crate) fn run<'gc>(
+        &self,
+        cx: Cx<'gc>,
+        object: Object<'gc>,
+        source: Value<'gc>,
+    ) -> Result<()> {
+        let source = Self::source(cx, || self, source)?;
+        let (shape, plan) = self.plan(cx, object, source)?;
+        plan.apply(cx, || self, object, shape, source)
+    }
+
+    /// The importer's next shape, and the way there.
     pub(super) fn plan<'gc>(
         &self,
         cx: Cx<'gc>,
         object: Object<'gc>,
         source: Object<'gc>,
-    ) -> Result<(Layout, Plan)> {
+    ) -> Result<(Shape<'gc>, Plan)> {
         self.check_names(cx, source)?;
-        let mut layout = object.layout().clone();
+        let mut layout = object.layout().successor();
         let span = self.span;
         let slot = layout.next_slot();
         let selection = self.selection.clone();
         let required = declared_required(source);
+        layout.has_required |= !required.is_empty();
         layout.imports.push_back(Rc::new(Imported { slot, span, selection, required }));
         let mut planner =
             Planner { layout, plan: Plan::default(), source: slot, targets: FxHashMap::default() };
@@ -164,10 +189,19 @@ impl Import {
                 }
             };
             let via = Some(Via { slot, name: old, span });
-            let (span, self_sends) = member
-                .map_or_else(|| (span, Rc::default()), |own| (own.span, own.self_sends.clone()));
-            planner.add(Member { name, kind, span, via, self_sends });
+            planner.add(match member {
+                Some(member) if name == old => Member { kind, via, ..member.clone() },
+                _ => {
+                    equality::notice(cx, name);
+                    let self_sends = member.and_then(|own| own.self_sends.clone());
+                    Member {
+                        via,
+                        self_sends,
+                        ..Member::new(name, kind, member.map_or(span, |own| own.span))
+                    }
+                }
+            });
         }
-        Ok((planner.layout, planner.plan))
+        Ok((Shape::new(cx, planner.layout, planner.plan.copies.len()), planner.plan))
     }
 }

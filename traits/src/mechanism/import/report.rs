@@ -84,7 +84,7 @@ impl Import {
         source: Object<'gc>,
         slot: usize,
     ) -> String {
-        let members = object.layout().members().into_iter();
+        let members = object.layout().members();
         let gained =
             members.filter_map(|member| match member.via.filter(|via| via.slot == slot)? {
                 via if via.name == member.name => Some(via.name.to_string()),

@@ -53,7 +53,7 @@ fn built_in(object: Object<'_>) -> Option<Vec<Piece<'_>>> {
 
 /// The original also prints a hash code, which would differ from run to run.
 fn object<'gc>(cx: Cx<'gc>, object: Object<'gc>) -> String {
-    let names: Vec<_> = object.layout().members().iter().map(|member| member.name.name()).collect();
+    let names: Vec<_> = object.layout().members().map(|member| member.name.name()).collect();
     let tags: Vec<_> = tags::of(cx, object.into()).iter().map(|&tag| tags::name(cx, tag)).collect();
     let tags = if tags.is_empty() { String::new() } else { format!("@[{}]", tags.join(",")) };
     format!("<obj:{{{}}}{tags}>", names.join(","))

@@ -12,7 +12,7 @@ use marquetry_core::{
 use super::{define, numbers, tags::Tag};
 use crate::mechanism::object::OBJECT;
 use crate::mechanism::send::{Reach, Selector};
-use crate::mechanism::shape::Layout;
+
 use crate::mechanism::wording::Wording;
 use crate::notation::at::globals;
 
@@ -69,9 +69,9 @@ pub(crate) fn comparison<'gc>(
     Some(code!(cx => (,{Symbol::new(global)} ,left ,right)))
 }
 
-/// Makes the operators real sends if objects of a new layout have an equality of their own.
-pub(crate) fn notice(cx: Cx<'_>, layout: &Layout) {
-    if OPERATORS.iter().any(|(operator, _)| layout.member(Symbol::new(operator)).is_some()) {
+/// Makes the operators real sends if an object gets an equality of its own by this name.
+pub(crate) fn notice(cx: Cx<'_>, member: Symbol) {
+    if OPERATORS.iter().any(|(operator, _)| member.is(operator)) {
         send_from_now_on(cx);
     }
 }

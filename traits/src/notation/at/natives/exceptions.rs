@@ -54,8 +54,8 @@ fn describe<'gc>(cx: Cx<'gc>, exception: Value<'gc>, message: Value<'gc>) -> Fau
         Value::Str(text) => text.as_str().to_owned(),
         _ => cx.brief_in(message, print::style),
     };
-    let chain = Object::from_value(cx, exception).map(Object::chain).unwrap_or_default();
-    let tag = chain.into_iter().find_map(|each| tags::of(cx, each.into()).first().copied());
+    let chain = Object::from_value(cx, exception).into_iter().flat_map(Object::chain);
+    let tag = chain.flat_map(|each| tags::of(cx, each.into())).next();
     let fault = Fault::new(Code::RAISED, text);
     match tag {
         Some(tag) => fault.note(format!(

@@ -19,7 +19,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         match Object::from_value(cx, value) {
             Some(object) => [Symbol::new("super")]
                 .into_iter()
-                .chain(object.layout().members().iter().map(|own| own.name))
+                .chain(object.layout().members().map(|own| own.name))
                 .collect(),
             None => super::names(cx, value),
         }

@@ -211,7 +211,7 @@ pub(crate) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
 
 /// The tags of a value and of its parents.
 fn inherited<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
-    let chain = Object::from_value(cx, value).map(Object::chain).unwrap_or_default();
+    let chain = Vec::from_iter(Object::from_value(cx, value).into_iter().flat_map(Object::chain));
     let end = chain.last().map_or(value, |last| last.parent());
     chain.into_iter().map(Value::from).chain([end]).flat_map(|each| of(cx, each)).collect()
 }
@@ -237,7 +237,7 @@ impl<'gc> FromValue<'gc> for Tag<'gc> {
 
     /// An object that extends a tag inherits its methods.
     fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        let inherited = || Object::from_value(cx, value)?.chain().pop().map(Object::parent);
+        let inherited = || Object::from_value(cx, value)?.chain().last().map(Object::parent);
         Self::of(cx, value).or_else(|| Self::of(cx, inherited()?))
     }
 }

@@ -155,7 +155,7 @@ impl<'gc> Translator<'gc> {
                     }
                     let (code, self_sends) = this.method(name.symbol, block);
                     (definition.role, definition.self_sends) =
-                        (Role::Method(arity(&block.parameters)), self_sends);
+                        (Role::Method(arity(&block.parameters)), Some(self_sends));
                     code
                 })
             }

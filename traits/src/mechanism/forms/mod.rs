@@ -2,18 +2,17 @@
 //!
 //! A bare name of a member becomes a computed name whose subject is the object that holds it, as
 //! in Figure 7. Which names an import brings is known only once it has run, so the clauses after
-//! one are translated then, once for each shape that it leads to.
+//! one are translated then, once for each outcome that matters to them.
 
-use marquetry_core::{
-    Computed, Cx, Fault, FromValue, Library, Machine, Map, Pair, Result, Span, Step, Symbol,
-    TypeDef, Value, code,
-};
+mod rest;
+
+use marquetry_core::{Computed, Cx, Fault, Library, Map, Pair, Result, Span, Symbol, Value, code};
 use rustc_hash::FxHashSet;
 
 use super::clause::Clause;
-use super::define::{Batch, Definition, MOST_SHAPES, Role, Site};
+use super::define::{Batch, Definition, Role, Site};
 use super::library::*;
-use super::object::Object;
+
 use super::send::{Reach, Selector, setter_of};
 use super::shape::{Kind, Layout, Shape};
 use super::wording::Wording;
@@ -42,7 +41,7 @@ pub(crate) fn install(lib: Library<'_>) {
         set_send,
     );
     lib.syntax(DELEGATE, "Calls the target's method with `self` as it is here.", delegate);
-    lib.control("(%after-import object rest)", "", after_import).sees_env();
+    lib.control("(%after-import object rest)", "", rest::run).sees_env();
 }
 
 fn send<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -112,37 +111,6 @@ fn parse<'gc>(cx: Cx<'gc>, cell: Pair<'gc>) -> Result<Clause<'gc>> {
     Clause::parse(cx, cell.car(), cell.element_span(), METHOD)
 }
 
-/// The clauses after an import. Its slots are the code for each shape so far, and then the clauses
-/// and the fields of their [`Body`].
-static REST: TypeDef = TypeDef::new("<clauses>");
-
-/// Runs the rest of a body, which is translated for the names that the object now has.
-fn after_import<'gc>(
-    m: &mut Machine<'gc>,
-    object: Object<'gc>,
-    rest: Value<'gc>,
-) -> Result<Step<'gc>> {
-    let cx = m.cx();
-    let slots = REST.instance(cx, rest).map(|rest| std::array::from_fn(|slot| rest.get(slot)));
-    let (known, clauses, body) = match slots {
-        Some([Value::Map(known), clauses, start, Value::Map(declared), Value::Map(mentions)])
-            if let Some(start) = Site::from_value(cx, start) =>
-        {
-            (known, clauses, Body { cx, start, declared, mentions, layout: object.layout() })
-        }
-        _ => return Err(cx.wrong_type("%after-import", super::EMBEDDED, rest)),
-    };
-    let code = match known.get(object.shape().into()) {
-        Some(code) => code,
-        None => body.from(clauses, body.methods_again()?)?,
-    };
-    if known.len() == MOST_SHAPES {
-        known.entries().into_iter().for_each(|(shape, _)| _ = known.remove(shape));
-    }
-    known.set(cx, object.shape().into(), code);
-    Ok(m.eval(code, m.env()))
-}
-
 /// The body of an object, at its start or just after an import.
 struct Body<'gc> {
     cx: Cx<'gc>,
@@ -180,17 +148,12 @@ impl<'gc> Body<'gc> {
                     let site = Site::new(cx, import, Some(self.start));
                     let source = self.initialiser(source, &earlier);
                     let imported = cx.at(span, code!(cx => (,IMPORT_INTO ,holder ,site ,source)));
-                    let Self { start, declared, mentions, .. } = *self;
-                    let rest = [
-                        Map::new(cx).into(),
-                        cell.cdr(),
-                        start.into(),
-                        declared.into(),
-                        mentions.into(),
-                    ];
-                    steps.push(
-                        code!(cx => (,AFTER_IMPORT ,imported (quote ,{REST.make(cx, &rest)}))),
-                    );
+                    steps.push(match cell.cdr() {
+                        Value::Nil if self.mentions.is_empty() => imported,
+                        clauses => {
+                            code!(cx => (,AFTER_IMPORT ,imported ,{rest::new(self, clauses)}))
+                        }
+                    });
                     return Ok(code!(cx => (begin ,@steps)));
                 }
             }
@@ -233,6 +196,9 @@ impl<'gc> Body<'gc> {
     fn initialiser(&self, cell: Pair<'gc>, earlier: &FxHashSet<Symbol>) -> Value<'gc> {
         let cx = self.cx;
         let exists = |name: &Symbol| earlier.contains(name) || self.layout.member(*name).is_some();
+        if cell.car().as_symbol().is_some_and(|name| !name.is("self") && !exists(&name)) {
+            return cx.expression_in(cell);
+        }
         let names = Mentions::of(cell.car()).names.into_iter().filter(exists);
         let code = self.close_over(names, code!(cx => (,{cx.expression_in(cell)})));
         code!(cx => (let ((,{Value::symbol("self")} ,{Value::symbol(HOLDER)})) . ,code))
@@ -266,7 +232,7 @@ impl<'gc> Body<'gc> {
             name,
             span,
             role: Role::Method((required, most)),
-            self_sends: self_sends.into(),
+            self_sends: (!self_sends.is_empty()).then(|| self_sends.into()),
         };
         Ok(self.define(definition, cx.lambda(Some(name), span, formals, body), replaces))
     }
