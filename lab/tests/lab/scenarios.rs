@@ -96,7 +96,7 @@ fn a_parts_name_in_a_body_is_that_part_in_every_composition() {
         (part Both (uses Inner) (method y () (ask (instantiate Inner) x)))
         (compose Outer) (compose (combine Outer (exclude Both x))) (compose Outer)
         (expect (ask (instantiate (self inner)) x) 1)
-        (expect (ask (self twin) x) 0)
+        (expect (ask (self twin) x) 0) (expect (list (self twin)) '(<instance>))
         (expect (self hidden 3) 3)
         (expect (ask (instantiate Both) y) 1))"#]);
 }
