@@ -71,6 +71,15 @@ fn up_moves_within_an_unfinished_entry() {
 }
 
 #[test]
+fn a_terminal_without_editing_prompts_for_further_lines() {
+    let sandbox = Sandbox::with(&[]);
+    let mut command = sandbox.command(&[]);
+    command.env("TERM", "dumb");
+    let mut terminal = Terminal(spawn_command(command, Some(PATIENCE_MS)).unwrap());
+    terminal.sees("mq> ").types("(* 6\r").sees("... ").types("7)\r").sees("42");
+}
+
+#[test]
 fn ctrl_c_stops_an_evaluation_and_keeps_the_definitions() {
     let sandbox = Sandbox::with(&[]);
     let mut terminal = Terminal::repl(&sandbox);

@@ -48,11 +48,17 @@ impl Editing {
 /// An unfinished entry stays in the editor, so that all its lines can still be changed.
 impl Validator for Editing {
     fn validate(&self, typed: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
-        Ok(match self.is_unfinished(typed.input()) {
+        Ok(match can_edit() && self.is_unfinished(typed.input()) {
             true => ValidationResult::Incomplete,
             false => ValidationResult::Valid(None),
         })
     }
+}
+
+/// On these terminals the editor only reads lines, so further ones are better off with a prompt.
+fn can_edit() -> bool {
+    let name = std::env::var("TERM").unwrap_or_default().to_lowercase();
+    !["dumb", "cons25", "emacs"].contains(&name.as_str())
 }
 
 /// What an empty last line shows, since the editor has no prompt for further lines.
