@@ -76,8 +76,10 @@ impl Findings {
                 marquetry_lab::check(cx, program.forms, &loaded(cx, notation, program.forms))
             });
             for mut found in scenarios.err().into_iter().flat_map(resolved) {
-                // A model in another file on the command line may know the name.
-                found.warning |= found.code == Code::UNKNOWN_NAME;
+                // A model in another file on the command line may know the name, unless it is
+                // that of a part's own member.
+                found.warning |=
+                    found.code == Code::UNKNOWN_NAME && !found.message.starts_with("`own`");
                 diagnostics.push(found);
             }
         }

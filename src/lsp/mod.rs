@@ -1,7 +1,7 @@
 //! `marquetry lsp`: a language server for every notation. It reads programs and never runs them.
 //!
-//! The few shapes of the protocol that it needs are written as JSON. A crate with types for all of
-//! them would add more to the first build than the whole server does.
+//! The few shapes of the protocol that it needs are written as JSON, which spares the first build a
+//! crate with types for all of them.
 
 mod builtins;
 mod diagnostics;

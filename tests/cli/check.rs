@@ -43,12 +43,14 @@ fn scenarios_are_checked_against_the_models_that_a_file_loads() {
     let twisted = "(scenario \"s\" (part A) (compose (twist (combine A))))";
     let sandbox = Sandbox::with(&[
         ("wrong.mq", "(scenario \"s\" (part A) (compose B))"),
+        ("own.mq", "(scenario \"s\" (part A (init (own m))) (compose A))"),
         ("alone.mq", twisted),
         ("whole.mq", &format!("(load \"lib/all.mq\") {twisted}")),
         ("lib/all.mq", "(exit 3) (require \"m.mq\") (load \"../whole.mq\")"),
         ("lib/m.mq", "(define-model m (extends mixins) (twist (part) part))"),
     ]);
     sandbox.run(&["check", "wrong.mq"]).says(1, &["error[unbound]: no part is called `B`"]);
+    sandbox.run(&["check", "own.mq"]).says(1, &["error[unknown-name]"]);
     sandbox.run(&["check", "alone.mq"]).says(0, &["warning[unknown-name]", "`twist`"]);
     assert_eq!(sandbox.run(&["check", "whole.mq"]).output(), "");
 }
