@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use marquetry_core::{Host, Machine, Result, Step, Tuple, Value};
 
-use super::constraint::{self, Progress, Relation, Sort};
+use super::constraint::{self, Relation, Sort};
 use super::cycle::Reason;
 use super::derivation::Rule;
 use super::instance::{Discipline, Instance};
@@ -25,6 +25,9 @@ pub(crate) fn close<'gc>(
     };
     let instance = Instance::new(m.cx(), mixin, "close", discipline)?;
     let closing = Closing { mixin, strategy, instance };
+    if !strategy.has_hooks() && !instance.planned().plan().is_constrained {
+        return closing.finish(m, Value::Nil, Value::Nil);
+    }
     match mixin.0.get(slot::CONSTRAINED).as_tuple().map(|known| [0, 1, 2].map(|at| known.get(at))) {
         Some([under, relation, leftover]) if under == strategy.into() => {
             closing.finish(m, relation, leftover)
@@ -127,11 +130,9 @@ impl<'gc> Closing<'gc> {
         leftover: Value<'gc>,
     ) -> Result<Step<'gc>> {
         let (cx, Self { mixin, strategy, instance }) = (m.cx(), self);
-        let progress = relation.host().map(|own| Progress::new(own, instance.bindings()));
-        instance.constrain(cx, progress);
-        let values = [mixin.term().into(), instance.into(), leftover];
-        let closed =
-            Mixin::new(cx, m.here(), mixin.0.get(slot::INTERFACE), Operator::Close, &values);
+
+        instance.constrain(cx, relation);
+        let closed = mixin.closed(cx, m.here(), instance, leftover);
         super::projection::prepare(cx, closed, instance.planned().plan().key)?;
         cx.trace("close", || format!("{} under `{}`", cx.brief(mixin.into()), strategy.name()));
         if let Some(derivation) = instance.state().demands.derivation.get() {

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, Library, Machine, Pair, Primitive, Rest, Result, Span, Step, Symbol, Value,
-    code, kit::Global, list,
+    Code, Cx, Fault, Library, Machine, Pair, Primitive, Rest, Result, Root, Span, Step, Symbol,
+    Value, code, kit::Global, list,
 };
 
 use super::constraint::{Declared, Sort};
@@ -117,8 +117,8 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
         if DEFINITIONS.contains(&word) {
             let role = if word.starts_with("local") { Role::Local } else { Role::Export };
             let (computational, submixin) = (word.ends_with("-do"), word == "submixin");
-            let usage = format!("({keyword} name value)");
-            let [name, value] = cx.exactly(rest, &usage).map_err(|own| own.at(span))?;
+            let malformed = |_| Fault::malformed(&format!("({keyword} name value)")).at(span);
+            let [name, value] = cx.exactly(rest, "").map_err(malformed)?;
             let component = Component::new(role, cx.name_in(name)?, place(name));
             let value = if here.is_some() { value.car() } else { cx.expression_in(value) };
             components.push((Component { computational, submixin, ..component }, value));
@@ -181,19 +181,20 @@ pub(crate) fn structure_of<'gc>(cx: Cx<'gc>, shape: Shape, values: Vec<Value<'gc
     });
     let functions = cx.list(functions);
     let shape = shape.value(cx);
-    let make = Primitive::control(
-        cx,
-        "mixin",
-        |m: &mut Machine<'gc>, shape: Value<'gc>, code: Rest<Value<'gc>>| {
-            let misused = || Fault::new(Code::TYPE, "only the `mixin` form can make this call");
-            shape
-                .host::<Rc<Shape>>()
-                .filter(|own| own.components.len() == code.len())
-                .ok_or_else(misused)?;
-            Ok(Step::value(Mixin::structure(m.cx(), m.here(), shape, &code)))
-        },
-    );
+    static MAKE: Root = Root::new();
+    let make = MAKE.get_or(cx, || Primitive::control(cx, "mixin", from_shape).into());
     code!(cx => (,make (quote ,shape) . ,functions))
+}
+
+fn from_shape<'gc>(
+    m: &mut Machine<'gc>,
+    shape: Value<'gc>,
+    code: Rest<Value<'gc>>,
+) -> Result<Step<'gc>> {
+    if shape.host::<Rc<Shape>>().is_none_or(|own| own.components.len() != code.len()) {
+        return Err(Fault::new(Code::TYPE, "only the `mixin` form can make this call"));
+    }
+    Ok(Step::value(Mixin::structure(m.cx(), m.here(), shape, &code)))
 }
 
 /// Gives a `lambda` the name of its component, for backtraces.

@@ -1,7 +1,7 @@
 //! How the code of a component reads its siblings.
 
 use marquetry_core::{
-    Code, Computed, Cx, Fault, FromValue, Intrinsic, Machine, Primitive, Result, Span, Step,
+    Code, Computed, Cx, Fault, FromValue, Intrinsic, Machine, Primitive, Result, Root, Span, Step,
     Symbol, Tuple, TypeDef, Value, code,
 };
 
@@ -60,11 +60,11 @@ impl<'gc> Frame<'gc> {
 
 /// The getter of the sibling at an index of a frame.
 pub(crate) fn reader<'gc>(cx: Cx<'gc>, index: usize) -> Value<'gc> {
-    Primitive::control(cx, "sibling", move |m: &mut Machine<'gc>, frame: Frame<'gc>| {
-        frame.read(m, index)
-    })
-    .intrinsic(Intrinsic::Field(FRAME.get(cx), (READ + index) as u32))
-    .into()
+    static FIRST: [Root; 16] = [const { Root::new() }; 16];
+    let read = move |m: &mut Machine<'gc>, frame: Frame<'gc>| frame.read(m, index);
+    let field = Intrinsic::Field(FRAME.get(cx), (READ + index) as u32);
+    let make = || Primitive::control(cx, "sibling", read).intrinsic(field).into();
+    FIRST.get(index).map_or_else(make, |shared| shared.get_or(cx, make))
 }
 
 /// The code of a function from a frame to the value of an expression that sees `names`.

@@ -2,6 +2,7 @@
 
 use marquetry_core::{Code, Computed, Cx, Env, Fault, Result, Span, Symbol, Value, kit::atoms};
 use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
 
 use super::frame::{function_of_frame, reader};
 use super::interface::{Interface, in_words};
@@ -24,7 +25,7 @@ pub(crate) struct Tie {
     pub(crate) name: Symbol,
     pub(crate) span: Span,
     /// The identifiers that were deferred under the name. Each is bound to the target.
-    pub(crate) ids: Vec<usize>,
+    pub(crate) ids: SmallVec<[usize; 2]>,
     pub(crate) target: Target,
 }
 
@@ -33,7 +34,15 @@ pub(crate) enum Target {
     /// With the identifiers that it mentions. Its code is `(lambda-expression . environment)`.
     Expression(Vec<usize>),
     /// With the exports that it can read.
-    Function(Interface),
+    Function(Box<Interface>),
+}
+
+impl Tie {
+    /// Its size, in changes to an interface.
+    fn weight(&self) -> usize {
+        let interface = if let Target::Function(_) = self.target { 6 } else { 0 };
+        1 + interface + (self.ids.len() + self.target.uses().len()) / 8
+    }
 }
 
 impl Target {
@@ -55,10 +64,10 @@ pub(crate) fn freeze<'gc>(
     tyings: &[(Symbol, Span, Tying<'gc>)],
 ) -> Result<Mixin<'gc>> {
     let before = mixin.interface();
-    let (mut after, mut ties) = (before.clone(), Vec::new());
-    let mut values = vec![mixin.term().into()];
+    let (mut after, mut ties) = (before.clone(), Vec::with_capacity(tyings.len()));
+    let mut values: SmallVec<[_; 8]> = smallvec![mixin.term().into()];
     for &(name, place, tying) in tyings {
-        let ids: Vec<_> = after.hole(name).iter().map(|member| member.id).collect();
+        let ids: SmallVec<_> = after.hole(name).iter().map(|member| member.id).collect();
         if ids.is_empty() {
             if !before.hole(name).is_empty() {
                 let message = format!("this freeze ties `{name}` twice");
@@ -74,7 +83,7 @@ pub(crate) fn freeze<'gc>(
                 let absent = || before.no_export(&format!("tie `{name}` to"), export).at(place);
                 (Target::Export(export, before.export(export).ok_or_else(absent)?.id), Value::Nil)
             }
-            Tying::Function(function) => (Target::Function(before.clone()), function),
+            Tying::Function(function) => (Target::Function(Box::new(before.clone())), function),
             Tying::Expression(expression, env) => {
                 let (names, used) = exports_in(cx, before, expression);
                 let function = function_of_frame(cx, name, place, names, expression);
@@ -85,7 +94,7 @@ pub(crate) fn freeze<'gc>(
         values.push(code);
     }
     cx.trace("freeze", || in_words(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
-    let changes = ties.iter().map(|tie| 1 + (tie.ids.len() + tie.target.uses().len()) / 8).sum();
+    let changes = ties.iter().map(Tie::weight).sum();
     Ok(Mixin::derived(cx, span, (after, changes), Operator::Freeze(ties), &values))
 }
 

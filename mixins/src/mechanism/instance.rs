@@ -6,8 +6,9 @@ use std::rc::Rc;
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, code,
 };
+use smallvec::{SmallVec, smallvec};
 
-use super::constraint::{Progress, Sort};
+use super::constraint::{Progress, Relation, Sort};
 use super::cycle::Reason;
 use super::frame::FRAME;
 use super::interface::{MOST_NAMES, in_words};
@@ -33,22 +34,24 @@ pub(crate) enum Discipline {
 pub(crate) struct State {
     pub(crate) discipline: Discipline,
     /// For each location, zero unless the heap maps it to `error`.
-    pub(crate) marks: RefCell<Vec<u32>>,
+    pub(crate) marks: RefCell<SmallVec<[u32; 24]>>,
     /// This instance's part of the global constraint Π.
-    pub(crate) progress: RefCell<Option<Progress>>,
+    pub(crate) progress: RefCell<Option<Box<Progress>>>,
     pub(crate) demands: Rc<Demands>,
     pub(crate) label: OnceCell<Box<Label>>,
 }
 
 static INSTANCE: TypeDef = TypeDef::new("<instance>");
 
-/// Its slots are the state, the plan, the values and the frame of each part.
+/// Its slots are the state, the plan, the relation, the values and the frame of each part.
 #[derive(Clone, Copy)]
 pub(crate) struct Instance<'gc>(Tuple<'gc>);
 
 const STATE: usize = 0;
 const PLAN: usize = 1;
-const VALUES: usize = 2;
+/// Kept only so that its weight counts for as long as the state shares it.
+const RELATION: usize = 2;
+const VALUES: usize = 3;
 
 impl<'gc> Instance<'gc> {
     /// Fresh locations for a mixin without holes. `verb` is the operator, for the error.
@@ -58,21 +61,21 @@ impl<'gc> Instance<'gc> {
         verb: &str,
         discipline: Discipline,
     ) -> Result<Self> {
+        if mixin.interface().has_holes() {
+            return Err(unresolved(mixin, verb));
+        }
         let planned = Planned::of(cx, mixin)?;
         let plan = planned.plan();
-        if mixin.interface().has_holes() {
-            return Err(unresolved(mixin, &plan.bindings, verb));
-        }
         let size = plan.bindings.len();
         let state = State {
             discipline,
-            marks: RefCell::new(vec![0; Sort::ALL.len() * size]),
+            marks: RefCell::new(smallvec![0; Sort::ALL.len() * size]),
             progress: RefCell::new(None),
             demands: cx.extension(),
             label: OnceCell::new(),
         };
         let state = Host::new(cx, state).weigh(cx, size_of::<State>() + 12 * size);
-        let slots = [state.into(), planned.0.into()];
+        let slots = [state.into(), planned.0.into(), Value::Nil];
         Ok(Self(unset(cx, INSTANCE.get(cx), &slots, size + plan.parts.len())))
     }
 
@@ -84,11 +87,15 @@ impl<'gc> Instance<'gc> {
         self.0.get(STATE).host().expect("an instance starts with its state")
     }
 
-    /// Gives it its part of the global constraint, if there is any.
-    pub(crate) fn constrain(self, cx: Cx<'gc>, progress: Option<Progress>) {
-        if let (Some(progress), Some(state)) = (progress, self.0.get(STATE).as_host()) {
+    /// Gives it its part of the global constraint: a [`Relation`] on the heap, or `()` for none.
+    pub(crate) fn constrain(self, cx: Cx<'gc>, relation: Value<'gc>) {
+        if let (Some(own), Some(state)) =
+            (relation.host::<Rc<Relation>>(), self.0.get(STATE).as_host())
+        {
+            let progress = Progress::new(own, self.bindings());
             state.weigh(cx, size_of::<State>() + 12 * self.bindings().len() + progress.bytes());
-            self.state().progress.replace(Some(progress));
+            self.state().progress.replace(Some(Box::new(progress)));
+            self.0.set(cx, RELATION, relation);
         }
     }
 
@@ -134,8 +141,9 @@ impl<'gc> Instance<'gc> {
         else {
             unreachable!("an instance has no holes")
         };
-        let (cx, term) = (m.cx(), self.planned().term(part));
-        let (place, frame) = (self.planned().plan().parts[part], self.frame(cx, part));
+        let (cx, planned) = (m.cx(), self.planned());
+        let (term, place, frame) =
+            (planned.term(part), planned.plan().parts[part], self.frame(cx, part));
         let code = match term.node().operator {
             Operator::Freeze(_) => term.get(place.tie + 1),
             _ => term.get(id - place.base),
@@ -160,36 +168,38 @@ impl<'gc> Instance<'gc> {
 
 fn unset<'gc>(cx: Cx<'gc>, ty: Type, head: &[Value<'gc>], count: usize) -> Tuple<'gc> {
     let tuple = Tuple::with_capacity(cx, ty, head.len() + count);
-    let values = head.iter().copied().chain(std::iter::repeat_n(Value::Unset, count));
-    values.for_each(|value| tuple.push(cx, value));
+    head.iter().for_each(|&value| tuple.push(cx, value));
+    (0..count).for_each(|_| tuple.push(cx, Value::Unset));
     tuple
 }
 
-fn unresolved(mixin: Mixin<'_>, bindings: &[Binding], verb: &str) -> Fault {
+fn unresolved(mixin: Mixin<'_>, verb: &str) -> Fault {
     let (interface, holes) = (mixin.interface(), mixin.holes());
-    let message = format!("cannot `{verb}` a mixin that still defers {}", in_words(&holes));
+    let message = ["cannot `", verb, "` a mixin that still defers ", &in_words(&holes)].concat();
+    let mut fault = Fault::new(Code::UNRESOLVED, message);
     let members =
-        holes.iter().flat_map(|&name| interface.hole(name).into_iter().zip([name; MOST_NAMES]));
-    let fault = members.take(MOST_NAMES).fold(
-        Fault::new(Code::UNRESOLVED, message),
-        |fault, (hole, name)| {
-            let declared = bindings[hole.id].component.name;
-            let alias = if declared == name { String::new() } else { format!(", as `{declared}`") };
-            fault.related(hole.span, format!("`{name}` is declared here{alias}"))
-        },
-    );
+        holes.iter().flat_map(|&name| interface.hole(name).into_iter().map(move |own| (name, own)));
+    for (name, hole) in members.take(MOST_NAMES) {
+        let declared = mixin.term().component(hole.id).name;
+        let alias = if declared == name { String::new() } else { format!(", as `{declared}`") };
+        fault =
+            fault.related(hole.span, ["`", &name.name(), "` is declared here", &alias].concat());
+    }
     let (defined, missing): (Vec<_>, Vec<_>) =
         holes.iter().partition(|&&name| interface.export(name).is_some());
-    let hints = [
-        (defined, "it defines", "too, but a sum ties nothing: `freeze` does"),
-        (missing, "sum it with a mixin that defines", "and then `freeze`"),
-    ];
-    hints
-        .iter()
-        .filter(|(names, ..)| !names.is_empty())
-        .fold(fault, |fault, (names, start, end)| {
-            fault.hint(format!("{start} {} {end}", in_words(names)))
-        })
+    if !defined.is_empty() {
+        fault = fault.hint(
+            ["it defines ", &in_words(&defined), " too, but a sum ties nothing: `freeze` does"]
+                .concat(),
+        );
+    }
+    if !missing.is_empty() {
+        fault = fault.hint(
+            ["sum it with a mixin that defines ", &in_words(&missing), " and then `freeze`"]
+                .concat(),
+        );
+    }
+    fault
 }
 
 impl<'gc> From<Instance<'gc>> for Value<'gc> {

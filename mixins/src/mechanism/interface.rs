@@ -2,118 +2,107 @@
 
 use std::rc::Rc;
 
-use marquetry_core::{Code, Fault, Result, Span, Symbol, kit::listed};
+use marquetry_core::{Code, Fault, Result, Symbol, kit::listed};
+use smallvec::SmallVec;
 
-/// A B-tree, because a change copies a third of what it would in a hash trie.
-type Table<T> = im::GenericOrdMap<Symbol, T, im::shared_ptr::RcK>;
-
-/// An identifier, and the place that gave it its name.
-#[derive(Clone, Copy)]
-pub(crate) struct Member {
-    pub(crate) id: usize,
-    pub(crate) span: Span,
-}
-
-impl Member {
-    fn shifted(self, by: usize) -> Self {
-        Self { id: self.id.wrapping_add(by), ..self }
-    }
-}
+use super::assignment::Assignment;
+pub(crate) use super::assignment::Member;
 
 /// Identifiers are numbered in textual order, left operand first.
 #[derive(Clone, Default)]
 pub(crate) struct Interface {
     /// The number of identifiers.
     pub(crate) size: usize,
-    /// Added to every stored identifier, so that a sum renumbers its larger operand for free.
-    shift: usize,
     /// The output assignment o.
-    exports: Table<Member>,
+    exports: Assignment,
     /// The input assignment ι, from each name to the identifiers that share it.
-    holes: Table<im::Vector<Member>>,
-    /// The number of identifiers in `holes`.
-    deferred: usize,
+    holes: Assignment,
     /// Type components as they were written. They never clash and are never holes.
-    pub(crate) types: Table<Rc<str>>,
+    pub(crate) types: im::GenericOrdMap<Symbol, Rc<str>, im::shared_ptr::RcK>,
 }
 
 impl Interface {
     pub(crate) fn export(&self, name: Symbol) -> Option<Member> {
-        self.exports.get(&name).map(|member| member.shifted(self.shift))
+        self.exports.any(name)
     }
 
     /// The identifiers that are deferred under a name.
-    pub(crate) fn hole(&self, name: Symbol) -> Vec<Member> {
-        let members = self.holes.get(&name).into_iter().flatten();
-        let mut members: Vec<_> = members.map(|member| member.shifted(self.shift)).collect();
-        members.sort_by_key(|member| member.id);
-        members
+    pub(crate) fn hole(&self, name: Symbol) -> SmallVec<[Member; 2]> {
+        self.holes.all(name)
     }
 
     pub(crate) fn has_holes(&self) -> bool {
-        self.deferred > 0
+        self.holes.len() > 0
     }
 
     /// The exports, in textual order.
     pub(crate) fn exports(&self) -> Vec<(Symbol, usize)> {
-        let all = self.exports.iter().map(|(&name, own)| (name, own.shifted(self.shift).id));
-        let mut exports: Vec<_> = all.collect();
-        exports.sort_by(|a, b| a.1.cmp(&b.1).then_with(|| a.0.name().cmp(&b.0.name())));
-        exports
+        self.exports.firsts()
     }
 
     pub(crate) fn export_names(&self) -> Vec<Symbol> {
-        self.exports().into_iter().map(|(name, _)| name).collect()
+        self.exports().iter().map(|&(name, _)| name).collect()
     }
 
     /// The deferred names, in textual order.
     pub(crate) fn holes(&self) -> Vec<Symbol> {
-        let mut names: Vec<_> = self.holes.keys().copied().collect();
-        names.sort_by_cached_key(|&name| self.hole(name)[0].id);
-        names
+        self.holes.firsts().iter().map(|&(name, _)| name).collect()
     }
 
-    /// Adds an export, and returns the one that had the name before.
+    /// Adds an export, unless the name is taken: then it returns the one that has it.
     pub(crate) fn add_export(&mut self, name: Symbol, member: Member) -> Option<Member> {
-        let before = self.exports.insert(name, member.shifted(self.shift.wrapping_neg()));
-        before.map(|member| member.shifted(self.shift))
+        let before = self.export(name);
+        if before.is_none() {
+            self.exports.add(name, member);
+        }
+        before
     }
 
     pub(crate) fn add_hole(&mut self, name: Symbol, member: Member) {
-        self.holes.entry(name).or_default().push_back(member.shifted(self.shift.wrapping_neg()));
-        self.deferred += 1;
+        self.holes.add(name, member);
     }
 
     pub(crate) fn remove_export(&mut self, name: Symbol) {
-        self.exports.remove(&name);
+        self.exports.remove(name);
     }
 
     pub(crate) fn remove_hole(&mut self, name: Symbol) {
-        self.deferred -= self.holes.remove(&name).map_or(0, |members| members.len());
+        self.holes.remove(name);
     }
 
     /// How many entries it has, which is what a sum with a larger one costs.
     pub(crate) fn entries(&self) -> usize {
-        self.exports.len() + self.deferred + self.types.len()
+        self.exports.len() + self.holes.len() + self.types.len()
+    }
+
+    /// Whether it has no memory but its own.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.exports.is_flat() && self.holes.is_flat() && self.types.is_empty()
     }
 
     /// `ι₁ + ι₂` and `o₁ + o₂`, in time for the smaller operand.
     pub(crate) fn sum(left: &Self, right: &Self) -> Result<Self> {
         let (mut sum, smaller, shift) = if left.entries() >= right.entries() {
-            (left.clone(), right, right.shift.wrapping_add(left.size))
+            (left.clone(), right, left.size)
         } else {
-            (Self { shift: right.shift.wrapping_add(left.size), ..right.clone() }, left, left.shift)
+            let mut sum = right.clone();
+            for side in [&mut sum.exports, &mut sum.holes] {
+                side.shift += left.size;
+            }
+            (sum, left, 0)
         };
         sum.size = left.size + right.size;
-        for (&name, member) in &smaller.exports {
-            if sum.add_export(name, member.shifted(shift)).is_some() {
-                return Err(clashes(left, right));
-            }
+        let (moved, mut is_clash) = (|own: Member| Member { id: own.id + shift, ..own }, false);
+        smaller
+            .exports
+            .for_each(|name, own| is_clash |= sum.add_export(name, moved(own)).is_some());
+        if is_clash {
+            return Err(clashes(left, right));
         }
-        for (&name, members) in &smaller.holes {
-            members.iter().for_each(|member| sum.add_hole(name, member.shifted(shift)));
+        smaller.holes.for_each(|name, own| sum.add_hole(name, moved(own)));
+        if !smaller.types.is_empty() {
+            sum.types = left.types.clone().union(right.types.clone());
         }
-        sum.types = left.types.clone().union(right.types.clone());
         Ok(sum)
     }
 
@@ -138,26 +127,31 @@ impl Interface {
     }
 }
 
-fn absent(verb: &str, name: Symbol, has: &str, present: Vec<Symbol>) -> Fault {
-    Fault::new(Code::UNKNOWN_NAME, format!("cannot {verb} `{name}`: the mixin {has} no such name"))
-        .note(format!("it {has} {}", in_words(&present)))
-        .suggest(name, present)
+// A search refuses compositions by the thousand, so these messages are joined and not formatted.
+
+fn absent(verb: &str, name: Symbol, has: &str, mut present: Vec<Symbol>) -> Fault {
+    let name = name.name();
+    let message = ["cannot ", verb, " `", &name, "`: the mixin ", has, " no such name"].concat();
+    let fault = Fault::new(Code::UNKNOWN_NAME, message)
+        .note(["it ", has, " ", &in_words(&present)].concat());
+    // Only its case can be a slip in so short a name.
+    present
+        .retain(|own| name.len() > 2 || !name.is_ascii() || own.name().eq_ignore_ascii_case(&name));
+    if present.is_empty() { fault } else { fault.suggest(name, present) }
 }
 
 fn clashes(left: &Interface, right: &Interface) -> Fault {
     let mut names = left.export_names();
     names.retain(|&name| right.export(name).is_some());
-    let message = format!("both operands of this sum define {}", in_words(&names));
-    let fault = Fault::new(Code::NAME_CLASH, message).labelled("summed here");
-    let sides = names.iter().take(MOST_NAMES).flat_map(|&name| {
-        [(left, "left"), (right, "right")].map(|(operand, side)| {
+    let message = ["both operands of this sum define ", &in_words(&names)].concat();
+    let mut fault = Fault::new(Code::NAME_CLASH, message).labelled("summed here");
+    for &name in names.iter().take(MOST_NAMES) {
+        for (operand, side) in [(left, "the left"), (right, "the right")] {
             let span = operand.export(name).map(|member| member.span).unwrap_or_default();
-            (span, format!("the {side} operand's `{name}`"))
-        })
-    });
-    sides
-        .fold(fault, |fault, (span, text)| fault.related(span, text))
-        .hint("`hide` or `rename` the name in one operand before the sum")
+            fault = fault.related(span, [side, " operand's `", &name.name(), "`"].concat());
+        }
+    }
+    fault.hint("`hide` or `rename` the name in one operand before the sum")
 }
 
 /// How many names a message lists.
@@ -165,5 +159,9 @@ pub(crate) const MOST_NAMES: usize = 20;
 
 /// Names for a message.
 pub(crate) fn in_words(names: &[Symbol]) -> String {
-    listed(names).quoted().at_most(MOST_NAMES).to_string()
+    match names {
+        [only] => ["`", &only.name(), "`"].concat(),
+        [one, other] => ["`", &one.name(), "` and `", &other.name(), "`"].concat(),
+        _ => listed(names).quoted().at_most(MOST_NAMES).to_string(),
+    }
 }

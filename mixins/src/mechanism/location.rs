@@ -30,9 +30,9 @@ impl<'gc> Location<'gc> {
     }
 
     fn value(self) -> Option<Value<'gc>> {
+        let value = self.instance.value(self.id)?;
         let progress = self.instance.state().progress.borrow();
-        let reached = progress.as_ref().is_none_or(|own| own.is_done(self.sort, self.id));
-        self.instance.value(self.id).filter(|_| reached)
+        progress.as_ref().is_none_or(|own| own.is_done(self.sort, self.id)).then_some(value)
     }
 
     fn index(self) -> usize {
@@ -42,10 +42,10 @@ impl<'gc> Location<'gc> {
     /// What [`Self::mark`] would write now. A mark on an access lapses when a trigger set is
     /// discharged, because the demanded component is not under evaluation while its set runs.
     fn stamp(self) -> u32 {
-        match &*self.instance.state().progress.borrow() {
-            Some(progress) if self.sort != Sort::Ordinary => 1 + progress.discharged(),
-            _ => 1,
+        if self.sort == Sort::Ordinary {
+            return 1;
         }
+        1 + self.instance.state().progress.borrow().as_ref().map_or(0, |own| own.discharged())
     }
 
     /// Maps the location to `error`, or restores it.
@@ -230,8 +230,9 @@ fn prerequisite<'gc>(
     let (cx, state) = (m.cx(), location.instance.state());
     let mut stack = state.demands.stack.borrow_mut();
     let Demand { link, phase, .. } = stack.last_mut().expect("a demand is in progress");
-    let schedule = state.demands.schedule.borrow();
-    while matches!(phase, Phase::Triggering(_)) || location.value().is_none() {
+    let (schedule, is_constrained) =
+        (state.demands.schedule.borrow(), state.progress.borrow().is_some());
+    while is_constrained && (matches!(phase, Phase::Triggering(_)) || location.value().is_none()) {
         let mut constraint = state.progress.borrow_mut();
         let Some(progress) = &mut *constraint else { break };
         match phase {

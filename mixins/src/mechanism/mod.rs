@@ -1,5 +1,6 @@
 //! The mixin structure with its operators, lazy instances, and [`effects`].
 
+mod assignment;
 pub(crate) mod close;
 pub(crate) mod constraint;
 pub(crate) mod cycle;

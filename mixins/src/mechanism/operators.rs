@@ -90,7 +90,11 @@ fn rename_types<'a>(
     for (old, _) in pairs.clone() {
         after.types.remove(old);
     }
-    after.types.extend(pairs.filter_map(|(old, new)| Some((*new, before.types.get(old)?.clone()))));
+    if !before.types.is_empty() {
+        after
+            .types
+            .extend(pairs.filter_map(|(old, new)| Some((*new, before.types.get(old)?.clone()))));
+    }
     |name| before.types.contains_key(&name)
 }
 

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use marquetry_core::{Cx, Host, Key, Result, Span, Tuple, Value};
+use marquetry_core::{Cx, Host, Key, Result, Span, Tuple, Type, Value};
+use smallvec::{SmallVec, smallvec};
 
 use super::freeze::{Target, Tie};
 use super::structure::{Component, Mixin, Operator, Role, Term, slot};
@@ -11,9 +12,11 @@ use super::structure::{Component, Mixin, Operator, Role, Term, slot};
 pub(crate) struct Plan {
     /// One for each identifier.
     pub(crate) bindings: Vec<Binding>,
-    pub(crate) parts: Vec<Part>,
+    pub(crate) parts: SmallVec<[Part; 4]>,
     /// The structures, closed mixins and sums, operands first.
-    pub(crate) steps: Vec<Stage>,
+    pub(crate) steps: SmallVec<[Stage; 4]>,
+    /// Whether any part comes with a constraint of its own.
+    pub(crate) is_constrained: bool,
     /// Shared by everything closed from this plan, so that one projection site suits them all.
     pub(crate) key: Key,
 }
@@ -82,13 +85,15 @@ impl<'gc> Planned<'gc> {
         cx.reserve(bytes)?;
         let plan = Plan {
             bindings: Vec::with_capacity(root.size),
-            parts: Vec::new(),
-            steps: Vec::new(),
+            parts: SmallVec::new(),
+            steps: SmallVec::new(),
+            is_constrained: false,
             key: cx.fresh_key(),
         };
-        let terms = cx.tuple(&[Value::Nil]);
-        let mut planner = Planner { cx, plan, terms, held: vec![false; root.size] };
-        let mut pending = vec![(mixin.term(), None)];
+        let terms = Tuple::with_capacity(cx, Type::TUPLE, 1 + root.operators.min(4));
+        terms.push(cx, Value::Nil);
+        let mut planner = Planner { cx, plan, terms, held: smallvec![false; root.size] };
+        let mut pending: SmallVec<[_; 16]> = smallvec![(mixin.term(), None)];
         while let Some((term, base)) = pending.pop() {
             cx.poll()?;
             match (base, &term.node().operator) {
@@ -96,7 +101,7 @@ impl<'gc> Planned<'gc> {
                 (None, Operator::Structure(_) | Operator::Close) => planner.leaf(term),
                 (None, _) => {
                     pending.push((term, Some(planner.plan.bindings.len())));
-                    pending.extend(term.operands().rev().map(|operand| (operand, None)));
+                    term.operands().rev().for_each(|operand| pending.push((operand, None)));
                 }
             }
         }
@@ -105,7 +110,7 @@ impl<'gc> Planned<'gc> {
             mixin.exports().into_iter().for_each(|(_, id)| held[id] = true);
             plan.bindings.iter_mut().zip(held).for_each(|(own, held)| own.dropped &= !held);
         }
-        terms.set(cx, 0, Host::new(cx, Rc::new(plan)).weigh(cx, bytes).into());
+        terms.set(cx, 0, Host::new(cx, Rc::new(plan)).weigh(cx, size_of::<Plan>() + bytes).into());
         mixin.0.set(cx, slot::PLAN, terms.into());
         Ok(Self(terms))
     }
@@ -116,7 +121,7 @@ struct Planner<'gc> {
     plan: Plan,
     terms: Tuple<'gc>,
     /// Whether each identifier outlives the deletion of one of its names.
-    held: Vec<bool>,
+    held: SmallVec<[bool; 16]>,
 }
 
 impl<'gc> Planner<'gc> {
@@ -130,6 +135,7 @@ impl<'gc> Planner<'gc> {
         let part = self.part(term, self.plan.bindings.len(), 0);
         self.plan.steps.push(Stage::Part(part));
         if let Operator::Structure(shape) = &term.node().operator {
+            self.plan.is_constrained |= !shape.declared.is_empty();
             self.plan.bindings.extend(shape.components.iter().map(|component| Binding {
                 component: component.clone(),
                 definition: match component.role {
@@ -139,6 +145,7 @@ impl<'gc> Planner<'gc> {
                 dropped: false,
             }));
         } else {
+            self.plan.is_constrained |= !term.leftover().is_nil();
             let inner = term.instance().bindings();
             self.plan.bindings.extend(inner.iter().map(|binding| Binding {
                 component: binding.component.clone(),

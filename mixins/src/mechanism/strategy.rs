@@ -91,6 +91,10 @@ impl<'gc> Strategy<'gc> {
         Some(self.0.get(FIRST_HOOK + hook as usize)).filter(|function| !function.is_nil())
     }
 
+    pub(crate) fn has_hooks(self) -> bool {
+        (FIRST_HOOK..self.0.len()).any(|slot| !self.0.get(slot).is_nil())
+    }
+
     pub(crate) fn check_result(self, cx: Cx<'gc>, result: Value<'gc>) -> Result<()> {
         Constraint::from_value(cx, result).map(drop).ok_or_else(|| {
             let (name, result) = (self.name(), cx.brief(result));

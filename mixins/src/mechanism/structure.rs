@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Piece, Result, Span, Symbol, Tuple, TypeDef, Value,
+    Code, Cx, Fault, FromValue, Host, Piece, Result, Span, Symbol, Tuple, Type, TypeDef, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -107,7 +107,7 @@ impl Shape {
     /// The shape on the heap, as [`Mixin::structure`] takes it.
     pub(crate) fn value(self, cx: Cx<'_>) -> Value<'_> {
         let constrained: usize = self.declared.iter().map(|own| 2 + own.members.len()).sum();
-        let bytes = 3 * NODE_BYTES + 256 * self.components.len() + 32 * constrained;
+        let bytes = 2 * NODE_BYTES + 256 * self.components.len() + 32 * constrained;
         Host::new(cx, Rc::new(self)).weigh(cx, bytes).into()
     }
 }
@@ -207,6 +207,19 @@ impl<'gc> Term<'gc> {
         self.get(2)
     }
 
+    /// The declaration of an identifier.
+    pub(crate) fn component(mut self, mut id: usize) -> &'gc Component {
+        loop {
+            let first = match &self.node().operator {
+                Operator::Structure(shape) => return &shape.components[id],
+                _ => self.operand(0),
+            };
+            (self, id) = id
+                .checked_sub(first.node().size)
+                .map_or((first, id), |within| (self.operand(1), within));
+        }
+    }
+
     pub(crate) fn operand(self, index: usize) -> Self {
         Self::of(self.get(index))
     }
@@ -235,6 +248,7 @@ pub(crate) struct Mixin<'gc>(pub(crate) Tuple<'gc>);
 
 /// The slots of a mixin. Those from `PLAN` on are caches.
 pub(crate) mod slot {
+    /// The interface, or a shape that has it.
     pub(crate) const INTERFACE: usize = 0;
     pub(crate) const TERM: usize = 1;
     pub(crate) const PLAN: usize = 2;
@@ -256,10 +270,15 @@ impl<'gc> Mixin<'gc> {
         shape: Value<'gc>,
         code: &[Value<'gc>],
     ) -> Self {
-        let own = shape.host::<Rc<Shape>>().expect("made by `Shape::value`");
-        let interface = Host::new(cx, own.interface.clone()).into();
-        let mixin = Self::new(cx, span, interface, Operator::Structure(Rc::clone(own)), code);
-        mixin.term().0.push(cx, shape);
+        let own: &Rc<Shape> = shape.host().expect("made by `Shape::value`");
+        let node = Node {
+            operator: Operator::Structure(Rc::clone(own)),
+            span,
+            size: code.len(),
+            operators: 1,
+            closed: false,
+        };
+        let mixin = Self::new(cx, node, 0, shape, code);
         cx.trace("mixin structure", || cx.brief(mixin.into()));
         mixin
     }
@@ -272,37 +291,78 @@ impl<'gc> Mixin<'gc> {
         operator: Operator,
         values: &[Value<'gc>],
     ) -> Self {
+        let mut node = Node { operator, span, size: interface.size, operators: 1, closed: true };
+        for &operand in &values[..node.operator.operands()] {
+            let operand = Term::of(operand).node();
+            node.closed &= operand.closed;
+            node.operators = node.operators.saturating_add(operand.operators);
+        }
+        let entries = changes * size_of::<Tie>();
+        if interface.is_flat() {
+            return Self::new(cx, node, entries, Host::new(cx, interface).into(), values);
+        }
         // The next change replaces the path that one change copied. What more changes add is
         // passed on to later mixins, so it weighs on the term, which they keep.
-        let path = NODE_BYTES * (2 + (interface.size / 64).checked_ilog(8).unwrap_or(0) as usize);
+        let path = NODE_BYTES * (3 + (interface.size / 64).checked_ilog(8).unwrap_or(0) as usize);
         let added = (changes.saturating_sub(1) * NODE_BYTES).min(interface.size * NAME_BYTES);
-        let mixin =
-            Self::new(cx, span, Host::new(cx, interface).weigh(cx, path).into(), operator, values);
-        let bytes = size_of::<Node>() + added + changes * size_of::<Tie>();
-        mixin.term().0.get(0).as_host().inspect(|node| _ = node.weigh(cx, bytes));
-        mixin
+        Self::new(
+            cx,
+            node,
+            entries + added,
+            Host::new(cx, interface).weigh(cx, path).into(),
+            values,
+        )
     }
 
-    pub(crate) fn new(
+    /// The result of a `close`, with the constraint that μ left.
+    pub(crate) fn closed(
+        self,
         cx: Cx<'gc>,
         span: Span,
+        instance: Instance<'gc>,
+        leftover: Value<'gc>,
+    ) -> Self {
+        let node = Node {
+            operator: Operator::Close,
+            span,
+            size: self.interface().size,
+            operators: 1,
+            closed: true,
+        };
+        Self::new(
+            cx,
+            node,
+            0,
+            self.0.get(slot::INTERFACE),
+            &[self.term().into(), instance.into(), leftover],
+        )
+    }
+
+    /// `bytes` is what the node owns.
+    fn new(
+        cx: Cx<'gc>,
+        node: Node,
+        bytes: usize,
         interface: Value<'gc>,
-        operator: Operator,
         values: &[Value<'gc>],
     ) -> Self {
-        let operands = values[..operator.operands()].iter().map(|&own| Term::of(own).node());
-        let (closed, operators) = match operator {
-            Operator::Structure(_) => (false, 1),
-            Operator::Close => (true, 1),
-            _ => operands.fold((true, 1), |(closed, count): (_, usize), operand| {
-                (closed && operand.closed, count.saturating_add(operand.operators))
-            }),
-        };
-        let size = interface.host::<Interface>().map_or(0, |own| own.size);
+        let (span, is_structure) = (node.span, node.operator.operands() == 0);
+        let projected = if let Operator::Close = node.operator { node.size } else { 0 };
+        let node = Host::new(cx, node);
         let term =
-            cx.tuple(&[Host::new(cx, Node { operator, span, size, operators, closed }).into()]);
+            Tuple::with_capacity(cx, Type::TUPLE, 1 + values.len() + usize::from(is_structure));
+        term.push(
+            cx,
+            if bytes > 0 { node.weigh(cx, size_of::<Node>() + bytes) } else { node }.into(),
+        );
         values.iter().for_each(|&value| term.push(cx, value));
-        let mixin = MIXIN.make(cx, &[interface, term.into(), Value::Nil, Value::Nil]);
+        if is_structure {
+            term.push(cx, interface);
+        }
+        let mixin = Tuple::with_capacity(cx, MIXIN.get(cx), slot::PROJECTED + projected);
+        [interface, term.into(), Value::Nil, Value::Nil]
+            .into_iter()
+            .for_each(|own| mixin.push(cx, own));
         cx.built(span, mixin.into());
         Self(mixin)
     }
@@ -312,7 +372,9 @@ impl<'gc> Mixin<'gc> {
     }
 
     pub(crate) fn interface(self) -> &'gc Interface {
-        self.0.get(slot::INTERFACE).host().expect("a mixin has an interface")
+        let slot = self.0.get(slot::INTERFACE);
+        let shape = || slot.host::<Rc<Shape>>().map(|shape| &shape.interface);
+        slot.host().or_else(shape).expect("a mixin has an interface")
     }
 
     pub(crate) fn term(self) -> Term<'gc> {

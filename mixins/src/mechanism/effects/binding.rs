@@ -87,8 +87,10 @@ pub(crate) fn describe(cx: Cx<'_>, bindings: Vec<Binding>) -> Value<'_> {
 impl<'gc> Frame<'gc> {
     /// (M.0) and (M.1). New variables cannot clash with those of another run.
     pub(crate) fn new(cx: Cx<'gc>, bindings: Value<'gc>) -> Self {
-        let frame = Self(FRAME.make(cx, &[bindings, Value::Int(0)]));
-        for index in 0..frame.bindings().len() {
+        let count = bindings.host::<Vec<Binding>>().map_or(0, Vec::len);
+        let frame = Self(Tuple::with_capacity(cx, FRAME.get(cx), VARIABLES + count));
+        [bindings, Value::Int(0)].into_iter().for_each(|own| frame.0.push(cx, own));
+        for index in 0..count {
             frame.0.push(cx, Suspension::unbound(cx, frame, index).value());
         }
         match frame.bindings().first() {

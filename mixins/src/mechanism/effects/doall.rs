@@ -2,6 +2,7 @@
 //! declaration, that yields the record of its defined components.
 
 use marquetry_core::{Cx, FromValue, Library, Machine, Result, Resume, Step, Value};
+use smallvec::SmallVec;
 
 use super::binding::{Binding, Frame, describe};
 use super::suspension::{Suspension, force};
@@ -34,7 +35,7 @@ fn instantiate<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>) -> Result<Instance<'gc>> {
 fn without_holes<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<Value<'gc>> {
     let mixin =
         Mixin::from_value(cx, value).ok_or_else(|| cx.wrong_type("doall", "a mixin", value))?;
-    if !mixin.holes().is_empty() {
+    if mixin.interface().has_holes() {
         instantiate(cx, mixin)?;
     }
     Ok(value)
@@ -43,7 +44,7 @@ fn without_holes<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<Value<'gc>> {
 fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
     let cx = m.cx();
     let (instance, evaluate) = (instantiate(cx, mixin)?, EVALUATE.get(cx));
-    let (mut computational, mut bindings) = (Vec::new(), Vec::new());
+    let (mut computational, mut bindings) = (SmallVec::<[_; 8]>::new(), Vec::new());
     for (id, binding) in instance.bindings().iter().enumerate() {
         let component = &binding.component;
         if component.computational && !binding.dropped {
@@ -59,8 +60,9 @@ fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
     for (index, &id) in computational.iter().enumerate() {
         instance.set_value(cx, id, frame.variable(index));
     }
-    let component = |(name, id)| (name, instance.value(id).unwrap_or_default());
-    let (names, components): (_, Vec<_>) = mixin.exports().into_iter().map(component).unzip();
+    let exports = mixin.exports();
+    let names = exports.iter().map(|&(name, _)| name).collect();
+    let components = exports.iter().map(|&(_, id)| instance.value(id).unwrap_or_default());
     let result =
         Suspension::evaluated(cx, record::record(cx, record::layout(cx, names), components));
     let ids = cx.list(computational.into_iter().map(|id| Value::Int(id as i64)));

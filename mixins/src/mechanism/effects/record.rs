@@ -20,6 +20,7 @@ struct Record<'gc>(Tuple<'gc>);
 
 struct Layout {
     names: Vec<Symbol>,
+    /// Empty if the names are few enough to search.
     slots: FxHashMap<Symbol, usize>,
 }
 
@@ -42,7 +43,9 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         "(%record layout component…)",
         "",
         |cx, layout: Value<'gc>, components: Rest<Value<'gc>>| match layout.host::<Layout>() {
-            Some(own) if own.names.len() == components.len() => Ok(record(cx, layout, components)),
+            Some(own) if own.names.len() == components.len() => {
+                Ok(record(cx, layout, components.into_iter()))
+            }
             _ => Err(cx.wrong_type("%record", "the layout of its components", layout)),
         },
     );
@@ -60,17 +63,20 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
 
 /// The names of a record, as [`record`] takes them.
 pub(crate) fn layout(cx: Cx<'_>, names: Vec<Symbol>) -> Value<'_> {
-    let (slots, bytes) = (names.iter().copied().zip(1..).collect(), 40 * names.len());
+    let indexed = if names.len() > 8 { &names[..] } else { &[] };
+    let (slots, bytes) =
+        (indexed.iter().copied().zip(1..).collect(), size_of::<Layout>() + 40 * names.len());
     Host::new(cx, Layout { names, slots }).weigh(cx, bytes).into()
 }
 
 pub(crate) fn record<'gc>(
     cx: Cx<'gc>,
     layout: Value<'gc>,
-    components: impl IntoIterator<Item = Value<'gc>>,
+    components: impl ExactSizeIterator<Item = Value<'gc>>,
 ) -> Value<'gc> {
-    let record = RECORD.make(cx, &[layout]);
-    components.into_iter().for_each(|component| record.push(cx, component));
+    let record = Tuple::with_capacity(cx, RECORD.get(cx), 1 + components.len());
+    record.push(cx, layout);
+    components.for_each(|component| record.push(cx, component));
     record.into()
 }
 
@@ -86,7 +92,8 @@ fn select<'gc>(m: &mut Machine<'gc>, value: Value<'gc>, name: Symbol) -> Result<
             None => cx.wrong_type("select", &Record::expected(), value),
         })?;
     let Layout { names, slots } = record.layout();
-    let slot = slots.get(&name).ok_or_else(|| {
+    let search = || names.iter().position(|&own| own == name).map(|index| 1 + index);
+    let slot = slots.get(&name).copied().or_else(search).ok_or_else(|| {
         let note = match names[..] {
             [] => "it has no components".to_owned(),
             _ => format!("its components are {}", listed(names).quoted().ending(", ")),
@@ -95,7 +102,7 @@ fn select<'gc>(m: &mut Machine<'gc>, value: Value<'gc>, name: Symbol) -> Result<
         Fault::new(Code::UNKNOWN_NAME, message).note(note).suggest(name, names)
     })?;
     cx.trace("R", || format!("select {name}"));
-    force(m, record.0.get(*slot))
+    force(m, record.0.get(slot))
 }
 
 fn show<'gc>(cx: Cx<'gc>, record: Tuple<'gc>) -> Vec<Piece<'gc>> {

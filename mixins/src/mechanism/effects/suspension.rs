@@ -37,11 +37,11 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
 }
 
 impl<'gc> Suspension<'gc> {
-    /// The suspended call of a function on arguments.
+    /// The suspended call of a function on at most two arguments.
     pub(crate) fn new(cx: Cx<'gc>, call: &[Value<'gc>]) -> Self {
-        let tuple = Tuple::with_capacity(cx, SUSPENSION.get(cx), REST + call.len());
-        [Value::Unset, DELAYED.into()].iter().chain(call).for_each(|&slot| tuple.push(cx, slot));
-        Self(tuple)
+        let mut slots = [Value::Unset, DELAYED.into(), Value::Nil, Value::Nil, Value::Nil];
+        slots[REST..][..call.len()].copy_from_slice(call);
+        Self(SUSPENSION.make(cx, &slots[..REST + call.len()]))
     }
 
     pub(crate) fn evaluated(cx: Cx<'gc>, value: Value<'gc>) -> Self {
