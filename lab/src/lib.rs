@@ -16,6 +16,7 @@
 //! # Ok::<(), marquetry_core::Failure>(())
 //! ```
 
+mod atlas;
 mod bridges;
 mod compare;
 mod explain;
@@ -29,6 +30,7 @@ mod translate;
 
 use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Symbol, Value, globals};
 
+pub use atlas::{Choice, Export, Reply, Target};
 pub use compare::Comparison;
 pub use explain::{Explanation, explain, explain_interruptibly, explain_with_scenarios};
 pub use laws::{LawTable, Sampling};
@@ -82,6 +84,7 @@ fn install(cx: Cx<'_>, tap: Tap) {
     compare::install(lib);
     laws::install(lib);
     explain::install(lib);
+    atlas::install(lib.section("Models of real languages"));
     bridges::install(lib.section("Bridges"));
 }
 

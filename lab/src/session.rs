@@ -59,11 +59,23 @@ impl Lab {
         names.map(|()| self.kernel.enter(|cx| texts(cx.result()))).unwrap_or_default()
     }
 
+    /// The names with the group `atlas` replaced by its models, and none twice.
+    pub fn expand_models(&mut self, names: &[String]) -> Vec<String> {
+        let expanded = self.call("%expand-models", |cx| vec![symbols(cx, names)]);
+        expanded.map_or_else(|_| names.to_vec(), |()| self.kernel.enter(|cx| texts(cx.result())))
+    }
+
     /// Runs the scenarios under these models. Without any, a scenario runs under those that it
     /// names, or else under the built-in three and those that the programs define.
     ///
     /// A slip in a model is an error. An expectation that is not met is [`Comparison::failure`].
     pub fn compare(&mut self, models: &[String]) -> Result<Comparison, Failure> {
+        let count = self.plan(models)?;
+        (0..count).map(|index| self.scenario(index)).collect::<Result<_, _>>().map(Comparison)
+    }
+
+    /// Plans the scenarios under these models, and says how many there are.
+    pub(crate) fn plan(&mut self, models: &[String]) -> Result<usize, Failure> {
         self.kernel.drive(|m| Ok(m.apply(PLANS.get(m.cx()), &[symbols(m.cx(), models)])))?;
         let count = self.keep_plan();
         if count == 0 {
@@ -72,23 +84,31 @@ impl Lab {
                 .hint(r#"write one as (scenario "title" (part …)… (compose …))"#)
                 .into());
         }
-        (0..count).map(|index| self.scenario(index)).collect::<Result<_, _>>().map(Comparison)
+        Ok(count)
     }
 
-    fn scenario(&mut self, index: usize) -> Result<Scenario, Failure> {
+    /// Reads the plan of a scenario. That is a run, so that the limits hold.
+    pub(crate) fn with_plan<T>(
+        &mut self,
+        index: usize,
+        read: impl for<'gc> FnOnce(Cx<'gc>, Value<'gc>) -> marquetry_core::Result<T>,
+    ) -> Result<T, Failure> {
+        let mut result = None;
+        self.kernel.drive(|m| {
+            result = Some(read(m.cx(), planned(m.cx(), &[index]))?);
+            Ok(marquetry_core::Step::value(Value::Nil))
+        })?;
+        Ok(result.expect("the run succeeded"))
+    }
+
+    pub(crate) fn scenario(&mut self, index: usize) -> Result<Scenario, Failure> {
         let (columns, rows) = self.kernel.enter(|cx| {
             let count = |name| entry(planned(cx, &[index]), name).items().count();
             (count("columns"), count("rows"))
         });
         let cells = (0..columns).map(|column| self.column(index, column, rows));
         let cells = cells.collect::<Result<_, _>>()?;
-        // As a run, so that the limits hold while the code is laid out.
-        let mut scenario = None;
-        self.kernel.drive(|m| {
-            scenario = Some(Scenario::read(m.cx(), planned(m.cx(), &[index]), cells)?);
-            Ok(marquetry_core::Step::value(Value::Nil))
-        })?;
-        Ok(scenario.expect("the run succeeded"))
+        self.with_plan(index, |cx, plan| Scenario::read(cx, plan, cells))
     }
 
     fn column(&mut self, plan: usize, column: usize, rows: usize) -> Result<Vec<Cell>, Failure> {

@@ -2,12 +2,14 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use marquetry::lab::Lab;
+use marquetry::lab::{Lab, Target};
 
 use super::input;
 use super::kernel_args::KernelArgs;
-use super::outcome::{Outcome, Stop, colours, print};
+use super::outcome::{Outcome, Stop, colours, print, remark};
+use super::verify;
 
 #[derive(clap::Args)]
 #[command(mut_arg("timeout", |own| own.default_value("10").help(TIMEOUT)))]
@@ -20,6 +22,10 @@ pub struct Args {
     #[arg(long)]
     show_code: bool,
 
+    /// Check the columns of the atlas against the real languages that are installed
+    #[arg(long)]
+    verify: bool,
+
     #[command(flatten)]
     lab: LabArgs,
 }
@@ -28,7 +34,7 @@ const TIMEOUT: &str = "The longest time for a file or a cell, in seconds or with
 
 #[derive(clap::Args)]
 pub struct LabArgs {
-    /// The models: traits, mixins, mixins:STRATEGY, cms, or those that the files define
+    /// The models: traits, mixins, mixins:STRATEGY, cms, a language, the group `atlas`, or those that the files define
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     pub models: Vec<String>,
 
@@ -60,7 +66,8 @@ impl LabArgs {
         let mut lab = Lab::new(self.kernel.options());
         inputs.into_iter().try_for_each(|input| lab.load_as(input.notation, input.source))?;
         let known = lab.models();
-        match self.models.iter().find(|name| !known.contains(name)) {
+        let is_known = |name: &String| known.contains(name) || Target::of_model(name).is_some();
+        match lab.expand_models(&self.models).into_iter().find(|name| !is_known(name)) {
             None => Ok(lab),
             Some(name) => Err(Stop::Usage(format!(
                 "no model is called `{name}`; the models are {}",
@@ -71,7 +78,21 @@ impl LabArgs {
 }
 
 pub fn main(args: &Args) -> Outcome {
-    let comparison = args.lab.load(&args.files)?.compare(&args.lab.models)?;
+    let mut lab = args.lab.load(&args.files)?;
+    let mut comparison = lab.compare(&args.lab.models)?;
+    if args.verify {
+        let (timeout, mut is_idle) = (args.lab.kernel.options().limits.time, true);
+        lab.verify(&mut comparison, |target, exports| {
+            is_idle = false;
+            let replies = verify::run(target, exports, timeout.unwrap_or(Duration::MAX));
+            replies.inspect_err(|why| {
+                remark(format!("warning: {} is not checked: {why}", target.name()))
+            })
+        })?;
+        if is_idle {
+            remark("warning: no column stands for a real language; add --models atlas");
+        }
+    }
     print(match args.lab.format {
         Format::Table => comparison.text(colours(&io::stdout())),
         Format::Markdown => comparison.markdown(),
@@ -80,5 +101,9 @@ pub fn main(args: &Args) -> Outcome {
     if args.show_code && args.lab.format != Format::Json {
         print(format!("\n{}", comparison.code(args.lab.format == Format::Markdown)))?;
     }
-    comparison.failure().map_or(Ok(()), |failure| Err(failure.into()))
+    match comparison.failure() {
+        Some(failure) => Err(failure.into()),
+        None if comparison.is_in_doubt() => Err(Stop::quietly(1)),
+        None => Ok(()),
+    }
 }

@@ -5,6 +5,7 @@ mod compare;
 mod examples;
 mod explain;
 mod explore;
+mod export;
 mod input;
 mod kernel_args;
 mod laws;
@@ -14,6 +15,7 @@ mod run;
 mod serve;
 mod streams;
 mod test;
+mod verify;
 mod watch;
 
 use std::process::ExitCode;
@@ -49,6 +51,8 @@ enum Command {
     Lsp(crate::lsp::Args),
     /// Run scenarios under several composition models, side by side
     Compare(compare::Args),
+    /// Write a scenario as a program of another language
+    Export(export::Args),
     /// Check which algebraic laws each model's operators obey
     Laws(laws::Args),
     /// Show where each member of a program's composites came from
@@ -78,6 +82,7 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Serve(args) => serve::main(&args),
         Command::Lsp(args) => crate::lsp::main(&args),
         Command::Compare(args) => compare::main(&args),
+        Command::Export(args) => export::main(&args),
         Command::Laws(args) => laws::main(&args),
         Command::Explain(args) => explain::main(&args),
         Command::Examples(args) => examples::main(&args),

@@ -16,7 +16,7 @@ const NOTATIONS: [(&str, &str); 5] =
     [("mq", "mq"), ("maru", "l"), ("at", "at"), ("mix", "mix"), ("cms", "cms")];
 
 /// Commands that are not run, since they build, install or fetch, or would run this very test.
-const NOT_RUN: [&str; 5] = ["cargo", "git", "apt-get", ".ci/run", "fuzz/all"];
+const NOT_RUN: [&str; 6] = ["cargo", "git", "apt-get", ".ci/run", ".ci/atlas", "fuzz/all"];
 
 /// Words that make `marquetry` run until it is stopped. Such a command has only its flags parsed.
 const ENDLESS: [&str; 2] = ["serve", "--watch"];

@@ -1,5 +1,6 @@
 //! The laboratory on the command line, and on the examples.
 
+mod atlas;
 mod command_line;
 #[allow(dead_code)]
 #[path = "../../lab/tests/lab/driver.rs"]

@@ -3,6 +3,7 @@
 use marquetry_core::{Code, Diagnostic, Value};
 
 use super::expectation::Expected;
+use super::verification::Verdict;
 use crate::{fields, text, texts};
 
 #[derive(Clone, Debug)]
@@ -13,10 +14,12 @@ pub struct Cell {
     /// The scenario's definitions that ran, as `Part.member`.
     pub(super) ran: Vec<String>,
     pub(super) expected: Option<Expected>,
+    /// What the real language says to it.
+    pub(super) verdict: Option<Verdict>,
 }
 
 #[derive(Clone, PartialEq, Debug)]
-pub(super) enum Outcome {
+pub enum Outcome {
     Ok,
     Value(String),
     Error {
@@ -41,7 +44,7 @@ impl Cell {
             Some("inexpressible") => Outcome::Inexpressible(shown),
             _ => Outcome::Skipped,
         };
-        Self { outcome, effects: texts(effects), ran: texts(ran), expected: None }
+        Self { outcome, effects: texts(effects), ran: texts(ran), expected: None, verdict: None }
     }
 
     pub fn skipped() -> Self {
@@ -84,7 +87,11 @@ impl Outcome {
         }
     }
 
-    pub(super) fn text(&self) -> String {
+    pub fn is_limit(&self) -> bool {
+        matches!(self, Self::Error { code, .. } if code == Code::LIMIT.name())
+    }
+
+    pub fn text(&self) -> String {
         match self {
             Self::Ok => "ok".to_owned(),
             Self::Value(value) => value.clone(),

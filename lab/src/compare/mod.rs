@@ -4,14 +4,16 @@ mod cell;
 mod difference;
 mod expectation;
 mod report;
+mod verification;
 
 use marquetry_core::{Cx, Failure, Library, Raised, Result, Value};
 
 use super::render::Layout;
 use super::{entry, fields, print_report, text, texts};
-pub(super) use cell::Cell;
+pub(super) use cell::{Cell, Outcome};
 use difference::Difference;
 use expectation::{EXPECTATION, Expectation};
+pub(super) use verification::Verification;
 
 /// The widths at which a row's label and a model's program are broken into lines.
 const LABEL_WIDTH: usize = 40;

@@ -3,6 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::cell::{Cell, Outcome};
+use super::verification::Verdict;
 use super::{Comparison, Row, Scenario, Step};
 use crate::render::{self, Block, Line, Table, TableRow, Tone, listed, shortened};
 
@@ -65,6 +66,10 @@ impl Scenario {
             None => {}
         }
         blocks.extend(self.expectations().map(Block::Paragraph));
+        blocks.extend(self.verification().map(|(sentence, lines)| match lines.is_empty() {
+            true => Block::Paragraph(sentence),
+            false => Block::List(sentence, lines),
+        }));
         let errors = self.errors();
         blocks.extend((!errors.is_empty()).then(|| Block::List("Errors:".to_owned(), errors)));
         blocks
@@ -152,6 +157,12 @@ impl Cell {
             Outcome::Error { .. } => Line::code(text, Tone::Bad),
             Outcome::Inexpressible(_) | Outcome::Skipped => Line::words(text, Tone::Faint),
         });
+        lines.extend(self.verdict.iter().map(|verdict| match verdict {
+            Verdict::Confirmed => Line::words("✓ confirmed".to_owned(), Tone::Good),
+            Verdict::Contradicted(_) => Line::words("✗ contradicted".to_owned(), Tone::Bad),
+            Verdict::Failed(_) => Line::words("? failed".to_owned(), Tone::Bad),
+            Verdict::Unchecked(_) => Line::words("? unchecked".to_owned(), Tone::Faint),
+        }));
         let missed = self.expected.iter().filter(|own| !own.met);
         lines.extend(
             missed
@@ -175,6 +186,9 @@ impl Cell {
         });
         if let Some(expected) = &self.expected {
             cell["expected"] = json!({"text": expected.text, "met": expected.met});
+        }
+        if let Some((verdict, detail)) = self.verdict.as_ref().map(Verdict::parts) {
+            cell["verified"] = json!({"verdict": verdict, "detail": detail});
         }
         cell
     }

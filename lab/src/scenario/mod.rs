@@ -43,7 +43,7 @@ fn title_and_clauses<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<(Value<'g
 }
 
 /// Whether the program has given a name a meaning. If so, `super`, `other` and `expect` keep it.
-fn is_programs_own<'gc>(cx: Cx<'gc>, name: Symbol, env: Env<'gc>) -> bool {
+pub(crate) fn is_programs_own<'gc>(cx: Cx<'gc>, name: Symbol, env: Env<'gc>) -> bool {
     let builtin = LIBRARY.env(cx).lookup(cx, name);
     env.lookup(cx, name).is_some_and(|value| Some(value) != builtin)
 }
