@@ -8,8 +8,8 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Library, Map, Rest, Result, Span, Symbol, Tuple, TypeDef,
-    Value,
+    Code, Cx, Fault, FromValue, Function, Host, Library, Map, Parameter, Primitive, Result, Span,
+    Symbol, Tuple, TypeDef, Value,
 };
 
 use super::object::Object;
@@ -17,15 +17,35 @@ use super::shape::{Arity, Body, Kind, Member, Shape};
 use super::wording::{Wording, quoted};
 use crate::notation::at::natives::equality;
 
-pub(crate) fn install<'gc>(lib: Library<'gc>) {
-    lib.function("(%object site parent value…)", "", start);
-    lib.function(
-        "(%define object site value…)",
-        "",
-        |cx, object: Object<'gc>, site: Site<'gc, Batch>, values: Rest<Value<'gc>>| {
-            site.define(cx, object, &values).map(|()| object)
-        },
-    );
+pub(crate) fn install(lib: Library<'_>) {
+    lib.value("%object", "", Primitive::function(lib.cx(), "object", Start));
+    lib.value("%define", "", Primitive::function(lib.cx(), "define", Define));
+}
+
+/// `(%object site parent value…)` makes an object with the site's definitions. This and [`Define`]
+/// are no typed functions, which would copy the values.
+struct Start;
+
+impl<'gc> Function<'gc, ()> for Start {
+    const ARITY: Arity = (2, usize::MAX);
+
+    #[inline]
+    fn invoke(&self, cx: Cx<'gc>, name: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
+        start(cx, Site::take(cx, name, args, 0)?, args[1], &args[2..]).map(Value::from)
+    }
+}
+
+/// `(%define object site value…)` adds the site's definitions, and returns the object.
+struct Define;
+
+impl<'gc> Function<'gc, ()> for Define {
+    const ARITY: Arity = (2, usize::MAX);
+
+    #[inline]
+    fn invoke(&self, cx: Cx<'gc>, name: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
+        let object = Object::take(cx, name, args, 0)?;
+        Site::take(cx, name, args, 1)?.define(cx, object, &args[2..]).map(|()| args[0])
+    }
 }
 
 /// A field or method as it is written.
@@ -274,14 +294,14 @@ fn start<'gc>(
     cx: Cx<'gc>,
     site: Site<'gc, Batch>,
     parent: Value<'gc>,
-    values: Rest<Value<'gc>>,
+    values: &[Value<'gc>],
 ) -> Result<Object<'gc>> {
     let capacity = site.0.get(Site::<Batch>::CAPACITY).as_int().unwrap_or_default() as usize;
     let object = match site.0.get(Site::<Batch>::EMPTY) {
         Value::Nil => return Err(cx.wrong_type("%object", super::EMBEDDED, site.into())),
         empty => Object::new(cx, Shape::stored(empty), parent, capacity),
     };
-    site.define(cx, object, &values)?;
+    site.define(cx, object, values)?;
     cx.built(Span::NONE, object.into());
     cx.trace("object", || {
         let batch = site.step();

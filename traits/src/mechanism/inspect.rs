@@ -126,7 +126,7 @@ pub(crate) fn declared_required(object: Object<'_>) -> Vec<Symbol> {
 fn self_sends<'gc>(_: Cx<'gc>, object: Object<'gc>) -> Vec<Symbol> {
     let members = object.visible_members();
     let mut seen = FxHashSet::default();
-    let sent = members.iter().flat_map(|(_, member)| member.self_sends().iter().copied());
+    let sent = members.flat_map(|(_, member)| member.self_sends().iter().copied());
     sent.filter(|name| seen.insert(*name)).collect()
 }
 

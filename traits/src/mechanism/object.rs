@@ -81,20 +81,19 @@ impl<'gc> Object<'gc> {
     }
 
     /// The nearest public member of each name, with how far up the chain it is.
-    pub(crate) fn visible_members(self) -> Vec<(usize, &'gc Member)> {
-        if self.parent().is_nil() {
-            return self.layout().members().map(|own| (0, own)).collect();
-        }
-        let (mut members, mut seen) = (Vec::new(), FxHashSet::default());
-        for (depth, holder) in self.chain().enumerate() {
-            let own = holder.layout().members();
-            members.extend(own.filter(|member| seen.insert(member.name)).map(|own| (depth, own)));
-        }
-        members
+    pub(crate) fn visible_members(self) -> impl Iterator<Item = (usize, &'gc Member)> {
+        let inherits = !self.parent().is_nil();
+        let mut seen = FxHashSet::default();
+        let own =
+            |(depth, holder): (usize, Self)| holder.layout().members().map(move |own| (depth, own));
+        self.chain()
+            .enumerate()
+            .flat_map(own)
+            .filter(move |(_, own)| !inherits || seen.insert(own.name))
     }
 
     pub(crate) fn visible_names(self) -> Vec<Symbol> {
-        self.visible_members().iter().map(|(_, member)| member.name).collect()
+        self.visible_members().map(|(_, member)| member.name).collect()
     }
 
     #[inline]
@@ -127,19 +126,21 @@ impl<'gc> Object<'gc> {
 
 /// `<object x=1 move() extends <object …>>`
 fn show<'gc>(_: Cx<'gc>, slots: Tuple<'gc>) -> Vec<Piece<'gc>> {
-    let (object, mut pieces) = (Object(slots), vec!["<object".into()]);
+    let object = Object(slots);
+    let (mut pieces, mut text) = (Vec::new(), String::with_capacity(64) + "<object");
     for member in object.layout().members() {
+        text.extend([" ", &member.name.name()]);
         match member.kind {
             Kind::Field(slot) => {
-                pieces.extend([format!(" {}=", member.name).into(), slots.get(slot).into()])
+                pieces.extend([(std::mem::take(&mut text) + "=").into(), slots.get(slot).into()])
             }
-            _ => pieces.push(format!(" {}()", member.name).into()),
+            _ => text += "()",
         }
     }
     if !object.parent().is_nil() {
-        pieces.extend([" extends ".into(), object.parent().into()]);
+        pieces.extend([(std::mem::take(&mut text) + " extends ").into(), object.parent().into()]);
     }
-    pieces.push(">".into());
+    pieces.push((text + ">").into());
     pieces
 }
 

@@ -61,3 +61,30 @@ fn events_carry_the_names_of_the_rules() {
     crate::kernel(options).0.run(Source::new("test.mq", program)).unwrap();
     assert_eq!(*rules.borrow(), ["object", "object", "import", "send", "delegate", "get", "set"]);
 }
+
+#[test]
+fn one_place_serves_traits_that_bring_different_names() {
+    // With many names in its methods, a body is translated for each shape instead.
+    for padding in [String::new(), (0..30).map(|index| format!("'n{index} ")).collect()] {
+        let program = format!(
+            "(define x 'outer)
+             (define (make part) (object (method early () {padding} x) (import part) (method late () x)))
+             (define (kind value) (if (expr? value) (value) value))
+             (for-each (lambda (part) (print (kind (send (make part) early)) \",\" (kind (send (make part) late)) \" \"))
+                       (list (object) (object (field x 1)) (object (method x () 2)) (object (field y 0) (field x 3)) (object (field y 0))))"
+        );
+        assert_eq!(crate::run("mq", &program), "outer,outer 1,1 2,2 3,3 outer,outer ");
+    }
+}
+
+#[test]
+fn caches_stay_small_over_many_shapes() {
+    let program = "(define (combine a b) (object (import a) (import b) (method all () (list x y))))
+        (define (part name) (make-object `((field ,name 1))))
+        (let ((count 0))
+          (while (< (set count (+ count 1)) 10000)
+            (send-message (combine (part 'x) (extend (part 'y))) 'all)))";
+    let mut options = marquetry_core::embed::Options::default();
+    options.limits.memory = 3 << 20;
+    crate::kernel(options).0.run(marquetry_core::Source::new("test.mq", program)).unwrap();
+}

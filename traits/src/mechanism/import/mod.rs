@@ -41,7 +41,7 @@ impl Import {
     fn generate<'gc>(&self, t: Object<'gc>) -> Vec<Generated<'gc>> {
         let mut aliases: FxHashMap<_, _> = self.selection.aliases.iter().copied().collect();
         let excluded: FxHashSet<_> = self.selection.excluded.iter().collect();
-        let mut generated = Vec::new();
+        let mut generated = Vec::with_capacity(8);
         for source @ (_, member) in t.visible_members() {
             let m = member.name;
             let alias = aliases.remove(&member.name);

@@ -11,7 +11,6 @@ use crate::mechanism::object::Object;
 use crate::mechanism::shape::{Body, Imported, Kind, Layout, Member, Shape, Via};
 use crate::notation::at::natives::equality;
 
-#[derive(Default)]
 pub(super) struct Plan {
     /// The slots that the importer gains after the trait itself: how far up the trait's chain
     /// each is copied from, and from which slot.
@@ -176,8 +175,8 @@ impl Import {
         let required = declared_required(source);
         layout.has_required |= !required.is_empty();
         layout.imports.push_back(Rc::new(Imported { slot, span, selection, required }));
-        let mut planner =
-            Planner { layout, plan: Plan::default(), source: slot, targets: FxHashMap::default() };
+        let plan = Plan { copies: Vec::with_capacity(8), conflicts: Vec::new() };
+        let mut planner = Planner { layout, plan, source: slot, targets: FxHashMap::default() };
         for generated in self.generate(source) {
             let (name, old, kind, member) = match generated {
                 Generated::Field { n, f: (depth, f), slot } => {
