@@ -169,7 +169,7 @@ fn what_cannot_be_exported_is_an_error_at_its_place() {
         .says(1, &["error[unsupported]", "`cons`", "s.mq:3:22"]);
     export("(method x () size)", "php").says(1, &["`size`", "s.mq:3:22"]);
     export("(method x (list) (list 1))", "clos").says(1, &["`list`", "s.mq:3:26"]);
-    export("(method x () 1.5)", "moose").says(1, &["a float", "2.0 from 2"]);
+    export("(method x () 1.5)", "mix").says(1, &["a float", "has none"]);
     export("(field x 1)", "java").says(1, &["java cannot express field", "s.mq:4:1"]);
     export("", "cobol").says(2, &["python", "ambienttalk"]);
     assert!(export("(field x 1)", ".mix").output().contains("let x = ref"));

@@ -27,6 +27,7 @@ pub static AMBIENTTALK: Language = Language {
         ..Syntax::USUAL
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: Some("AmbientTalk prints them in another way"),
     lacks_effects: None,
     largest_integer: i64::MAX.unsigned_abs(),

@@ -31,6 +31,7 @@ pub static CLOS: Language = Language {
         ..Syntax::LISP
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,

@@ -40,6 +40,7 @@ pub static JAVA: Language = Language {
         ..Syntax::USUAL
     },
     helpers: HELPERS,
+    is_typed: true,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,

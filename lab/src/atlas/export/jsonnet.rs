@@ -29,12 +29,14 @@ pub static JSONNET: Language = Language {
     },
     syntax: Syntax {
         choice: "(if %0 then %1 else %2)",
+        float_box: Some("real"),
         body: BLOCKS,
         nested: Blocks { whole: "(%0)", ..BLOCKS },
         ..Syntax::USUAL
     },
     helpers: HELPERS,
-    lacks_floats: Some("Jsonnet does not tell 2.0 from 2"),
+    is_typed: false,
+    lacks_floats: None,
     lacks_effects: Some("Jsonnet has no effects"),
     largest_integer: 1 << 53,
     text: |text| quoted(text, |own| own.is_control().then(|| format!("\\u{:04x}", own as u32))),
@@ -121,10 +123,32 @@ const MAIN: &str = r#"function(row=null)
 
 const HELPERS: &[(&str, &str)] = &[
     ("sym", "local sym(name) = { symbol: name };"),
+    ("real", "local real(number) = { float: number };"),
+    ("boxed", r#"local boxed(value) = std.isObject(value) && "float" in value;"#),
+    (
+        "decimal",
+        r#"local decimal(x) =
+  local parts = std.split(std.toString(std.abs(x)), "e"), all = std.strReplace(parts[0], ".", "");
+  local exact = std.lstripChars(all, "0"), zeros(count) = std.repeat("0", std.max(count, 0));
+  local point = std.length(std.split(parts[0], ".")[0]) - std.length(all) + std.length(exact)
+    + (if std.length(parts) > 1 then std.parseInt(std.lstripChars(parts[1], "+")) else 0);
+  local up(s) = if s == "" then "1" else local n = std.length(s) - 1;
+    if s[n] == "9" then up(s[:n]) + "0" else s[:n] + (std.parseInt(s[n]) + 1);
+  local rounded(n) = local s = if (exact + zeros(18))[n] >= "5" then up(exact[:n]) else (exact + zeros(17))[:n];
+    [std.rstripChars(s, "0"), point + std.length(s) - n];
+  local best = [own for own in std.map(rounded, std.range(1, 17)) if std.parseJson("0.%se%d" % own) == std.abs(x)][0];
+  local digits = best[0], at = best[1], count = std.length(digits);
+  if x == 0 then "0.0" else (if x < 0 then "-" else "") + (
+    if at < -3 || at > 16 then digits[0] + (if count > 1 then "." + digits[1:] else "") + "e" + (at - 1)
+    else if at <= 0 then "0." + zeros(-at) + digits
+    else if at >= count then digits + zeros(at - count) + ".0"
+    else digits[:at] + "." + digits[at:]);"#,
+    ),
     (
         "show",
         r#"local show(value, quoted=true) =
   if std.isArray(value) then "(" + std.join(" ", [show(item, quoted) for item in value]) + ")"
+?  else if boxed(value) then decimal(value.float)
   else if std.isObject(value) then value.symbol
   else if std.isString(value) && quoted
   then '"' + std.foldl(function(all, pair) std.strReplace(all, pair[0], pair[1]), ESCAPES, value) + '"'
@@ -133,17 +157,41 @@ const HELPERS: &[(&str, &str)] = &[
     ("after", "local after(value, result) = assert std.isString(std.toString(value)); result;"),
     ("text", r#"local text(values) = std.join("", [show(value, false) for value in values]);"#),
     ("truthy", "local truthy(value) = after(value, value != []);"),
-    ("num", r#"local num(value) = if std.isNumber(value) then value else error "not a number";"#),
-    ("leftover", "local leftover(a, b) = num(a) % num(b);"),
-    ("divide", "local divide(a, b) = (num(a) - leftover(a, b)) / b;"),
-    ("wrapped", "local wrapped(a, b) = (leftover(a, b) + b) % b;"),
+    (
+        "num",
+        r#"local num(value) =
+?  if boxed(value) then value.float else
+  if std.isNumber(value) then value else error "not a number";"#,
+    ),
+    (
+        "like",
+        "local like(a, b, result) = if std.isObject(a) || std.isObject(b) then real(result) else result;",
+    ),
+    ("add", "local add(a, b) = like(a, b, num(a) + num(b));"),
+    ("subtract", "local subtract(a, b) = like(a, b, num(a) - num(b));"),
+    ("multiply", "local multiply(a, b) = like(a, b, num(a) * num(b));"),
+    ("leftover", "local leftover(a, b) = like(a, b, num(a) % num(b));"),
+    (
+        "divide",
+        r#"local divide(a, b) =
+?  if boxed(a) || boxed(b) then real(num(a) / num(b)) else
+  (num(a) - num(a) % num(b)) / b;"#,
+    ),
+    (
+        "wrapped",
+        "local wrapped(a, b) = local rest = leftover(a, b); if num(rest) * num(b) < 0 then add(rest, b) else rest;",
+    ),
     (
         "compare",
         r#"local compare(a, b) =
-  if std.isObject(a) && std.isObject(b) then compare(a.symbol, b.symbol)
+  if std.isObject(a) && "symbol" in a then compare(a.symbol, b.symbol)
   else if std.isString(a) && std.isString(b) then (if a < b then -1 else if a > b then 1 else 0)
   else num(a) - num(b);"#,
     ),
-    ("alike", "local alike(a, b) = after([a, b], a == b);"),
+    (
+        "plain",
+        "local plain(value) = if boxed(value) then value.float else if std.isArray(value) then std.map(plain, value) else value;",
+    ),
+    ("alike", "local alike(a, b) = after([a, b],\n?  plain(a) == plain(b) ||\n  a == b);"),
     ("same", "local same(a, b) = alike(a, b) && !(std.isArray(a) && a != []);"),
 ];

@@ -37,6 +37,7 @@ pub static MIX: Language = Language {
         ..Syntax::LISP
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: Some("`.mix` has none"),
     lacks_effects: None,
     largest_integer: i64::MAX.unsigned_abs(),

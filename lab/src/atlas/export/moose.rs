@@ -22,12 +22,14 @@ pub static MOOSE: Language = Language {
     syntax: Syntax {
         comment: "# %0",
         helper: "::%0(%1)",
+        float_box: Some("real"),
         body: Blocks { bind: "my %0 = %1;\n%2", ..Syntax::USUAL.body },
         nested: Blocks { bind: "my %0 = %1; %2", whole: "do { %0 }", ..Syntax::USUAL.nested },
         ..Syntax::USUAL
     },
     helpers: HELPERS,
-    lacks_floats: Some("Perl does not tell 2.0 from 2"),
+    is_typed: false,
+    lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,
     text,
@@ -142,15 +144,27 @@ const SETTINGS: &str =
 
 const HELPERS: &[(&str, &str)] = &[
     ("sym", r"sub sym ($name) { return \$name }"),
+    ("real", r"sub real ($number) { return bless \$number, 'Float' }"),
     (
         "kind",
         "sub kind ($value) { return ref $value || (builtin::created_as_number($value) ? 'number' : 'string') }",
+    ),
+    (
+        "decimal",
+        r#"sub decimal ($x) {
+    my ($digits) = grep { $_ == $x } map { sprintf '%.*e', $_, $x } 0 .. 16;
+    my ($places, $power) = ($digits // return 'NaN') =~ /\.?(\d*)e(.*)/ or return lc $x;
+    return $digits =~ s/e\+?(-?)0*/e$1/r if $power < -4 || $power >= 16;
+    $places = $digits =~ /\./ ? length($places) - $power : -$power;
+    return sprintf '%.*f', $places > 1 ? $places : 1, $x;
+}"#,
     ),
     (
         "show",
         r#"sub show ($value, $quoted = 1) {
     return '(' . join(' ', map { show($_, $quoted) } @$value) . ')' if kind($value) eq 'ARRAY';
     return $$value if kind($value) eq 'SCALAR';
+?    return decimal($$value) if kind($value) eq 'Float';
     return "$value" unless kind($value) eq 'string' && $quoted;
     $value =~ s/\Q$_->[0]\E/$_->[1]/g for @{ ESCAPES };
     return qq("$value");
@@ -167,11 +181,38 @@ const HELPERS: &[(&str, &str)] = &[
     ("truthy", "sub truthy ($value) { return ref $value ne 'ARRAY' || @$value > 0 }"),
     (
         "num",
-        r#"sub num ($value) { return kind($value) eq 'number' ? $value : die "not a number\n" }"#,
+        r#"sub num ($value) {
+?    return $$value if kind($value) eq 'Float';
+    return kind($value) eq 'number' ? $value : die "not a number\n";
+}"#,
     ),
-    ("divide", "sub divide ($x, $y) { use integer; return num($x) / num($y) }"),
-    ("leftover", "sub leftover ($x, $y) { use integer; return num($x) % num($y) }"),
-    ("wrapped", "sub wrapped ($x, $y) { return num($x) % num($y) }"),
+    ("like", "sub like ($x, $y, $result) { return ref $x || ref $y ? real($result) : $result }"),
+    ("add", "sub add ($x, $y) { return like($x, $y, num($x) + num($y)) }"),
+    ("subtract", "sub subtract ($x, $y) { return like($x, $y, num($x) - num($y)) }"),
+    ("multiply", "sub multiply ($x, $y) { return like($x, $y, num($x) * num($y)) }"),
+    (
+        "divide",
+        r#"sub divide ($x, $y) {
+?    return real(num($x) / num($y)) if ref $x || ref $y;
+    use integer;
+    return num($x) / num($y);
+}"#,
+    ),
+    (
+        "leftover",
+        r#"sub leftover ($x, $y) {
+?    return real(do { require POSIX; POSIX::fmod(num($x), num($y)) }) if (ref $x || ref $y) && num($y) != 0;
+    use integer;
+    return num($x) % num($y);
+}"#,
+    ),
+    (
+        "wrapped",
+        r#"sub wrapped ($x, $y) {
+    my $rest = leftover($x, $y);
+    return num($rest) * num($y) < 0 ? add($rest, $y) : $rest;
+}"#,
+    ),
     (
         "compare",
         r#"sub compare ($x, $y) {
@@ -179,7 +220,14 @@ const HELPERS: &[(&str, &str)] = &[
     return num($x) <=> num($y);
 }"#,
     ),
-    ("alike", "sub alike ($x, $y) { return kind($x) eq kind($y) && show($x) eq show($y) }"),
+    (
+        "alike",
+        r#"sub alike ($x, $y) {
+?    return num($x) == num($y) if 2 == grep { kind($_) =~ /number|Float/ } $x, $y;
+?    return @$x == @$y && !grep { !alike($x->[$_], $y->[$_]) } keys @$x if 2 == grep { kind($_) eq 'ARRAY' } $x, $y;
+    return kind($x) eq kind($y) && show($x) eq show($y);
+}"#,
+    ),
     (
         "same",
         "sub same ($x, $y) { return ref $x eq 'ARRAY' && @$x ? ref $y && $x == $y : alike($x, $y) }",

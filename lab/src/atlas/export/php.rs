@@ -29,6 +29,7 @@ pub static PHP: Language = Language {
         ..Syntax::USUAL
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: i64::MAX.unsigned_abs(),

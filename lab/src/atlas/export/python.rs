@@ -28,6 +28,7 @@ pub static PYTHON: Language = Language {
         ..Syntax::USUAL
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,

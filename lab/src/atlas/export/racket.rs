@@ -30,6 +30,7 @@ pub static RACKET: Language = Language {
         ..Syntax::LISP
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,

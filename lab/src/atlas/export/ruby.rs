@@ -29,6 +29,7 @@ pub static RUBY: Language = Language {
         ..Syntax::USUAL
     },
     helpers: HELPERS,
+    is_typed: false,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,

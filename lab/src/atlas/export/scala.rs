@@ -36,6 +36,7 @@ pub static SCALA: Language = Language {
         ..Syntax::USUAL
     },
     helpers: HELPERS,
+    is_typed: true,
     lacks_floats: None,
     lacks_effects: None,
     largest_integer: u64::MAX,

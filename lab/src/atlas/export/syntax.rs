@@ -13,6 +13,8 @@ pub struct Language {
     /// The helpers by name, each after those that it calls. A line that starts with `?` is for
     /// programs with floats, and `ESCAPES` is a list of pairs of a character and its escape.
     pub helpers: &'static [(&'static str, &'static str)],
+    /// Whether its compiler checks the number of arguments.
+    pub is_typed: bool,
     /// Why it has no floats, or no `println`.
     pub lacks_floats: Option<&'static str>,
     pub lacks_effects: Option<&'static str>,
@@ -47,6 +49,8 @@ pub struct Syntax {
     pub list_separator: &'static str,
     /// An integer, a string and a list as values of the scenario.
     pub tagged: [&'static str; 3],
+    /// The helper that makes a float, if the language does not tell 2.0 from 2.
+    pub float_box: Option<&'static str>,
     pub integer_suffix: &'static str,
     pub negative: &'static str,
     /// From the operator and the operands.
@@ -76,6 +80,7 @@ impl Syntax {
         list: "[%0]",
         list_separator: ", ",
         tagged: ["%0"; 3],
+        float_box: None,
         integer_suffix: "",
         negative: "(%0)",
         infix: "(%1 %0 %2)",
@@ -168,6 +173,11 @@ impl<'a> Writer<'a> {
 
     fn syntax(&self) -> &'a Syntax {
         &self.language.syntax
+    }
+
+    fn has_operators(&self) -> bool {
+        self.syntax().has_operators
+            && !(self.program.has_floats && self.syntax().float_box.is_some())
     }
 
     pub fn text(&self, text: &str) -> String {
@@ -283,7 +293,14 @@ impl<'a> Writer<'a> {
             Expr::Integer(number) => {
                 fill(syntax.tagged[0], &[&signed(format!("{number}{}", syntax.integer_suffix))])
             }
-            Expr::Float(number) => signed(format!("{number:?}")),
+            Expr::Float(number) => {
+                let digits = format!("{number:?}");
+                let digits = if digits.contains('.') { digits } else { digits.replace('e', ".0e") };
+                match syntax.float_box {
+                    Some(helper) => self.helper(helper, &[digits]),
+                    None => signed(digits),
+                }
+            }
             Expr::Text(text) => fill(syntax.tagged[1], &[&self.text(text)]),
             Expr::Symbol(name) => (self.language.symbol)(self, name),
             Expr::Variable(name) => name.clone(),
@@ -291,7 +308,7 @@ impl<'a> Writer<'a> {
             Expr::Printing(helper, items) => self.helper(helper, &[self.list(self.exprs(items))]),
             Expr::Arithmetic(helper, operands) => {
                 let operators = [("add", "+"), ("subtract", "-"), ("multiply", "*")];
-                match operators.iter().find(|(name, _)| syntax.has_operators && name == helper) {
+                match operators.iter().find(|(name, _)| self.has_operators() && name == helper) {
                     Some((_, operator)) => self.numeric(operator, operands),
                     None => self.helper(helper, &self.exprs(&operands[..])),
                 }
@@ -310,7 +327,7 @@ impl<'a> Writer<'a> {
             Test::Truth(value) => self.helper("truthy", &[self.expr(value)]),
             Test::Likeness(helper, operands) => self.helper(helper, &self.exprs(operands)),
             Test::Order(operator, operands) => {
-                if self.syntax().has_operators && operands.iter().any(is_number) {
+                if self.has_operators() && operands.iter().any(is_number) {
                     return self.numeric(operator, operands);
                 }
                 let order = self.helper("compare", &self.exprs(operands));

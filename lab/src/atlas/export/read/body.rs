@@ -202,8 +202,8 @@ impl<'a, 'gc> Body<'a, 'gc> {
         let (head, operands) = (code.car(), code.cdr());
         if let Some(place) = self.place(code) {
             let args = self.all(operands.cdr())?;
-            if !matches!(place.receiver, Receiver::Outside(_)) {
-                self.reader.called.entry(place.name.clone()).or_insert(args.len());
+            if matches!(place.receiver, Receiver::This | Receiver::Super) {
+                self.reader.called.insert((place.name.clone(), args.len()));
             }
             return Ok(Expr::Call(place, args));
         }

@@ -47,8 +47,8 @@ pub struct Reader<'gc> {
     variables: Names,
     read: HashMap<Symbol, usize>,
     assigned: IndexSet<String>,
-    /// The number of arguments in the first call of each name.
-    called: HashMap<String, usize>,
+    /// The names that bodies call, each with a number of arguments.
+    called: IndexSet<(String, usize)>,
 }
 
 impl<'gc> Reader<'gc> {
@@ -74,7 +74,7 @@ impl<'gc> Reader<'gc> {
             variables: Names::new(spelling.members, reserved(true)),
             read: HashMap::new(),
             assigned: IndexSet::new(),
-            called: HashMap::new(),
+            called: IndexSet::new(),
         }
     }
 
@@ -88,6 +88,16 @@ impl<'gc> Reader<'gc> {
             self.program.runs.push(run);
         }
         let is_mixed = self.sort_members();
+        // The model says so too, unless it has refused the composition first.
+        let methods = self.program.parts.iter().flat_map(|part| &part.methods);
+        let defined =
+            methods.filter(|own| !own.is_private).map(|own| (&own.name, own.parameters.len()));
+        let mut uses = defined.chain(self.called.iter().map(|(name, count)| (name, *count)));
+        if let Some((name, _)) =
+            uses.find(|own| self.language.is_typed && self.program.arity(own.0) != own.1)
+        {
+            return Err(unsupported(&format!("the overloading of `{name}`"), Span::NONE));
+        }
         let is_shared = self.program.parts.iter().any(|part| part.step == Step::Share);
         if all.len() > 1 && (is_mixed || is_shared) {
             let why = if is_mixed { "use one name for different things" } else { "have instances" };
@@ -117,11 +127,11 @@ impl<'gc> Reader<'gc> {
             }
             fields.extend(part.fields.iter().map(|own| own.name.clone()));
         }
-        is_mixed |= fields.iter().any(|name| arities.contains_key(name));
         fields.extend(self.assigned.drain(..));
+        is_mixed |= fields.iter().any(|name| arities.contains_key(name));
         fields.retain(|name| !arities.contains_key(name));
-        for (name, count) in self.called.drain().filter(|(name, _)| !fields.contains(name)) {
-            arities.entry(name).or_insert(count);
+        for (name, count) in self.called.iter().filter(|(name, _)| !fields.contains(name)) {
+            arities.entry(name.clone()).or_insert(*count);
         }
         is_mixed
     }
