@@ -53,6 +53,7 @@ static TOOLCHAINS: [Toolchain; 9] = [
         complaints: &[
             "class precedence list",
             "required arguments",
+            "LENGTH-MISMATCH",
             "is unbound in the object",
             "no applicable method",
             "no next method",
