@@ -38,7 +38,8 @@ fn assert_shown(failure: &Failure) {
     syntax.for_each(|own| assert!(!own.labels.is_empty(), "a syntax error has no place: {text}"));
 }
 
-/// A run ends, in each notation that can read it, and the engines agree unless a limit stops one.
+/// A run ends without a panic, in each notation that can read it, and the engines agree unless a
+/// limit stops one. For some inputs the staged engine collects at every step.
 pub fn run(content: &[u8]) {
     let Ok(text) = str::from_utf8(content) else { return };
     let extensions: Vec<_> = marquetry::kernel(options(Engine::Staged)).enter(|cx| {
@@ -49,8 +50,15 @@ pub fn run(content: &[u8]) {
     for extension in extensions {
         let on = |engine| {
             let source = Source::new(format!("input.{extension}"), text);
-            Some(Transcript::of(source, options(engine)))
-                .filter(|transcript| !transcript.stderr.contains("error[limit]"))
+            let (transcript, _) = Transcript::record(source, options(engine), |options| {
+                let mut kernel = marquetry::kernel(options);
+                if engine == Engine::Staged && text.len().is_multiple_of(8) {
+                    kernel.collect_at_every_step();
+                }
+                kernel
+            });
+            assert!(!transcript.stderr.contains("error[internal]"), "{transcript}");
+            Some(transcript).filter(|own| !own.stderr.contains("error[limit]"))
         };
         if let (Some(staged), Some(reference)) = (on(Engine::Staged), on(Engine::Reference)) {
             assert_eq!(staged, reference, "the engines differ on input.{extension}");
