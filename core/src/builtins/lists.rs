@@ -1,9 +1,22 @@
 //! Lists. The functions that call back are in `lists.mq`.
 
 use crate::heap::OBJECT_BYTES;
-use crate::{Answer, Code, Cx, Fault, Intrinsic, Library, Pair, Rest, Result, Value};
+use crate::{Answer, Code, Cx, Fault, FromValue, Intrinsic, Library, Pair, Rest, Result, Value};
 
 type List<'gc> = Vec<Value<'gc>>;
+
+/// A list that is checked but not copied.
+struct Proper<'gc>(Value<'gc>);
+
+impl<'gc> FromValue<'gc> for Proper<'gc> {
+    fn expected() -> String {
+        List::expected()
+    }
+
+    fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
+        value.list_len().map(|_| Self(value))
+    }
+}
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(cons head tail)", "A new pair.", Cx::cons).intrinsic(Intrinsic::Cons);
@@ -85,7 +98,9 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(reverse list)",
         "The elements in the opposite order.",
-        |cx: Cx<'gc>, list: List<'gc>| cx.list(list.into_iter().rev()),
+        |cx: Cx<'gc>, list: Proper<'gc>| {
+            list.0.items().fold(Value::Nil, |rest, item| cx.cons(item, rest))
+        },
     );
     lib.function("(list-at list index)", "An element, counted from 0.", list_at);
     lib.function("(last list)", "The last element; `()` for `()`.", |_, list: List<'gc>| {
@@ -114,8 +129,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(assq key list)",
         "The first pair in the list whose head is `eq` to the key, or `()`.",
-        |_, key: Value<'gc>, list: List<'gc>| {
-            list.into_iter().filter_map(Value::as_pair).find(|entry| entry.car() == key)
+        |_, key: Value<'gc>, list: Proper<'gc>| {
+            list.0.items().filter_map(Value::as_pair).find(|entry| entry.car() == key)
         },
     );
     lib.function(

@@ -117,21 +117,25 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "The sum. Integers have 64 bits, and overflow is an error.",
         |_, all: Rest<Number>| ADD.fold(0, &all),
     )
-    .intrinsic(Intrinsic::Add);
+    .intrinsic(Intrinsic::Add)
+    .on_floats();
     lib.function(
         "(- number…)",
         "The difference, or the negation of one number.",
         |_, all: Rest<Number>| SUBTRACT.fold(0, &all),
     )
-    .intrinsic(Intrinsic::Subtract);
+    .intrinsic(Intrinsic::Subtract)
+    .on_floats();
     lib.function("(* number…)", "The product.", |_, all: Rest<Number>| MULTIPLY.fold(1, &all))
-        .intrinsic(Intrinsic::Multiply);
+        .intrinsic(Intrinsic::Multiply)
+        .on_floats();
     lib.function(
         "(/ number…)",
         "The quotient; that of integers is rounded towards zero.",
         |_, all: Rest<Number>| DIVIDE.fold(1, &all),
     )
-    .intrinsic(Intrinsic::Quotient);
+    .intrinsic(Intrinsic::Quotient)
+    .on_floats();
     lib.function("(% a b)", "The remainder of `/`, with the sign of `a`.", |_, a, b| {
         REMAINDER.on(a, b).map(Number::value)
     })
@@ -208,7 +212,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
             Ok(all)
         };
         lib.function(usage, "Whether numbers, strings or symbols are in this order.", compare)
-            .intrinsic(inline(comparison));
+            .intrinsic(inline(comparison))
+            .on_floats();
     }
     lib.function(
         "(= a b)",
@@ -289,6 +294,9 @@ fn same<'gc>(cx: Cx<'gc>, a: Value<'gc>, b: Value<'gc>) -> bool {
 impl<'gc> Cx<'gc> {
     /// Whether two values have the same content, as `equal?` says. It ends on cyclic values too.
     pub fn equal(self, a: Value<'gc>, b: Value<'gc>) -> Result<bool> {
+        if let Value::Symbol(_) = a {
+            return Ok(a == b);
+        }
         let (mut pending, mut assumed, mut steps) =
             (smallvec::SmallVec::<[_; 8]>::from_slice(&[(a, b)]), FxHashSet::default(), 0);
         while let Some((a, b)) = pending.pop() {

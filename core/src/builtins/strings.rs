@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::fmt::Write;
 
 use crate::heap::OBJECT_BYTES;
 use crate::{Code, Cx, Fault, FromValue, Library, Rest, Result, Source, Str, Symbol, Value};
@@ -124,16 +123,18 @@ impl<'gc> FromValue<'gc> for Spelling<'gc> {
 }
 
 pub(super) fn joined<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str) -> Result<String> {
-    let mut text = String::new();
+    let size = |value: &Value<'gc>| {
+        separator.len() + value.as_str().map_or(12, |part| part.as_str().len())
+    };
+    let size = values.iter().map(size).fold(0, usize::saturating_add);
+    cx.reserve(size.saturating_sub(12 * values.len()))?;
+    let mut text = String::with_capacity(size);
     for (index, &value) in values.iter().enumerate() {
         text.push_str(if index > 0 { separator } else { "" });
         match value {
-            Value::Str(part) => {
-                cx.reserve(text.len() + part.as_str().len())?;
-                text.push_str(part.as_str());
-            }
+            Value::Str(part) => text.push_str(part.as_str()),
             Value::Symbol(name) => text.push_str(&name.name()),
-            Value::Int(number) => drop(write!(text, "{number}")),
+            Value::Int(number) => text.push_str(itoa::Buffer::new().format(number)),
             _ => text.push_str(&cx.display(value)?),
         }
         cx.reserve(text.len())?;

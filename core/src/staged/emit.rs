@@ -301,13 +301,27 @@ impl<'gc> Emitter<'gc> {
     ) {
         let (start, end) = (self.label(), self.label());
         self.bind(start);
+        let first = self.ops.len();
         self.branch(test, false, end, free);
         self.node(body, Dest::Discard, free);
         if self.mode.careful && !self.mode.outline {
             let operands = self.cx.allocate(operands);
             self.push(Op::Restart { a: Reg::new(free), tail: dest == Dest::Return, operands });
         } else {
-            self.push(Op::Loop { to: start.into() });
+            // The test jumps out, so the loop goes on in the opposite case.
+            let to = start.into();
+            self.push(match self.ops.get(first) {
+                Some(&Op::JumpLessOrEqual { a, b, .. }) => {
+                    Op::LoopBelow { a: b, b: a, or_equal: false, to }
+                }
+                Some(&Op::JumpLess { a, b, .. }) => {
+                    Op::LoopBelow { a: b, b: a, or_equal: true, to }
+                }
+                Some(&Op::JumpGreaterInt { a, int, .. }) if int < i64::MAX => {
+                    Op::LoopBelowInt { a, to, int: int + 1 }
+                }
+                _ => Op::Loop { to },
+            });
         }
         self.bind(end);
         if dest != Dest::Discard {

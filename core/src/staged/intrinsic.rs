@@ -132,21 +132,24 @@ impl<'gc> Emitter<'gc> {
             }
             (_, intrinsic) => intrinsic.expect("only routers and intrinsics are inlined"),
         };
-        let int = operands.int(1);
+        let (int, floats) = (operands.int(1), operands.primitive.properties().on_floats);
         let divisor = int.and_then(|int| u32::try_from(int).ok()).filter(|int| *int > 0);
         let field = |first: i8, offset: i8| {
             u32::try_from(int.filter(|int| *int >= first.into())?.checked_add(offset.into())?).ok()
         };
         let op = match (intrinsic, int, divisor) {
-            (Add, Some(int), _) => Op::AddInt { a, b, int },
-            (Subtract, Some(int), _) if int != i64::MIN => Op::AddInt { a, b, int: -int },
-            (Multiply, Some(int), _) => Op::MultiplyInt { a, b, int },
-            (Quotient, _, Some(int)) => Op::QuotientInt { a, b, int },
+            (Add, Some(int), _) => Op::AddInt { a, b, floats, int },
+            // Adding zero would change the sign of a negative one.
+            (Subtract, Some(int), _) if ![0, i64::MIN].contains(&int) => {
+                Op::AddInt { a, b, floats, int: -int }
+            }
+            (Multiply, Some(int), _) => Op::MultiplyInt { a, b, floats, int },
+            (Quotient, _, Some(int)) => Op::QuotientInt { a, b, floats, int },
             (Remainder, _, Some(int)) => Op::RemainderInt { a, b, int },
-            (Add, ..) => Op::Add { a, b, c: self.register(operands, 1) },
-            (Subtract, ..) => Op::Subtract { a, b, c: self.register(operands, 1) },
-            (Multiply, ..) => Op::Multiply { a, b, c: self.register(operands, 1) },
-            (Quotient, ..) => Op::Quotient { a, b, c: self.register(operands, 1) },
+            (Add, ..) => Op::Add { a, b, c: self.register(operands, 1), floats },
+            (Subtract, ..) => Op::Subtract { a, b, c: self.register(operands, 1), floats },
+            (Multiply, ..) => Op::Multiply { a, b, c: self.register(operands, 1), floats },
+            (Quotient, ..) => Op::Quotient { a, b, c: self.register(operands, 1), floats },
             (Remainder, ..) => Op::Remainder { a, b, c: self.register(operands, 1) },
             (Cons, ..) => Op::Cons { a, b, c: self.register(operands, 1) },
             (Car, ..) => Op::Car { a, b },
@@ -252,7 +255,8 @@ impl<'gc> Emitter<'gc> {
     ) {
         use Comparison::*;
         let (a, to) = (self.register(operands, 0), label.into());
-        // Jumping unless `a < b` is jumping if `a >= b`, since only integers get this far.
+        let floats = operands.primitive.properties().on_floats;
+        // Jumping unless `a < b` is jumping if `a >= b`, since NaN takes the detour.
         let (comparison, sense) = match (comparison, sense) {
             (Less, false) => (GreaterOrEqual, true),
             (LessOrEqual, false) => (Greater, true),
@@ -272,10 +276,10 @@ impl<'gc> Emitter<'gc> {
                 _ => {
                     let b = self.register(operands, 1);
                     match comparison {
-                        Less => Op::JumpLess { a, b, to },
-                        LessOrEqual => Op::JumpLessOrEqual { a, b, to },
-                        Greater => Op::JumpLess { a: b, b: a, to },
-                        GreaterOrEqual => Op::JumpLessOrEqual { a: b, b: a, to },
+                        Less => Op::JumpLess { a, b, floats, to },
+                        LessOrEqual => Op::JumpLessOrEqual { a, b, floats, to },
+                        Greater => Op::JumpLess { a: b, b: a, floats, to },
+                        GreaterOrEqual => Op::JumpLessOrEqual { a: b, b: a, floats, to },
                         Equal | NotEqual => Op::JumpEqual { a, b, sense, to },
                         Alike(ty) | Unlike(ty) => Op::JumpAlike { a, b, sense, to, ty },
                         Identical => Op::JumpIdentical { a, b, sense, to },

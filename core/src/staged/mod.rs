@@ -23,6 +23,7 @@ mod cache;
 mod call;
 mod claims;
 mod emit;
+mod floats;
 mod intrinsic;
 mod node;
 mod op;

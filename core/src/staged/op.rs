@@ -70,14 +70,14 @@ pub(super) enum Op<'gc> {
     OperatorOuter { a: Reg, depth: u32, slot: u32 },
     OperatorGlobal { a: Reg, cell: Pair<'gc> },
 
-    Add { a: Reg, b: Reg, c: Reg },
-    Subtract { a: Reg, b: Reg, c: Reg },
-    Multiply { a: Reg, b: Reg, c: Reg },
-    Quotient { a: Reg, b: Reg, c: Reg },
+    Add { a: Reg, b: Reg, c: Reg, floats: bool },
+    Subtract { a: Reg, b: Reg, c: Reg, floats: bool },
+    Multiply { a: Reg, b: Reg, c: Reg, floats: bool },
+    Quotient { a: Reg, b: Reg, c: Reg, floats: bool },
     Remainder { a: Reg, b: Reg, c: Reg },
-    AddInt { a: Reg, b: Reg, int: i64 },
-    MultiplyInt { a: Reg, b: Reg, int: i64 },
-    QuotientInt { a: Reg, b: Reg, int: u32 },
+    AddInt { a: Reg, b: Reg, floats: bool, int: i64 },
+    MultiplyInt { a: Reg, b: Reg, floats: bool, int: i64 },
+    QuotientInt { a: Reg, b: Reg, floats: bool, int: u32 },
     RemainderInt { a: Reg, b: Reg, int: u32 },
     Car { a: Reg, b: Reg },
     Cdr { a: Reg, b: Reg },
@@ -96,12 +96,15 @@ pub(super) enum Op<'gc> {
     Jump { to: i32 },
     /// A jump back, at which the machine can pause.
     Loop { to: i32 },
+    /// A `Loop` that skips the test at its target if `a` is an integer below `b`.
+    LoopBelow { a: Reg, b: Reg, or_equal: bool, to: i32 },
+    LoopBelowInt { a: Reg, to: i32, int: i64 },
     JumpTrue { a: Reg, to: i32 },
     JumpFalse { a: Reg, to: i32 },
     JumpBoolean { a: Reg, sense: bool, to: i32 },
     JumpPair { a: Reg, sense: bool, to: i32 },
-    JumpLess { a: Reg, b: Reg, to: i32 },
-    JumpLessOrEqual { a: Reg, b: Reg, to: i32 },
+    JumpLess { a: Reg, b: Reg, floats: bool, to: i32 },
+    JumpLessOrEqual { a: Reg, b: Reg, floats: bool, to: i32 },
     JumpEqual { a: Reg, b: Reg, sense: bool, to: i32 },
     JumpAlike { a: Reg, b: Reg, sense: bool, to: i32, ty: Type },
     JumpIdentical { a: Reg, b: Reg, sense: bool, to: i32 },
@@ -127,10 +130,16 @@ pub(super) enum Op<'gc> {
 }
 
 impl Op<'_> {
+    pub(super) fn is_loop(&self) -> bool {
+        matches!(self, Self::Loop { .. } | Self::LoopBelow { .. } | Self::LoopBelowInt { .. })
+    }
+
     pub(super) fn target(&mut self) -> Option<&mut i32> {
         match self {
             Self::Jump { to }
             | Self::Loop { to }
+            | Self::LoopBelow { to, .. }
+            | Self::LoopBelowInt { to, .. }
             | Self::JumpTrue { to, .. }
             | Self::JumpFalse { to, .. }
             | Self::JumpBoolean { to, .. }

@@ -200,7 +200,7 @@ impl<'gc> Machine<'gc> {
             self.cx.forget_shortcuts();
         }
         // Careful code starts its loops afresh, and so stages them again.
-        if heat.get() >= WARM && routine.ops.iter().any(|op| matches!(op, Op::Loop { .. })) {
+        if heat.get() >= WARM && routine.ops.iter().any(Op::is_loop) {
             self.make_careful(self.thread.frames.len() - 1);
         }
     }

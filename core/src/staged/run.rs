@@ -15,6 +15,7 @@ use std::hint::{cold_path, unreachable_unchecked};
 
 use super::cache::Way;
 use super::call::plain;
+use super::floats::{add, divide, mixed, multiply, subtract};
 use super::op::{Op, Pc, Reg};
 use super::routine::REST;
 use crate::heap::load;
@@ -100,6 +101,46 @@ impl<'gc> Machine<'gc> {
                     None => detour!(),
                 }
             };
+        }
+        // The same for an operation that may be on floats too.
+        macro_rules! numeric {
+            ($a:expr, $x:expr, $y:expr, $floats:expr, $on_integers:path, $on_floats:expr) => {
+                match ($x, $y) {
+                    (Value::Int(x), Value::Int(y)) => arithmetic!($a, $on_integers(x, y)),
+                    (Value::Float(x), Value::Float(y))
+                        if $floats && let Some(z) = $on_floats(x.get(), y.get()) =>
+                    {
+                        r!($a) = f64::into(z)
+                    }
+                    (x, y) => {
+                        match mixed(x, y).filter(|_| $floats).and_then(|(x, y)| $on_floats(x, y)) {
+                            Some(z) => r!($a) = f64::into(z),
+                            None => detour!(),
+                        }
+                    }
+                }
+            };
+        }
+        macro_rules! jump_ordered {
+            ($a:expr, $order:tt, $b:expr, $floats:expr, $to:expr) => {
+                match (r!($a), r!($b)) {
+                    (Value::Int(x), Value::Int(y)) => jump_if!(x $order y, $to),
+                    (Value::Float(x), Value::Float(y)) if $floats && !x.get().is_nan() && !y.get().is_nan() => {
+                        jump_if!(x.get() $order y.get(), $to)
+                    }
+                    _ => detour!(),
+                }
+            };
+        }
+        // Jumps back, and past the test there if that is known to hold.
+        macro_rules! repeat {
+            ($to:expr, $holds:expr) => {{
+                pc = pc.byte_offset($to as isize);
+                if signal.is_raised() {
+                    leave!(Ok(Step(Next::Execute)))
+                }
+                jump_if!($holds, size_of::<Op<'gc>>())
+            }};
         }
         macro_rules! filled {
             ($a:expr, $value:expr) => {
@@ -316,15 +357,27 @@ impl<'gc> Machine<'gc> {
                     value => operator!(a, value),
                 },
 
-                Op::Add { a, b, c } => arithmetic!(a, integer!(b).checked_add(integer!(c))),
-                Op::Subtract { a, b, c } => arithmetic!(a, integer!(b).checked_sub(integer!(c))),
-                Op::Multiply { a, b, c } => arithmetic!(a, integer!(b).checked_mul(integer!(c))),
-                Op::Quotient { a, b, c } => arithmetic!(a, integer!(b).checked_div(integer!(c))),
+                Op::Add { a, b, c, floats } => {
+                    numeric!(a, r!(b), r!(c), floats, i64::checked_add, add)
+                }
+                Op::Subtract { a, b, c, floats } => {
+                    numeric!(a, r!(b), r!(c), floats, i64::checked_sub, subtract)
+                }
+                Op::Multiply { a, b, c, floats } => {
+                    numeric!(a, r!(b), r!(c), floats, i64::checked_mul, multiply)
+                }
+                Op::Quotient { a, b, c, floats } => {
+                    numeric!(a, r!(b), r!(c), floats, i64::checked_div, divide)
+                }
                 Op::Remainder { a, b, c } => arithmetic!(a, integer!(b).checked_rem(integer!(c))),
-                Op::AddInt { a, b, int } => arithmetic!(a, integer!(b).checked_add(int)),
-                Op::MultiplyInt { a, b, int } => arithmetic!(a, integer!(b).checked_mul(int)),
-                Op::QuotientInt { a, b, int } => {
-                    arithmetic!(a, integer!(b).checked_div(int.into()))
+                Op::AddInt { a, b, floats, int } => {
+                    numeric!(a, r!(b), Value::Int(int), floats, i64::checked_add, add)
+                }
+                Op::MultiplyInt { a, b, floats, int } => {
+                    numeric!(a, r!(b), Value::Int(int), floats, i64::checked_mul, multiply)
+                }
+                Op::QuotientInt { a, b, floats, int } => {
+                    numeric!(a, r!(b), Value::Int(int.into()), floats, i64::checked_div, divide)
                 }
                 Op::RemainderInt { a, b, int } => {
                     arithmetic!(a, integer!(b).checked_rem(int.into()))
@@ -404,11 +457,13 @@ impl<'gc> Machine<'gc> {
                 Op::Filled { a, b } => filled!(a, Some(load(at!(b)))),
 
                 Op::Jump { to } => pc = pc.byte_offset(to as isize),
-                Op::Loop { to } => {
-                    pc = pc.byte_offset(to as isize);
-                    if signal.is_raised() {
-                        leave!(Ok(Step(Next::Execute)))
-                    }
+                Op::Loop { to } => repeat!(to, false),
+                Op::LoopBelow { a, b, or_equal, to } => repeat!(
+                    to,
+                    matches!((r!(a), r!(b)), (Value::Int(x), Value::Int(y)) if x < y || or_equal && x == y)
+                ),
+                Op::LoopBelowInt { a, to, int } => {
+                    repeat!(to, matches!(r!(a), Value::Int(x) if x < int))
                 }
                 Op::JumpTrue { a, to } => jump_if!(r!(a).is_true(), to),
                 Op::JumpFalse { a, to } => jump_if!(!r!(a).is_true(), to),
@@ -420,8 +475,8 @@ impl<'gc> Machine<'gc> {
                 Op::JumpPair { a, sense, to } => {
                     jump_if!(matches!(r!(a), Value::Pair(_)) == sense, to)
                 }
-                Op::JumpLess { a, b, to } => jump_if!(integer!(a) < integer!(b), to),
-                Op::JumpLessOrEqual { a, b, to } => jump_if!(integer!(a) <= integer!(b), to),
+                Op::JumpLess { a, b, floats, to } => jump_ordered!(a, <, b, floats, to),
+                Op::JumpLessOrEqual { a, b, floats, to } => jump_ordered!(a, <=, b, floats, to),
                 Op::JumpLessInt { a, to, int } => jump_if!(integer!(a) < int, to),
                 Op::JumpGreaterInt { a, to, int } => jump_if!(integer!(a) > int, to),
                 Op::JumpEqualInt { a, sense, to, int } => {

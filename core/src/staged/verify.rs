@@ -104,7 +104,13 @@ impl<'gc> Code<'_, 'gc> {
             _ => usize::MAX,
         });
         let detour = flow.detour.then_some(self.notes[at].detour as usize);
-        [flow.next.then_some(at + 1), flow.skips.then_some(at + 2), detour, jump]
+        let skipped = match self.ops[at] {
+            Op::LoopBelow { .. } | Op::LoopBelowInt { .. } => {
+                jump.map(|test| test.saturating_add(1))
+            }
+            _ => flow.skips.then_some(at + 2),
+        };
+        [flow.next.then_some(at + 1), skipped, detour, jump]
     }
 
     /// Control stays in the routine, and leaves no scope that may be open without closing it.
@@ -135,7 +141,8 @@ impl<'gc> Code<'_, 'gc> {
         };
         match op {
             Op::Jump { .. } | Op::Loop { .. } => Some(STOPS),
-            Op::Return { a } => using(&[a], STOPS),
+            Op::Return { a } | Op::LoopBelowInt { a, .. } => using(&[a], STOPS),
+            Op::LoopBelow { a, b, .. } => using(&[a, b], STOPS),
             Op::Nil { a } | Op::Int { a, .. } | Op::Constant { a, .. } | Op::Global { a, .. }
             | Op::SetGlobal { a, .. } | Op::Close { a } | Op::JumpTrue { a, .. }
             | Op::JumpFalse { a, .. } | Op::JumpPair { a, .. } => using(&[a], PLAIN),
@@ -155,8 +162,8 @@ impl<'gc> Code<'_, 'gc> {
             | Op::Boolean { a, b } | Op::Filled { a, b } | Op::JumpLess { a, b, .. }
             | Op::JumpLessOrEqual { a, b, .. } | Op::JumpEqual { a, b, .. }
             | Op::JumpAlike { a, b, .. } => using(&[a, b], PARTIAL),
-            Op::Add { a, b, c } | Op::Subtract { a, b, c } | Op::Multiply { a, b, c }
-            | Op::Quotient { a, b, c } | Op::Remainder { a, b, c } | Op::Index { a, b, c, .. }
+            Op::Add { a, b, c, .. } | Op::Subtract { a, b, c, .. } | Op::Multiply { a, b, c, .. }
+            | Op::Quotient { a, b, c, .. } | Op::Remainder { a, b, c } | Op::Index { a, b, c, .. }
             | Op::SetIndex { a, b, c, .. } => using(&[a, b, c], PARTIAL),
             Op::Field { a, b, is_callee, .. } | Op::Read { a, b, is_callee, .. } => {
                 using(&[a, b], Flow { skips: is_callee, ..PARTIAL })
@@ -186,7 +193,7 @@ mod tests {
 
     /// Whether the code of a function still passes after each of its instructions is spoilt.
     fn passes(spoil: impl for<'gc> Fn(Op<'gc>) -> Op<'gc>) -> bool {
-        let text = "(let ((n 1)) (lambda (f x) (while (< x n) (let ((y x)) (f (lambda () y)))) x))";
+        let text = "(let ((n 1)) (lambda (f x) (while (f n) (let ((y x)) (f (lambda () y)))) x))";
         let mut kernel = Kernel::default();
         kernel.run(Source::new("test.mq", text)).unwrap();
         kernel.enter(|cx| {

@@ -18,9 +18,12 @@ pub struct Map<'gc>(Gc<'gc, MutRef<Table<MapKey<'gc>, Value<'gc>>>>);
 struct MapKey<'gc>(Value<'gc>);
 
 impl PartialEq for MapKey<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         match (self.0, other.0) {
-            (Value::Str(a), Value::Str(b)) => a.as_str() == b.as_str(),
+            (Value::Str(a), Value::Str(b)) => {
+                a.address() == b.address() || a.as_str() == b.as_str()
+            }
             (a @ Value::Float(_), b) | (b, a @ Value::Float(_)) => {
                 a == b || a.compare_numbers(b) == Some(std::cmp::Ordering::Equal)
             }
@@ -32,6 +35,7 @@ impl PartialEq for MapKey<'_> {
 impl Eq for MapKey<'_> {}
 
 impl Hash for MapKey<'_> {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0 {
             Value::Int(number) => number.hash(state),

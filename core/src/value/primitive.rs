@@ -40,6 +40,7 @@ pub(crate) enum Kind<'gc> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Properties {
     pub(crate) intrinsic: Option<Intrinsic>,
+    pub(crate) on_floats: bool,
     pub(crate) sees_env: bool,
     pub(crate) stager: Option<Stager>,
     pub(crate) shortcut: Option<Shortcutter>,
@@ -118,6 +119,13 @@ impl<'gc> Primitive<'gc> {
     /// Lets the staged engine do the common cases inline.
     pub fn intrinsic(self, intrinsic: Intrinsic) -> Self {
         self.change(|own| own.intrinsic = Some(intrinsic))
+    }
+
+    /// Extends the promise of an arithmetic [`Intrinsic`], or of one that orders, to floats: to the
+    /// operation of IEEE 754 with an integer converted, a quotient by anything but zero, and the
+    /// exact order of any two numbers that have one.
+    pub fn on_floats(self) -> Self {
+        self.change(|own| own.on_floats = true)
     }
 
     /// Makes [`Machine::env`] the caller's environment. Without this it is that of the

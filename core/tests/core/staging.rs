@@ -1,6 +1,15 @@
 //! Staged code gives its assumptions up at the very moment that they break.
 
 crate::cases! {
+    floats_inline:
+        "(define (all a b) (list (+ a b) (- a b) (* a b) (/ a b) (+ a 1) (- a 0) (* a 2) (/ a 2) (< a b) (if (<= a b) 'y 'n) (if (> a b) 'y 'n)))
+         (list (all 1.5 0.5) (all 3 2.0) (all -0.0 4) (cddr (cdddr (cdddr (all (sqrt -1) 1.0)))) (try (all 1.0 0.0) (catch e (error-code e))))"
+        => "((2.0 1.0 0.75 3.0 2.5 1.5 3.0 0.75 () n y) (5.0 1.0 6.0 1.5 4 3 6 1 () n y) (4.0 -4.0 -0.0 -0.0 1.0 -0.0 -0.0 -0.0 t y n) (() n n) arithmetic)";
+    loops_with_their_test_at_the_end:
+        "(define (count from to) (let ((i from) (j from) (k from) (n 0))
+           (while (< i to) (set i (+ i 1)) (set n (+ n 1))) (while (<= j to) (set j (+ j 1)) (set n (+ n 10)))
+           (while (and (<= k 3) (!= k 9)) (set k (+ k 1)) (set n (+ n 100))) n))
+         (list (count 0 3) (count 0.5 3) (count 4 3))" => "(443 333 0)";
     backtrace_in_a_loop_that_starts_afresh:
         r#"(define (f c) (set < (lambda (a b) t)) (let ((i 0)) (while (< i 2) (+ 1 c) (set i (+ i 1))) 1)) (println (f "x"))"#
         => r#"error[type]: `+` expects a number as argument 2, but got "x" @ (+ 1 c)"#;

@@ -128,6 +128,9 @@ impl<'gc> Translator<'gc> {
         let mut router = Selector::new(name, reach, count, Wording::At).router(cx);
         if let (Reach::Send, Some(intrinsic)) = (reach, routers::intrinsic(name, &codes)) {
             router = router.intrinsic(intrinsic);
+            if !name.is("/-") {
+                router = router.on_floats();
+            }
         }
         code!(cx => (,router ,@first ,@codes))
     }
