@@ -19,22 +19,28 @@
 mod atlas;
 mod bridges;
 mod compare;
+mod differ;
+mod discover;
 mod explain;
 mod laws;
 mod models;
 mod render;
 mod scenario;
+mod search;
 mod session;
 mod tap;
 mod translate;
 
-use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Symbol, Value, globals};
+use marquetry_core::{Cx, Kernel, Map, Options, Result, Root, Value, globals};
 
 pub use atlas::{Choice, Export, Reply, Target};
 pub use compare::Comparison;
+pub use differ::{Differences, Question};
+pub use discover::Discovery;
 pub use explain::{Explanation, explain, explain_interruptibly, explain_with_scenarios};
 pub use laws::{LawTable, Sampling};
 pub use scenario::{check, scenario_usages};
+pub use search::{Observed, Progress, Search, Setup};
 pub use session::Lab;
 use tap::Tap;
 
@@ -46,10 +52,13 @@ globals! {
         DEFINE_MODEL = "%define-model",
         GLOBAL_IN = "%global-in",
         MODEL_NAMES = "%model-names",
+        EXPAND_MODELS = "%expand-models",
         PLANS = "%plans",
         RAN = "%ran",
         RUN_SCENARIO = "%scenario",
         SCENARIO_EXPLAINERS = "%scenario-explainers",
+        SEARCHED_MODELS = "%searched-models",
+        SEARCH_PLANS = "%search-plans",
         SET_GLOBAL_IN = "%set-global-in",
         WARN_OF_NEAR_MISS = "%warn-of-near-miss",
     }
@@ -82,6 +91,7 @@ fn install(cx: Cx<'_>, tap: Tap) {
     models::install(lib);
     translate::install(lib);
     compare::install(lib);
+    search::install(lib);
     laws::install(lib);
     explain::install(lib);
     atlas::install(lib.section("Models of real languages"));
@@ -102,12 +112,6 @@ fn print_report(cx: Cx<'_>, report: &str) -> Result<()> {
     let gap = if variable(cx, "reported").is_true() { "\n" } else { "" };
     state(cx).set(cx, Value::symbol("reported"), Value::True);
     cx.print([gap, report].concat())
-}
-
-/// One of the library's functions.
-fn function<'gc>(cx: Cx<'gc>, name: &str) -> Value<'gc> {
-    let found = LIBRARY.env(cx).lookup(cx, Symbol::new(name));
-    found.unwrap_or_else(|| panic!("the library has no `{name}`"))
 }
 
 /// The first `N` elements of a list that the library made.

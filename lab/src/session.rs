@@ -3,20 +3,24 @@
 use std::io;
 use std::time::Instant;
 
+use marquetry_core::kit::Global;
 use marquetry_core::{
     Code, Cx, Diagnostic, Failure, Fault, Interrupter, Kernel, Options, Root, Source, Value,
 };
 
 use super::compare::{Cell, Comparison, Scenario};
-use super::laws::{Finding, LawTable, Sampling};
-use super::{MODEL_NAMES, PLANS, entry, function, state, texts, variable};
+use super::search::{Name, Sexp};
+use super::{
+    EXPAND_MODELS, MODEL_NAMES, PLANS, SEARCH_PLANS, SEARCHED_MODELS, entry, fields, state, texts,
+    variable,
+};
 
 /// The plan that is being run, kept alive from one step to the next.
 static PLAN: Root = Root::new();
 
 /// A kernel in which scenarios, models and laws are loaded first, and run on request.
 ///
-/// Each load, each cell and each law of a model is a run of its own under the kernel's limits,
+/// Each load, each cell and each batch of a search is a run of its own under the kernel's limits,
 /// so one that passes a limit loses nothing of the others.
 pub struct Lab {
     kernel: Kernel,
@@ -44,24 +48,18 @@ impl Lab {
 
     /// Like [`Lab::load`], in the notation with this name.
     pub fn load_as(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
-        // The program goes on in the namespace that an empty one starts.
-        if notation == "mq" && !source.name().ends_with(".mq") {
-            self.kernel.run_apart(Source::new("empty.mq", ""))?;
-        } else if notation == "mq" {
-            return self.load(source);
-        }
-        self.kernel.run_as(notation, source)
+        self.kernel.run_apart_as(notation, source)
     }
 
     /// The names of all the models.
     pub fn models(&mut self) -> Vec<String> {
-        let names = self.kernel.drive(|m| Ok(m.apply(MODEL_NAMES.get(m.cx()), &[])));
+        let names = self.call(MODEL_NAMES, |_| Vec::new());
         names.map(|()| self.kernel.enter(|cx| texts(cx.result()))).unwrap_or_default()
     }
 
     /// The names with the group `atlas` replaced by its models, and none twice.
     pub fn expand_models(&mut self, names: &[String]) -> Vec<String> {
-        let expanded = self.call("%expand-models", |cx| vec![symbols(cx, names)]);
+        let expanded = self.call(EXPAND_MODELS, |cx| vec![symbols(cx, names)]);
         expanded.map_or_else(|_| names.to_vec(), |()| self.kernel.enter(|cx| texts(cx.result())))
     }
 
@@ -76,7 +74,7 @@ impl Lab {
 
     /// Plans the scenarios under these models, and says how many there are.
     pub(crate) fn plan(&mut self, models: &[String]) -> Result<usize, Failure> {
-        self.kernel.drive(|m| Ok(m.apply(PLANS.get(m.cx()), &[symbols(m.cx(), models)])))?;
+        self.call(PLANS, |cx| vec![symbols(cx, models)])?;
         let count = self.keep_plan();
         if count == 0 {
             let fault = Fault::new(Code::UNKNOWN_NAME, "there is no scenario to compare");
@@ -133,38 +131,34 @@ impl Lab {
         Ok(cells)
     }
 
-    /// Checks every law on these models. Without any, it takes those that the programs define,
-    /// or else the built-in three.
-    pub fn laws(&mut self, models: &[String], sampling: Sampling) -> Result<LawTable, Failure> {
-        self.call("%law-plan", |cx| vec![symbols(cx, models)])?;
+    pub(crate) fn kernel(&mut self) -> &mut Kernel {
+        &mut self.kernel
+    }
+
+    /// The models of a search, and those among them that the programs have defined.
+    pub(crate) fn searched_models(
+        &mut self,
+        asked: &[String],
+        least: i64,
+    ) -> Result<(Vec<Name>, Vec<Name>), Failure> {
+        self.call(SEARCHED_MODELS, |cx| vec![symbols(cx, asked), least.into()])?;
+        let names = |list: Value<'_>| texts(list).into_iter().map(Name::from).collect();
+        Ok(self.kernel.enter(|cx| fields::<2>(cx.result()).map(names).into()))
+    }
+
+    /// The table of a scenario that the search has written.
+    pub(crate) fn table(&mut self, scenario: &Sexp) -> Result<Scenario, Failure> {
+        self.call(SEARCH_PLANS, |cx| vec![scenario.value(cx)])?;
         self.keep_plan();
-        let mut table = self.kernel.enter(|cx| LawTable::empty(PLAN.get(cx), sampling));
-        for (law, model) in table.places() {
-            let checked = self.call("%check-law", |cx| {
-                let [seed, cases] = sampling.values();
-                vec![planned(cx, &[1, law]), planned(cx, &[0, model]), seed, cases]
-            });
-            let limit = limit_in(checked)?;
-            let finding = self.kernel.drive(|m| {
-                let cx = m.cx();
-                let finding = match &limit {
-                    Some(error) => Finding::read(cx, variable(cx, "trying"))?.stopped_by(error),
-                    None => Finding::read(cx, cx.result())?,
-                };
-                table.record(law, finding);
-                Ok(marquetry_core::Step::value(Value::Nil))
-            });
-            finding?;
-        }
-        Ok(table)
+        self.scenario(0)
     }
 
     fn call(
         &mut self,
-        name: &str,
+        function: &'static Global,
         args: impl for<'gc> FnOnce(Cx<'gc>) -> Vec<Value<'gc>>,
     ) -> Result<(), Failure> {
-        self.kernel.drive(|m| Ok(m.apply(function(m.cx(), name), &args(m.cx()))))
+        self.kernel.drive(|m| Ok(m.apply(function.get(m.cx()), &args(m.cx()))))
     }
 
     /// Keeps the last result, a list, and returns its length.

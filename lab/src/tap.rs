@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::rc::Rc;
 
 use marquetry_core::{Cx, Library, Machine, Result, Step, Value, list};
+use smol_str::SmolStr;
 
 use super::state;
 
@@ -55,7 +56,26 @@ impl Tap {
         });
     }
 
-    fn of(cx: Cx<'_>) -> Self {
+    /// Starts to keep what is printed.
+    pub(crate) fn start(&self) {
+        self.0.borrow_mut().push(Recording::default());
+    }
+
+    /// What has been printed since this was last asked.
+    pub(crate) fn take(&self) -> SmolStr {
+        let mut recordings = self.0.borrow_mut();
+        let printed =
+            recordings.last_mut().map(|own| &mut own.printed).filter(|own| !own.is_empty());
+        printed
+            .map(|printed| String::from_utf8_lossy(printed.drain(..).as_slice()).into())
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn stop(&self) {
+        self.0.borrow_mut().pop();
+    }
+
+    pub(crate) fn of(cx: Cx<'_>) -> Self {
         cx.extension::<RefCell<Self>>().borrow().clone()
     }
 }
@@ -63,7 +83,7 @@ impl Tap {
 /// Calls the thunk for `(lines definitions . value)`. If that is cut short, the variable
 /// `interrupted` has what was recorded until then.
 fn recording<'gc>(m: &mut Machine<'gc>, thunk: Value<'gc>) -> Result<Step<'gc>> {
-    Tap::of(m.cx()).0.borrow_mut().push(Recording::default());
+    Tap::of(m.cx()).start();
     m.guard(
         |m, _, value| stop(m.cx(), value).map(Step::value),
         |m, _, thrown| {

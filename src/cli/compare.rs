@@ -1,10 +1,11 @@
-//! `marquetry compare`, and the flags that it shares with `laws`.
+//! `marquetry compare`, and the flags that it shares with the searches.
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
-use marquetry::lab::{Lab, Target};
+use marquetry::lab::{Lab, Setup, Target};
 
 use super::input;
 use super::kernel_args::KernelArgs;
@@ -60,15 +61,29 @@ pub enum Format {
 impl LabArgs {
     /// A laboratory that has run the files, and has all the models that are asked for.
     pub fn load(&self, files: &[PathBuf]) -> Result<Lab, Stop> {
+        self.load_repeatably(files).map(|(lab, _)| lab)
+    }
+
+    /// The same, with a way to make more like it. Those keep quiet, since the first has had its say.
+    pub fn load_repeatably(&self, files: &[PathBuf]) -> Result<(Lab, Setup), Stop> {
         let mut kernel = marquetry::kernel(self.kernel.options());
         let inputs = files.iter().map(|path| input::read(&mut kernel, path, self.lang.as_deref()));
-        let inputs = inputs.collect::<Result<Vec<_>, _>>()?;
-        let mut lab = Lab::new(self.kernel.options());
-        inputs.into_iter().try_for_each(|input| lab.load_as(input.notation, input.source))?;
+        let (inputs, flags) = (inputs.collect::<Result<Vec<_>, _>>()?, self.kernel.clone());
+        let load = move |options| {
+            let mut lab = Lab::new(options);
+            inputs.iter().try_for_each(|input| lab.load_as(input.notation, input.copy()))?;
+            Ok(lab)
+        };
+        let mut lab = load(flags.options())?;
+        let setup = move || {
+            let mut options = flags.options();
+            options.stderr = Box::new(io::sink());
+            load(options)
+        };
         let known = lab.models();
         let is_known = |name: &String| known.contains(name) || Target::of_model(name).is_some();
         match lab.expand_models(&self.models).into_iter().find(|name| !is_known(name)) {
-            None => Ok(lab),
+            None => Ok((lab, Arc::new(setup))),
             Some(name) => Err(Stop::Usage(format!(
                 "no model is called `{name}`; the models are {}",
                 known.join(", ")

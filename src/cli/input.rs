@@ -25,6 +25,14 @@ pub struct Input {
     pub notation: &'static str,
 }
 
+impl Input {
+    /// The source again, for another kernel.
+    pub fn copy(&self) -> Source {
+        let copy = Source::new(self.source.name(), self.source.text());
+        self.source.path().into_iter().fold(copy, Source::at_path)
+    }
+}
+
 impl Inputs {
     /// Reads them all, so that a mistyped name is reported before anything runs.
     pub fn read(&self, kernel: &mut Kernel) -> Result<Vec<Input>, Stop> {

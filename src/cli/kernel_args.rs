@@ -74,7 +74,7 @@ fn size(text: &str) -> Result<usize, &'static str> {
     bytes.ok_or("expected a size above zero, such as 500M or 4GiB")
 }
 
-fn time(text: &str) -> Result<Duration, &'static str> {
+pub fn time(text: &str) -> Result<Duration, &'static str> {
     let duration = quantity(text).and_then(|(number, unit)| {
         let units = [("", 1.0), ("s", 1.0), ("ms", 0.001), ("m", 60.0), ("min", 60.0)];
         Duration::try_from_secs_f64(number * units.iter().find(|(known, _)| *known == unit)?.1).ok()

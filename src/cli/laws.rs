@@ -1,47 +1,35 @@
 //! `marquetry laws`.
 
-use std::io;
-use std::num::NonZeroUsize;
-use std::path::PathBuf;
-
-use marquetry::lab::Sampling;
-
-use super::compare::{Format, LabArgs};
-use super::outcome::{Outcome, colours, print};
+use super::outcome::Outcome;
+use super::search::{Report, SearchArgs};
 
 #[derive(clap::Args)]
 #[command(mut_arg("timeout", |own| own.default_value("10").help(TIMEOUT)))]
 pub struct Args {
-    /// Programs that define models or laws; `-` is standard input
-    #[arg(value_name = "FILE")]
-    files: Vec<PathBuf>,
+    /// Laws that have to hold under every model; otherwise the exit status is 1
+    #[arg(long, value_name = "LAW,…", value_delimiter = ',')]
+    require: Vec<String>,
 
-    /// The same seed gives the same cases
-    #[arg(long, value_name = "NUMBER", default_value_t = Sampling::default().seed)]
-    seed: u64,
-
-    /// The number of cases for each law and model
-    #[arg(long, value_name = "COUNT", default_value_t = default_cases())]
-    cases: NonZeroUsize,
+    /// Check these laws, and those that are required, and no others
+    #[arg(long, value_name = "LAW,…", value_delimiter = ',')]
+    only: Vec<String>,
 
     #[command(flatten)]
-    lab: LabArgs,
+    search: SearchArgs,
 }
 
 const TIMEOUT: &str = "The longest time for a file or a model's law, in seconds or with a unit";
 
-fn default_cases() -> NonZeroUsize {
-    NonZeroUsize::new(Sampling::default().cases).unwrap_or(NonZeroUsize::MIN)
-}
-
-/// A law that fails is a finding, and no fault.
+/// A law that fails is a finding, and no fault unless it is required.
 pub fn main(args: &Args) -> Outcome {
-    let mut sampling = Sampling::default();
-    (sampling.seed, sampling.cases) = (args.seed, args.cases.get());
-    let table = args.lab.load(&args.files)?.laws(&args.lab.models, sampling)?;
-    print(match args.lab.format {
-        Format::Table => table.text(colours(&io::stdout())),
-        Format::Markdown => table.markdown(),
-        Format::Json => format!("{:#}\n", table.json()),
-    })
+    let only =
+        if args.only.is_empty() { Vec::new() } else { [&args.only[..], &args.require].concat() };
+    let (table, ending) =
+        args.search.search(|lab, search| lab.check_laws(&args.search.lab.models, &only, search))?;
+    args.search.print(Report {
+        text: &|colour| table.text(colour),
+        markdown: &|| table.markdown(),
+        json: &|| table.json(),
+    })?;
+    ending.and(table.failure(&args.require).map_or(Ok(()), |failure| Err(failure.into())))
 }

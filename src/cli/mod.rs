@@ -2,6 +2,8 @@
 
 pub mod check;
 mod compare;
+mod differ;
+mod discover;
 mod examples;
 mod explain;
 mod explore;
@@ -12,6 +14,7 @@ mod laws;
 pub mod outcome;
 mod repl;
 mod run;
+mod search;
 mod serve;
 mod streams;
 mod test;
@@ -53,8 +56,12 @@ enum Command {
     Compare(compare::Args),
     /// Write a scenario as a program of another language
     Export(export::Args),
+    /// Find the smallest scenarios that tell models apart
+    Differ(differ::Args),
     /// Check which algebraic laws each model's operators obey
     Laws(laws::Args),
+    /// Find the equations that a model seems to obey
+    Discover(discover::Args),
     /// Show where each member of a program's composites came from
     Explain(explain::Args),
     /// List the example programs, or print one
@@ -83,6 +90,8 @@ fn dispatch(cli: Cli) -> Outcome {
         Command::Lsp(args) => crate::lsp::main(&args),
         Command::Compare(args) => compare::main(&args),
         Command::Export(args) => export::main(&args),
+        Command::Differ(args) => differ::main(&args),
+        Command::Discover(args) => discover::main(&args),
         Command::Laws(args) => laws::main(&args),
         Command::Explain(args) => explain::main(&args),
         Command::Examples(args) => examples::main(&args),

@@ -54,6 +54,48 @@ fn a_counterexample_of_laws_runs_under_compare() {
 }
 
 #[test]
+fn what_is_expected_of_a_search_decides_the_status() {
+    let sandbox = sandbox();
+    let differ = |models, expected| {
+        sandbox.run(&["differ", "--models", models, "--expect", expected, "--cases", "300"])
+    };
+    differ("traits,mixins", "same").says(1, &["error[expectation]"]);
+    differ("traits,mixins", "different").says(0, &["differences between traits and mixins"]);
+    differ("mixins,mixins:lazy", "same").says(0, &["no difference among all"]);
+    let values =
+        ["differ", "--models", "mixins,mixins:eager", "--cases", "100", "--expect", "same"];
+    sandbox.run(&values).says(1, &["prints"]);
+    sandbox
+        .run(&[&values[..], &["--observe", "values"]].concat())
+        .says(0, &["compared values, from"]);
+    let laws = |law| {
+        sandbox.run(&[
+            "laws",
+            "--models",
+            "traits",
+            "--cases",
+            "250",
+            "--only",
+            "identity",
+            "--require",
+            law,
+        ])
+    };
+    laws("identity").says(0, &["holds"]);
+    laws("idempotence").says(1, &["`idempotence` has to hold"]);
+    laws("rename-inverse").says(1, &["traits (no rename)"]);
+    laws("idempotense").says(1, &["did you mean `idempotence`?"]);
+}
+
+#[test]
+fn a_sample_of_the_search_runs_under_compare() {
+    let sandbox = sandbox();
+    let sample = sandbox.run(&["differ", "--models", "mixins,cms", "--sample", "20"]).output();
+    let tables = sandbox.pipe(&["compare", "-", "--max-depth", "1000"], &sample).output();
+    assert_eq!(tables.matches("Sample ").count(), 20);
+}
+
+#[test]
 fn explain_prints_text_or_a_diagram_and_is_in_the_repl() {
     let sandbox = sandbox();
     assert!(sandbox.run(&["explain", "plain.mq"]).output().starts_with("m: open mixin"));

@@ -102,6 +102,7 @@ enum Kind {
     Incomplete,
     Exit(u8),
     Interrupted,
+    TooDeep,
 }
 
 /// A call in progress: the function's name, and where it has got to.
@@ -245,6 +246,15 @@ impl Fault {
         matches!(self.0.code, Code::LIMIT | Code::INTERNAL)
     }
 
+    /// Whether calls have nested too deep; see [`Machine::confine`](crate::Machine::confine).
+    pub fn is_too_deep(&self) -> bool {
+        self.0.kind == Kind::TooDeep
+    }
+
+    pub(crate) fn too_deep(self) -> Self {
+        self.of_kind(Kind::TooDeep)
+    }
+
     /// Records the calls in progress, unless this error has been raised before.
     pub(crate) fn raised(
         mut self,
@@ -318,6 +328,7 @@ pub fn nearest(name: &str, candidates: impl IntoIterator<Item = impl ToString>) 
         .map(|candidate| candidate.to_string())
         .filter(|candidate| *candidate != name && name.len() < 200)
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= 4 * tolerance)
+        .filter(|own| tolerance > 0 || !name.is_ascii() || own.eq_ignore_ascii_case(name))
         .map(|candidate| {
             (strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase()), candidate)
         })

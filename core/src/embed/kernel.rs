@@ -89,10 +89,14 @@ impl Kernel {
     /// Like [`Kernel::run`], but what a `.mq` program defines again is its own from then on, and
     /// the code of earlier programs keeps the earlier definition. All other globals are shared.
     pub fn run_apart(&mut self, source: Source) -> Result<(), Failure> {
-        self.drive(|m| {
-            let notation = m.cx().notation_of(Path::new(source.name()))?;
-            m.run_source(source, |cx, source| Ok(notation.read(cx, source)?.apart(cx)))
-        })
+        let notation = self.enter(|cx| cx.notation_of(Path::new(source.name())))?;
+        self.run_apart_as(notation.name(), source)
+    }
+
+    /// Like [`Kernel::run_apart`], in the notation with this name.
+    pub fn run_apart_as(&mut self, notation: &str, source: Source) -> Result<(), Failure> {
+        let notation = self.notation(notation)?;
+        self.drive(|m| m.run_source(source, |cx, source| Ok(notation.read(cx, source)?.apart(cx))))
     }
 
     /// Runs a program in the notation with this name.
@@ -150,6 +154,13 @@ impl Kernel {
         self.arena.finish_cycle();
         let live = take_tally() + self.arena.metrics().total_gc_count() * OBJECT_BYTES;
         self.with_thread(|cx, thread| cx.state.meter.collected(live + thread.bytes()))
+    }
+
+    /// Lets this many bytes of garbage gather between collections, as far as the memory limit allows.
+    /// It is for long work on a small heap, which would otherwise be traced again and again.
+    #[doc(hidden)]
+    pub fn collect_seldom(&mut self, bytes: usize) {
+        self.enter(|cx| cx.state.meter.leeway.set(bytes));
     }
 
     /// Makes the collector run at every step, so that a test finds what it does not trace.

@@ -65,6 +65,8 @@ pub(crate) struct Meter {
     excused: Cell<bool>,
     /// Whether to collect at every step.
     pub(crate) restless: Cell<bool>,
+    /// The garbage that may gather, however little is live.
+    pub(crate) leeway: Cell<usize>,
 }
 
 impl Meter {
@@ -77,6 +79,7 @@ impl Meter {
             symbols_before: Symbol::table_bytes(),
             excused: Cell::new(false),
             restless: Cell::new(false),
+            leeway: Cell::new(0),
         }
     }
 
@@ -139,6 +142,7 @@ impl Meter {
         let limit = self.limits.memory;
         // Near the limit the heap may overshoot by an eighth, so that collections stay rare.
         let room = live.min(limit.saturating_sub(live).max(limit / 8)).max(NURSERY);
+        let room = room.max(self.leeway.get().min(limit / 8));
         let room = if self.restless.get() { 0 } else { room };
         self.room.set(room as isize);
         self.ceiling.set(live + room);
@@ -157,6 +161,7 @@ impl Meter {
             format!("calls nest deeper than the limit of {}", self.limits.depth),
         )
         .hint("look for recursion that never ends; `--max-depth` raises the limit")
+        .too_deep()
     }
 }
 

@@ -62,6 +62,16 @@ impl<'gc> Cx<'gc> {
         Library { cx: self, env, section: notation, notation: Some(notation) }
     }
 
+    /// Like [`Cx::dialect`], for a notation whose programs have no globals of their own, and so
+    /// change none.
+    pub fn sealed_dialect(self, notation: &'static str) -> Library<'gc> {
+        let namespace = Namespace::new(self, None, Kind::Library);
+        Library {
+            env: Env::top(self, Context::new(self, namespace, true)),
+            ..self.dialect(notation)
+        }
+    }
+
     /// The documentation of every builtin, in the order of installation.
     pub fn help(self) -> Vec<Help> {
         self.state.help.borrow().clone()

@@ -8,6 +8,8 @@ mod apply;
 mod backtrace;
 mod unwind;
 
+use std::num::NonZeroUsize;
+
 use gc_arena::{Collect, Gc};
 use smallvec::SmallVec;
 
@@ -107,6 +109,9 @@ enum Waiting<'gc> {
         run: u32,
         /// The call that it waits for. The frame of that call may have been replaced since.
         call: Span,
+        /// The limit on frames around it, if it has a lower one of its own.
+        #[collect(require_static)]
+        outer_limit: Option<NonZeroUsize>,
         env: Env<'gc>,
     },
 }
@@ -153,6 +158,23 @@ impl<'gc> Machine<'gc> {
     /// Like [`then`](Self::then), but `unwind` is called instead if the next step throws.
     pub fn guard(&mut self, resume: Resume, unwind: Unwind, saved: &[Value<'gc>]) -> &mut Self {
         self.wait(resume, Some(unwind), saved)
+    }
+
+    /// Like [`guard`](Self::guard), for a step in which calls may nest only so deep. Passing that
+    /// limit ends the step and no more: `unwind` gets the error, and the run goes on from there.
+    pub fn confine(
+        &mut self,
+        depth: usize,
+        resume: Resume,
+        unwind: Unwind,
+        saved: &[Value<'gc>],
+    ) -> &mut Self {
+        let thread = &mut self.guard(resume, unwind, saved).thread;
+        if let Some(Waiting::Continuation { outer_limit, .. }) = thread.waiting.last_mut() {
+            *outer_limit = NonZeroUsize::new(thread.frame_limit);
+        }
+        thread.frame_limit = thread.frame_limit.min(thread.frames.len().saturating_add(depth));
+        self
     }
 
     /// Makes `env` the environment of the next application and of later continuations.
@@ -229,6 +251,7 @@ impl<'gc> Machine<'gc> {
             saved: saved.len() as u32,
             run,
             call: Span::NONE,
+            outer_limit: None,
             env: self.env,
         };
         self.push_waiting(waiting, self.cx.state.here.get());
@@ -262,8 +285,8 @@ impl<'gc> Machine<'gc> {
         thread.top = frame.base;
         self.cx.state.world.nesting.returned(thread.frames.len());
         self.cx.state.here.set(frame.origin);
-        if let Waiting::Continuation { env, .. } = waiting {
-            thread.frame_limit -= 1;
+        if let Waiting::Continuation { env, outer_limit, .. } = waiting {
+            thread.frame_limit = outer_limit.map_or(thread.frame_limit, NonZeroUsize::get) - 1;
             self.env = env;
         }
         waiting

@@ -107,16 +107,18 @@ impl<'gc> Machine<'gc> {
         let thrown =
             Thrown::from_values(self.thread.stack.get(top), self.thread.stack.get(top + 1));
         let fatal = matches!(thrown, Thrown::Error(raised) if raised.fault().is_fatal());
+        let too_deep = matches!(thrown, Thrown::Error(raised) if raised.fault().is_too_deep());
         while let Some(frame) = self.thread.frames.last().copied() {
             self.thread.stack.close(frame.base);
             if frame.routine.is_some() {
                 self.thread.frames.pop();
-            } else if let Waiting::Continuation { unwind: Some(unwind), saved, .. } =
-                self.pop_waiting()
+            } else if let Waiting::Continuation {
+                unwind: Some(unwind), saved, outer_limit, ..
+            } = self.pop_waiting()
             {
                 let (depth, saved) = (self.thread.frames.len(), self.copy(0, saved as usize));
                 let step = unwind(self, &saved, thrown);
-                if !fatal {
+                if !fatal || too_deep && outer_limit.is_some() {
                     return step;
                 }
                 self.discard_down_to(depth);

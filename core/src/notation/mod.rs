@@ -24,7 +24,7 @@ pub use survey::{Binder, BinderKind, TokenKind};
 
 use crate::{Code, Cx, Env, Fault, Result, Value};
 
-/// A way of writing programs. It translates text to kernel code, and has no evaluator of its own.
+/// A way of writing programs. It translates text to kernel code.
 pub trait Notation {
     /// The name that `--lang` takes.
     fn name(&self) -> &'static str;

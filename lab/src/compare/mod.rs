@@ -55,7 +55,7 @@ pub struct Comparison(pub(super) Vec<Scenario>);
 
 #[derive(Clone, Debug)]
 pub(super) struct Scenario {
-    title: String,
+    pub(crate) title: String,
     models: Vec<String>,
     rows: Vec<Row>,
     first_difference: Option<Difference>,

@@ -47,10 +47,13 @@ impl Comparison {
 }
 
 impl Scenario {
-    fn blocks(&self) -> Vec<Block> {
+    pub(crate) fn table(&self) -> Block {
         let rows = self.rows.iter().map(Row::table_row).collect();
-        let table = Table { columns: self.models.clone(), rows };
-        let mut blocks = vec![Block::Title(self.title.clone()), Block::Table(table)];
+        Block::Table(Table { columns: self.models.clone(), rows })
+    }
+
+    fn blocks(&self) -> Vec<Block> {
+        let mut blocks = vec![Block::Title(self.title.clone()), self.table()];
         if self.rows.iter().flat_map(|row| &row.cells).any(|cell| !cell.effects.is_empty()) {
             blocks
                 .push(Block::Paragraph("A line after » is one that the step printed.".to_owned()));
@@ -106,7 +109,7 @@ impl Scenario {
         lines
     }
 
-    fn json(&self) -> Json {
+    pub(crate) fn json(&self) -> Json {
         let first = self.first_difference.as_ref();
         json!({
             "title": self.title,

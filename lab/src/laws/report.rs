@@ -2,8 +2,9 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{Finding, Law, LawTable, Sampling, Verdict};
+use super::{Finding, LawTable, Row, Sampling, Verdict};
 use crate::render::{self, Block, Line, Table, TableRow, Tone, listed};
+use crate::search::{ENDLESS, counted};
 
 impl LawTable {
     /// The table and its counterexamples as a terminal shows them, with colours if asked for.
@@ -18,20 +19,22 @@ impl LawTable {
 
     /// Everything, as data.
     pub fn json(&self) -> Json {
-        let law = |law: &Law| {
+        let law = |law: &Row| {
             let results: Json = law.findings.iter().map(Finding::json).collect();
             json!({"name": law.name, "statement": law.statement, "results": results})
         };
         json!({
             "seed": self.sampling.seed,
-            "cases": self.sampling.cases,
+            "cases": (self.sampling.cases < ENDLESS).then_some(self.sampling.cases),
             "models": self.models,
             "laws": self.laws.iter().map(law).collect::<Json>(),
+            "unexercised": self.unexercised,
+            "note": self.note,
         })
     }
 
     fn blocks(&self) -> Vec<Block> {
-        let row = |(index, law): (usize, &Law)| TableRow {
+        let row = |(index, law): (usize, &Row)| TableRow {
             starts_group: index == 0,
             marked: law.findings.windows(2).any(|pair| pair[0].verdict != pair[1].verdict),
             label: vec![Line::words(law.name.clone(), Tone::Plain)],
@@ -42,9 +45,14 @@ impl LawTable {
                 .collect(),
         };
         let Sampling { seed, cases } = self.sampling;
+        let budget = if cases < ENDLESS {
+            format!("on {cases} cases each")
+        } else {
+            "for the time given".to_owned()
+        };
         let rows = self.laws.iter().enumerate().map(row).collect();
         let mut blocks = vec![
-            Block::Title(format!("Laws, on {cases} cases each from seed {seed}")),
+            Block::Title(format!("Laws, {budget} from seed {seed}")),
             Block::Table(Table { columns: self.models.clone(), rows }),
             Block::Paragraph("In brackets: the cases that exercised the law.".to_owned()),
         ];
@@ -54,11 +62,32 @@ impl LawTable {
                 "`marquetry compare` runs a counterexample, after any file that defines its model.";
             blocks.push(Block::Paragraph(how.to_owned()));
         }
+        blocks.extend(self.coverage().into_iter().map(Block::Paragraph));
         blocks
+    }
+
+    /// What the search did not get to, as paragraphs.
+    fn coverage(&self) -> Vec<String> {
+        let mut groups: Vec<(&Vec<String>, Vec<&String>)> = Vec::new();
+        for (model, gaps) in self.models.iter().zip(&self.unexercised) {
+            match groups.iter_mut().find(|own| own.0 == gaps) {
+                Some((_, models)) => models.push(model),
+                None => groups.push((gaps, vec![model])),
+            }
+        }
+        let gaps = groups.iter().map(|(gaps, models)| {
+            format!("Never exercised under {}: {}.", listed(models), listed(*gaps))
+        });
+        let set_aside: usize =
+            self.laws.iter().flat_map(|law| &law.findings).map(|own| own.set_aside).sum();
+        let set_aside = (set_aside > 0 && !groups.is_empty()).then(|| {
+            format!("Cases that passed a limit and were set aside: {}.", counted(set_aside))
+        });
+        gaps.chain(set_aside).chain(self.note.clone()).collect()
     }
 }
 
-impl Law {
+impl Row {
     /// Why the law does not hold, once for all the models that it fails in the same way.
     fn details(&self, models: &[String]) -> Vec<Block> {
         let mut groups: Vec<(&Finding, Vec<&String>)> = Vec::new();
@@ -72,6 +101,10 @@ impl Law {
         for (finding, models) in groups {
             let verb = match finding.verdict {
                 Verdict::Holds => continue,
+                Verdict::Untested if finding.lack.is_some() => continue,
+                Verdict::Fails if finding.is_in_context => {
+                    "held wherever it was tried alone, but fails in a context"
+                }
                 Verdict::Fails => "fails",
                 Verdict::Untested => "is untested",
                 Verdict::Stopped => "was stopped",
@@ -103,8 +136,11 @@ impl Finding {
         (self.verdict, self.reason.as_deref(), clauses)
     }
 
-    fn text(&self) -> String {
+    pub(super) fn text(&self) -> String {
         match self.verdict {
+            Verdict::Holds if self.is_cut_short => format!("holds ({} so far)", self.exercised),
+            Verdict::Fails if self.is_in_context => "fails in a context".to_owned(),
+            Verdict::Untested if let Some(lack) = &self.lack => format!("no {lack}"),
             Verdict::Holds => format!("holds ({})", self.exercised),
             other => other.name().to_owned(),
         }
@@ -125,6 +161,9 @@ impl Finding {
             "exercised": self.exercised,
             "reason": self.reason,
             "counterexample": self.counterexample,
+            "in_context": self.is_in_context,
+            "so_far": self.is_cut_short,
+            "set_aside": self.set_aside,
         })
     }
 }

@@ -12,6 +12,8 @@ use marquetry_core::{Closure, Code, Cx, Fault, Library, Symbol, Value};
 pub(crate) use definition::written_vocabulary;
 pub(crate) use slip::inside_macro;
 
+pub(crate) use slip::MISTAKES;
+
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     definition::install(lib);
     slip::install(lib);

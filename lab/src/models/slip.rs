@@ -13,7 +13,7 @@ use marquetry_core::{
 use crate::variable;
 
 /// The errors that nobody means to cause. Any other code is a verdict.
-const MISTAKES: [Code; 6] =
+pub(crate) const MISTAKES: [Code; 6] =
     [Code::UNBOUND, Code::ARITY, Code::TYPE, Code::SYNTAX, Code::INDEX, Code::ARITHMETIC];
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {

@@ -13,7 +13,7 @@ const MARKS: [(&str, &str); 4] =
     [("quote", "'"), ("quasiquote", "`"), ("unquote", ","), ("unquote-splicing", ",@")];
 
 /// The forms that indent a body, with the number of operands before it.
-const BODIES: [(&str, usize); 13] = [
+const BODIES: [(&str, usize); 14] = [
     ("define", 1),
     ("lambda", 1),
     ("let", 1),
@@ -25,6 +25,7 @@ const BODIES: [(&str, usize); 13] = [
     ("local", 1),
     ("local-do", 1),
     ("scenario", 1),
+    ("define-law", 2),
     ("part", 1),
     ("method", 2),
 ];

@@ -7,3 +7,4 @@ mod explain;
 mod laws;
 mod models;
 mod scenarios;
+mod search;

@@ -43,7 +43,7 @@ static EARLIER: Root = Root::new();
 static SESSION_STRATEGY: Root = Root::new();
 
 pub(crate) fn install(cx: Cx<'_>) {
-    natives::install(cx.dialect("mix"));
+    natives::install(cx.sealed_dialect("mix"));
     cx.add_notation(Mix);
 }
 
