@@ -27,8 +27,9 @@ const ASSETS: &[Asset] = assets! {
         "results.js" "sharing.js" "shelf.js" "storage.js" "strip.js" "theme.js"
         "editor/advice.js" "editor/assists.js" "editor/draft.js" "editor/editor.js"
         "editor/history.js" "editor/lines.js"
-        "views/compare.js" "views/errors.js" "views/explain.js" "views/laws.js" "views/models.js"
-        "views/output.js" "views/strategies.js" "views/trace.js";
+        "views/compare.js" "views/differ.js" "views/discover.js" "views/errors.js"
+        "views/explain.js" "views/laws.js" "views/models.js" "views/output.js" "views/search.js"
+        "views/strategies.js" "views/trace.js";
 };
 
 pub fn find(path: &str) -> Option<Asset> {

@@ -1,6 +1,7 @@
 //! Running programs: each on a thread of its own, a few at a time, and every one stoppable.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
 use std::time::Duration;
 
@@ -18,6 +19,8 @@ const MAX_JOBS: usize = 4;
 const TABLE_FACTOR: u32 = 6;
 /// A kernel forgets an interrupt when it starts a run, so a stopped job gets one this often.
 const REMINDER: Duration = Duration::from_millis(10);
+/// A search that is ended gets this long to report what it has, before it is interrupted.
+const GRACE: Duration = Duration::from_secs(2);
 
 /// Why a job was ended from outside.
 #[derive(Clone, Copy)]
@@ -36,12 +39,18 @@ pub struct Job {
     id: Option<String>,
     cause: OnceLock<Cause>,
     kernel: OnceLock<Interrupter>,
+    search: OnceLock<Arc<AtomicBool>>,
 }
 
 impl Job {
     /// Names the kernel to interrupt when the job is ended.
     pub fn runs_on(&self, kernel: Interrupter) {
         self.kernel.get_or_init(|| kernel);
+    }
+
+    /// The flag that asks the job's search to end.
+    pub fn searches(&self) -> Arc<AtomicBool> {
+        self.search.get_or_init(Arc::default).clone()
     }
 
     pub fn cause(&self) -> Option<Cause> {
@@ -144,7 +153,7 @@ async fn supervise(
     mut answer: oneshot::Receiver<String>,
     allowance: Option<Duration>,
 ) -> Option<String> {
-    let start = Instant::now();
+    let (start, mut ended) = (Instant::now(), None);
     loop {
         if let Ok(answer) = timeout(REMINDER, &mut answer).await {
             return answer.ok();
@@ -153,7 +162,10 @@ async fn supervise(
             job.end(Cause::Overdue(allowance));
         }
         if let (Some(_), Some(kernel)) = (job.cause(), job.kernel.get()) {
-            kernel.interrupt();
+            let search = job.search.get().inspect(|stop| stop.store(true, Ordering::Relaxed));
+            if search.is_none() || ended.get_or_insert_with(Instant::now).elapsed() > GRACE {
+                kernel.interrupt();
+            }
         }
     }
 }

@@ -12,6 +12,7 @@ mod order;
 mod reply;
 mod report;
 mod routes;
+mod searches;
 mod tasks;
 
 use std::collections::BTreeMap;

@@ -34,6 +34,9 @@ impl<T> Clone for Shared<T> {
 pub struct News {
     pub stdout: Shared<Printed>,
     pub stderr: Shared<Printed>,
+    /// Only the latest is worth telling.
+    pub progress: Shared<Option<Value>>,
+    pub findings: Shared<Vec<Value>>,
 }
 
 impl News {
@@ -41,7 +44,10 @@ impl News {
     fn take(&self) -> String {
         let streams = [("stdout", &self.stdout), ("stderr", &self.stderr)];
         let printed = streams.map(|(name, stream)| Some(json!({ name: stream.lock().untold()? })));
-        let items = printed.into_iter().flatten();
+        let findings = std::mem::take(&mut *self.findings.lock());
+        let findings = findings.into_iter().map(|finding| json!({ "finding": finding }));
+        let progress = self.progress.lock().take().map(|own| json!({ "progress": own }));
+        let items = printed.into_iter().flatten().chain(findings).chain(progress);
         items.map(|item: Value| format!("{item}\n")).collect()
     }
 }

@@ -14,6 +14,7 @@ const MAX_OUTPUT: usize = 1 << 20;
 const MAX_NAME: usize = 255;
 const FILES: &str = "an object from names of at most 255 bytes to strings";
 
+#[derive(Clone)]
 pub struct Order {
     /// The client's name for the run, by which it can stop it.
     pub id: Option<String>,
@@ -22,6 +23,10 @@ pub struct Order {
     pub trace: bool,
     /// The columns of a table; none for the program's own.
     pub models: Vec<String>,
+    /// The budget of a search, if not the usual one.
+    pub cases: Option<usize>,
+    /// Whether a comparison comes with the programs of its real languages.
+    pub export: bool,
     file: String,
     text: String,
     files: Option<SentFiles>,
@@ -37,6 +42,8 @@ impl Order {
             stream: fields.flag("stream")?,
             trace: fields.flag("trace")?,
             models: fields.take("models", "a list of strings", strings)?.unwrap_or_default(),
+            cases: fields.take("cases", "a positive integer", count)?,
+            export: fields.flag("export")?,
             file: fields.required("file")?,
             text: fields.required("text")?,
             files: fields.take("files", FILES, texts)?.map(SentFiles::new),
@@ -107,6 +114,10 @@ impl Fields {
 
 fn string(value: &Value) -> Option<String> {
     value.as_str().map(str::to_owned)
+}
+
+fn count(value: &Value) -> Option<usize> {
+    value.as_u64().filter(|count| *count > 0)?.try_into().ok()
 }
 
 fn strings(value: &Value) -> Option<Vec<String>> {

@@ -57,7 +57,7 @@ impl Report {
     }
 }
 
-fn error(diagnostic: &Diagnostic) -> Value {
+pub fn error(diagnostic: &Diagnostic) -> Value {
     let labels = diagnostic.labels.iter().map(|label| {
         let place = &label.location;
         let (file, line, column) = (place.source().name(), place.line(), place.column());

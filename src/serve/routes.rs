@@ -8,7 +8,7 @@ use super::news::Feed;
 use super::order::{Fields, Order};
 use super::reply::{JSON, Refusal, Response, content, feed};
 use super::tasks::{self, Task};
-use super::{Site, assets, guard};
+use super::{Site, assets, guard, searches};
 
 enum Route {
     File(assets::Asset),
@@ -22,7 +22,9 @@ fn route(path: &str) -> Option<Route> {
         "/api/catalogue" => Route::Catalogue,
         "/api/run" => Route::Task(tasks::run),
         "/api/compare" => Route::Task(tasks::compare),
-        "/api/laws" => Route::Task(tasks::laws),
+        "/api/laws" => Route::Task(searches::laws),
+        "/api/differ" => Route::Task(searches::differ),
+        "/api/discover" => Route::Task(searches::discover),
         "/api/explain" => Route::Task(tasks::explain),
         "/api/stop" => Route::Stop,
         _ => Route::File(assets::find(path)?),

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use marquetry::lab::{self, Lab, Sampling};
+use marquetry::lab::{self, Choice, Lab, Target};
 use marquetry::{Example, Failure, Options};
 use serde_json::{Value, json};
 
@@ -37,10 +37,12 @@ pub fn catalogue() -> String {
             "text": help.text(),
         })
     });
+    let models = Lab::new(Options::default()).models();
     let catalogue = json!({
         "examples": examples.collect::<Value>(),
         "strategies": kernel.enter(marquetry_mixins::strategies),
-        "models": Lab::new(Options::default()).models(),
+        "languages": models.iter().filter(|own| Target::of_model(own).is_some()).collect::<Vec<_>>(),
+        "models": models,
         "builtins": builtins.collect::<Value>(),
         "tutorial": include_str!("../../docs/tutorial.md"),
     });
@@ -72,18 +74,44 @@ pub fn run(order: &Order, job: &Job) -> Report {
 
 /// An expectation that is not met is an error, beside the table.
 pub fn compare(order: &Order, job: &Job) -> Report {
-    tabulate(order, job, "comparison", |lab| {
-        lab.compare(&order.models).map(|table| (table.json(), table.failure()))
-    })
+    let mut exports = None;
+    let report = tabulate(order, job, "comparison", |lab| {
+        let table = lab.compare(&order.models)?;
+        let json = table.json();
+        exports = order.export.then(|| export(lab, &json)).transpose()?;
+        Ok((json, table.failure()))
+    });
+    exports.into_iter().fold(report, |report, exports| report.with("exports", exports))
 }
 
-pub fn laws(order: &Order, job: &Job) -> Report {
-    tabulate(order, job, "laws", |lab| {
-        Ok((lab.laws(&order.models, Sampling::default())?.json(), None))
-    })
+/// Each scenario as a program, for each of its columns that stands for a real language.
+fn export(lab: &mut Lab, comparison: &Value) -> Result<Vec<Value>, Failure> {
+    let mut exports = Vec::new();
+    for (index, scenario) in comparison["scenarios"].as_array().into_iter().flatten().enumerate() {
+        for model in scenario["models"].as_array().into_iter().flatten() {
+            let Some(target) = model.as_str().and_then(Target::of_model) else { continue };
+            let (text, error) = match lab
+                .export(target, Choice { scenario: Some(index + 1), composition: None })
+            {
+                Ok(export) => (Some(export.text), None),
+                Err(failure) => {
+                    (None, Some(failure.diagnostics().first().map(report::error).ok_or(failure)?))
+                }
+            };
+            exports.push(json!({
+                "scenario": index,
+                "model": model,
+                "extension": target.extension(),
+                "text": text,
+                "error": error,
+            }));
+        }
+    }
+    Ok(exports)
 }
 
-fn tabulate(
+/// Loads the program, and puts what comes of it under `key`. That can come with a failure.
+pub fn tabulate(
     order: &Order,
     job: &Job,
     key: &str,

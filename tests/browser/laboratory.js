@@ -36,6 +36,7 @@ scene("a click on a counterexample opens it as a scenario, with its model", asyn
   await visitor.visit();
   await visitor.pick("operators/jigsaw.mq");
   const operator = await visitor.source.inputValue();
+  await visitor.budget(100);
   await visitor.view("Laws");
   const [, model] = await columns(visitor);
   assert.match(await visitor.text("td.good"), /holds \(\d+\)/);
@@ -83,4 +84,19 @@ scene("an expectation that is not met shows in its cell and in the source", asyn
   await visitor.run();
   assert.deepEqual(await visitor.texts("td small"), ["✓ as expected", "✗ expected 2"]);
   assert.match(await visitor.text("#lines .fault"), /\(self a\)/);
+});
+
+scene("a language of the atlas can be a column, with the scenario as its program", async (visitor) => {
+  await visitor.visit();
+  await visitor.page.getByText("Choose the models").click();
+  assert.equal(await visitor.page.getByRole("group", { name: "Languages" }).getByRole("checkbox").count(), 9);
+  for (const model of ["python", "ruby"]) {
+    await visitor.page.getByLabel(model, { exact: true }).click();
+    await visitor.idle();
+  }
+  assert.deepEqual(await columns(visitor), ["traits", "mixins", "cms", "python", "ruby"]);
+  assert.match(await visitor.text('[data-model="python"] pre'), /class Greeting/);
+  assert.match(await visitor.text('[data-model="ruby"] pre'), /module Greeting/);
+  const [download] = await Promise.all([visitor.page.waitForEvent("download"), visitor.button("Save").first().click()]);
+  assert.equal(download.suggestedFilename(), "scenario.py");
 });

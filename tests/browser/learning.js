@@ -5,6 +5,7 @@ import { scene } from "./stage.js";
 
 scene("the first screen leads to the tutorial, whose every step runs", async (visitor) => {
   await visitor.visit();
+  await visitor.budget(100);
   await visitor.create("polite.mq", "'mine");
   await visitor.page.evaluate(() => localStorage.removeItem("marquetry.current"));
   await visitor.visit();

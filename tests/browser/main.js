@@ -3,6 +3,7 @@
 import "./editing.js";
 import "./running.js";
 import "./laboratory.js";
+import "./searching.js";
 import "./keeping.js";
 import "./files.js";
 import "./tabs.js";

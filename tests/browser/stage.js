@@ -97,6 +97,11 @@ export class Visitor {
     await this.page.keyboard.press("Enter");
   }
 
+  /** Gives every search this many cases, so that a test takes no longer on a slow build. */
+  budget(cases) {
+    return this.page.route(/api\/(laws|differ|discover)$/, (route) => route.continue({ postData: { ...route.request().postDataJSON(), cases } }));
+  }
+
   /** The programs in the row above the editor. */
   tabs() {
     return this.texts("#files button");

@@ -114,6 +114,7 @@ fn a_malformed_order_is_told_what_is_wrong() {
         (r#"{"file": "a.mq", "text": "", "stratgy": "eager"}"#, "no field is called `stratgy`"),
         (r#"{"file": "a.mq", "text": "", "models": [1]}"#, "`models` must be a list of strings"),
         (r#"{"file": "a.mq", "text": "", "files": {"b.mq": 1}}"#, "`files` must be an object"),
+        (r#"{"file": "a.mq", "text": "", "cases": 0}"#, "`cases` must be a positive integer"),
         (&long_name, "longer than 255 bytes"),
     ];
     for (order, reason) in orders {

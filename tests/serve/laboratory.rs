@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::client::{RUNAWAY, Server, assert_failed};
 
-const ROUTES: [&str; 3] = ["compare", "laws", "explain"];
+const ROUTES: [&str; 5] = ["compare", "laws", "differ", "discover", "explain"];
 
 fn order(example: &str) -> Value {
     let example = Example::named(example).unwrap();
@@ -40,6 +40,7 @@ fn a_table_that_cannot_be_made_says_why_and_still_names_the_models() {
 #[test]
 fn a_counterexample_from_the_laws_runs_as_a_scenario() {
     let (server, mut order) = (Server::start(), order("operators/jigsaw.mq"));
+    order["cases"] = 100.into();
     let answer = server.ask("laws", order.clone());
     assert_eq!(answer["laws"]["models"], json!(["jigsaw"]));
     let laws = answer["laws"]["laws"].as_array().unwrap();
@@ -94,4 +95,17 @@ fn an_answer_is_limited_in_size() {
     let double = "(set text (string text text))".repeat(23);
     let text = format!(r#"(define text "xxx") {double} (error text)"#);
     assert_failed(&Server::start().run(&text), "limit", "larger than the limit of 16 MiB");
+}
+
+#[test]
+fn a_column_of_a_real_language_comes_with_its_program_or_the_reason_why_not() {
+    let text = r#"(scenario "Plain" (part A (method a () 1)) (compose A) (probe (self a)))
+        (scenario "Odd" (part A (method a () (make-map))) (compose A) (probe (self a)))"#;
+    let order =
+        json!({ "file": "a.mq", "text": text, "models": ["traits", "ruby"], "export": true });
+    let answer = Server::start().ask("compare", order);
+    let [plain, odd] = &answer["exports"].as_array().unwrap()[..] else { panic!("{answer}") };
+    assert!(plain["text"].as_str().unwrap().contains("module A"), "{plain}");
+    assert_eq!((&odd["scenario"], &odd["error"]["code"]), (&json!(1), &json!("unsupported")));
+    assert_eq!(answer["ending"], "finished");
 }

@@ -8,4 +8,5 @@ mod laboratory;
 mod limits;
 mod page;
 mod programs;
+mod searches;
 mod streaming;

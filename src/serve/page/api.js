@@ -3,7 +3,7 @@
 /**
  * @typedef {{ file: string, topic: string, summary: string, text: string }} Example
  * @typedef {{ name: string, notation: string, section: string, usage: string, text: string }} Builtin
- * @typedef {{ examples: Example[], strategies: string[], models: string[], builtins: Builtin[], tutorial: string }} Catalogue
+ * @typedef {{ examples: Example[], strategies: string[], models: string[], languages: string[], builtins: Builtin[], tutorial: string }} Catalogue
  *
  * @typedef {{ file: string, line: number, column: number, start: number, end: number }} Place
  *   `start` and `end` count bytes of UTF-8.
@@ -18,19 +18,35 @@
  * @typedef {{ row: number, explanation: string[] }} Difference
  * @typedef {{ title: string, models: string[], rows: Row[], first_difference: Difference | null, code: string[] }} Scenario
  *
- * @typedef {{ verdict: string, text: string, reason: string | null, counterexample: string | null }} Finding
+ * @typedef {{ verdict: string, text: string, reason: string | null, counterexample: string | null, set_aside: number }} Finding
  * @typedef {{ name: string, statement: string, results: Finding[] }} Law
- * @typedef {{ seed: number, cases: number, models: string[], laws: Law[] }} LawTable
+ * @typedef {{ seed: number, cases: number, models: string[], laws: Law[], unexercised: string[][], note: string | null }} LawTable
+ *
+ * @typedef {{ models: string[], scenario: string, sentence: string, table: Scenario }} Separation
+ * @typedef {object} Differences
+ * @property {string[]} models
+ * @property {Separation[]} differences
+ * @property {string} coverage
+ * @property {{ models: string[], alike: boolean, tried: number }[]} pairs
+ * @property {Record<string, string[]>} closest
+ * @property {Record<string, string[]>} unshared
+ *
+ * @typedef {{ equation: string, condition: string | null, definition: string, scenario?: string | null, models: string[], fails: string[] }} Equation
+ * @typedef {{ models: string[], laws: Equation[], coverage: string }} Discovery
+ *
+ * @typedef {{ scenario: number, model: string, extension: string, text: string | null, error: Fault | null }} Export
  *
  * @typedef {{ name: string, status: string, origin: string, original: string, place: string | null, path: string[] }} Member
  * @typedef {{ name: string, kind: string, place: string | null, members: Member[] }} Composite
  *
- * @typedef {{ stdout?: string, stderr?: string }} News what comes before an answer
+ * @typedef {{ stdout?: string, stderr?: string, progress?: { tried: number, of: number | null }, finding?: unknown }} News what comes before an answer
  *
  * @typedef {object} Answers
  * @property {Ending & Partial<Ran>} run
- * @property {Ending & { models?: string[], comparison?: { scenarios: Scenario[] } }} compare
+ * @property {Ending & { models?: string[], comparison?: { scenarios: Scenario[] }, exports?: Export[] }} compare
  * @property {Ending & { models?: string[], laws?: LawTable }} laws
+ * @property {Ending & { models?: string[], differ?: Differences }} differ
+ * @property {Ending & { models?: string[], discover?: Discovery }} discover
  * @property {Ending & { svg?: string, explanation?: { composites: Composite[] } }} explain
  */
 

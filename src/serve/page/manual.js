@@ -57,7 +57,7 @@ export function offerTutorial(source, desk) {
 
 /** A command line that one of the views stands for. @param {string} text */
 function parseCommand(text) {
-  const [, view, files, models] = /^marquetry (compare|laws)((?: \S+\.mq)+)(?: --models (\S+))?$/.exec(text.trim()) ?? [];
+  const [, view, files, models] = /^marquetry (compare|laws|differ|discover)((?: \S+\.mq)+)(?: --models (\S+))?$/.exec(text.trim()) ?? [];
   return view && files ? { view, files: files.trim().split(" "), models: models?.split(",") ?? [] } : undefined;
 }
 

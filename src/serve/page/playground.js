@@ -173,8 +173,8 @@ export class Playground {
   /** @param {Partial<Program>} scenario @param {string} description */
   #openScenario(scenario, description) {
     const previous = this.#program;
-    const resume = this.#results.suspend();
-    this.#open(this.#shelf.add({ ...scenario, group: previous.group, view: "compare" }), { armed: true });
+    const resume = this.#results.suspend(previous.view);
+    this.#open(this.#shelf.add({ view: "compare", ...scenario, group: previous.group }), { armed: true });
     const back = () => {
       this.#open(previous, { armed: false });
       resume();

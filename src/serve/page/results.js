@@ -3,6 +3,8 @@
 import { Run, enclose } from "./api.js";
 import { button, element, fill, find, prose } from "./dom.js";
 import { compare } from "./views/compare.js";
+import { differ } from "./views/differ.js";
+import { discover } from "./views/discover.js";
 import { explain } from "./views/explain.js";
 import { laws } from "./views/laws.js";
 import { output } from "./views/output.js";
@@ -40,7 +42,7 @@ import { trace } from "./views/trace.js";
  * @typedef {{ key: string, content: HTMLElement, status: string, errors: Ending["errors"], place: Place | null }} Result
  */
 
-const VIEWS = new Map(Object.entries({ output, compare, laws, strategies, explain, trace }));
+const VIEWS = new Map(Object.entries({ output, compare, differ, laws, discover, strategies, explain, trace }));
 
 export class Results {
   #panel = find("panel", HTMLElement);
@@ -54,6 +56,8 @@ export class Results {
   #kept = new Map();
   /** @type {Result | undefined} */
   #shown;
+  /** That of the run in progress. @type {Result | undefined} */
+  #growing;
   /** @type {Run | undefined} */
   #run;
 
@@ -81,9 +85,10 @@ export class Results {
     this.#panel.scrollTo(0, 0);
   }
 
-  /** Gives a function that brings back the results that there are now. */
-  suspend() {
-    const kept = this.#kept;
+  /** Gives a function that brings back the results that there are now, even those of a search cut short. @param {string} view */
+  suspend(view) {
+    const [kept, unfinished] = [new Map(this.#kept), this.#run ? this.#growing : this.#shown];
+    if (unfinished) kept.set(view, unfinished);
     return () => (this.#kept = kept);
   }
 
@@ -130,6 +135,7 @@ export class Results {
 
     /** @type {Result} */
     const result = { key: this.#key, content: element("div"), status: "", errors: [], place: null };
+    this.#growing = result;
     const context = this.#context(program, run, result);
     let reusable = false;
     try {
@@ -139,8 +145,12 @@ export class Results {
       reusable = ending.ending === "finished" || ending.ending === "failed";
     } catch (error) {
       const reason = error instanceof Error ? error.message : String(error);
-      const kind = run.stopped ? "placeholder" : "error";
-      context.show(element("div", { class: "view" }, element("p", { class: kind }, prose(run.stopped ? "Stopped." : reason))));
+      const kind = run.stopped ? "faint" : "error";
+      // What has come so far stays.
+      const view = result.content.matches(".view") ? result.content : element("div", { class: "view" });
+      view.querySelector(".progress")?.remove();
+      view.prepend(element("p", { class: kind }, prose(run.stopped ? "Stopped." : reason)));
+      context.show(view);
       result.status = run.stopped ? "Stopped" : "Not run";
     }
     if (this.#run !== run) return;

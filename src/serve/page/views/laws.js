@@ -3,6 +3,7 @@
 import { button, element, prose, table } from "../dom.js";
 import { errors } from "./errors.js";
 import { chooser, heading, scenarioFile } from "./models.js";
+import { listed, meter } from "./search.js";
 
 /** @typedef {import("../results.js").Context} Context */
 
@@ -11,23 +12,37 @@ export const laws = {
   title: "Laws",
   does: "checks the laws of the models that the program defines, or else of the built-in ones",
   async fill(context) {
-    const answer = await context.ask("laws", { models: context.program.models });
+    const { gauge, advance } = meter();
+    const answer = await context.ask("laws", { models: context.program.models }, (news) => {
+      if (!gauge.isConnected) context.show(element("div", { class: "view" }, gauge));
+      advance(news);
+    });
     const shown = answer.laws?.models ?? context.program.models;
     context.show(element("div", { class: "view" },
-      answer.laws && lawTable(answer.laws, context),
       errors(answer, context),
+      answer.laws && lawTable(answer.laws, context),
       answer.models && shown.length > 0 && chooser(answer.models, shown, context)));
     return answer;
   },
 };
 
 /** @param {import("../api.js").LawTable} found @param {Context} context */
-function lawTable({ seed, cases, models, laws: all }, context) {
+function lawTable({ seed, cases, models, laws: all, unexercised, note }, context) {
   const rows = all.map(({ name, statement, results }) => element("tr", {},
     element("th", { scope: "row" }, element("strong", {}, name), element("small", { class: "statement" }, prose(statement))),
     results.map((finding, index) => cell(finding, name, models[index] ?? "", context))));
-  const method = `Each law is tried on ${cases} generated cases (seed ${seed}). The number after “holds” counts those that exercised it.`;
-  return [table("laws", [["Law"], ...models.map(heading)], [rows]), element("p", { class: "faint small" }, method)];
+  const setAside = all.flatMap(({ results }) => results).reduce((sum, own) => sum + own.set_aside, 0);
+  const gaps = Map.groupBy(models, (_, index) => listed(unexercised[index] ?? []));
+  const remarks = [
+    `Each law is tried on ${cases} generated cases (seed ${seed}); \`marquetry laws\` can try more. The number after “holds” counts those that exercised it.`,
+    ...[...gaps].map(([words, under]) => words && `Never exercised under ${listed(under)}: ${words}.`),
+    setAside > 0 && `Cases that passed a limit and were set aside: ${setAside}.`,
+    note,
+  ];
+  return [
+    table("laws", [["Law"], ...models.map(heading)], [rows]),
+    ...remarks.map((remark) => remark && element("p", { class: "faint small" }, prose(remark))),
+  ];
 }
 
 /**

@@ -1,4 +1,4 @@
-// The columns of the comparison and law tables.
+// The columns of a table, and the models of a search.
 
 import { button, element } from "../dom.js";
 
@@ -37,7 +37,9 @@ let unfolded = false;
  */
 export function chooser(known, shown, { page, program }) {
   const chosen = new Set(shown.filter((model) => known.includes(model)));
-  const boxes = known.map((model) => {
+  const { models: builtIn, languages } = page.catalogue;
+  const groups = Map.groupBy(known, (model) => (languages.includes(model) ? "Languages" : builtIn.includes(model) ? "Built in" : "Yours"));
+  const option = (/** @type {string} */ model) => {
     const box = element("input", { type: "checkbox", id: `model-${model}` });
     box.checked = chosen.has(model);
     box.addEventListener("change", () => {
@@ -45,10 +47,11 @@ export function chooser(known, shown, { page, program }) {
       page.chooseModels([...chosen]);
     });
     return element("label", {}, box, model);
-  });
-  const reset = program.models.length > 0 && button({ class: "quiet" }, () => page.chooseModels([]), "Reset");
-  const details = element("details", {}, element("summary", {}, "Choose the models"),
-    element("div", { class: "models" }, boxes, reset));
+  };
+  const rows = [...groups].map(([title, models]) =>
+    element("div", { class: "models", role: "group", "aria-label": title }, element("span", { class: "faint" }, title), models.map(option)));
+  const reset = program.models.length > 0 && button({ class: "quiet small" }, () => page.chooseModels([]), "Reset");
+  const details = element("details", {}, element("summary", {}, "Choose the models"), rows, reset);
   details.open = unfolded;
   details.addEventListener("click", ({ target }) => {
     if (target === details.firstChild) unfolded = !details.open;
