@@ -27,6 +27,8 @@ pub struct Order {
     pub cases: Option<usize>,
     /// Whether a comparison comes with the programs of its real languages.
     pub export: bool,
+    /// Whether an explanation includes the compositions of scenarios.
+    pub scenarios: bool,
     file: String,
     text: String,
     files: Option<SentFiles>,
@@ -44,6 +46,7 @@ impl Order {
             models: fields.take("models", "a list of strings", strings)?.unwrap_or_default(),
             cases: fields.take("cases", "a positive integer", count)?,
             export: fields.flag("export")?,
+            scenarios: fields.flag("scenarios")?,
             file: fields.required("file")?,
             text: fields.required("text")?,
             files: fields.take("files", FILES, texts)?.map(SentFiles::new),

@@ -127,7 +127,12 @@ pub fn tabulate(
 
 pub fn explain(order: &Order, job: &Job) -> Report {
     let started = |kernel| job.runs_on(kernel);
-    match lab::explain_interruptibly(order.source(), None, order.options(), started) {
+    let (source, options) = (order.source(), order.options());
+    let explanation = match order.scenarios {
+        true => lab::explain_with_scenarios(source, None, options, &order.models, started),
+        false => lab::explain_interruptibly(source, None, options, started),
+    };
+    match explanation {
         Ok(found) => Report::new(found.failure(), job)
             .with("explanation", found.json())
             .with("svg", found.svg()),

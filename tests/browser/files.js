@@ -41,6 +41,17 @@ scene("a bad or taken name is refused", async (visitor) => {
   assert.deepEqual(await visitor.tabs(), ["a.mq", "b.mq"]);
 });
 
+scene("deleting a program can be undone", async (visitor) => {
+  await visitor.visit();
+  await visitor.create("a.mq", "1");
+  await visitor.create("b.mq", "2");
+  await visitor.button("Delete this program").click();
+  assert.deepEqual(await visitor.tabs(), ["a.mq"]);
+  await visitor.button("Undo").click();
+  await visitor.visit();
+  assert.deepEqual([await visitor.tabs(), await visitor.source.inputValue()], [["a.mq", "b.mq"], "2"]);
+});
+
 scene("loading an edited example uses the edit, or else says why it cannot", async (visitor) => {
   await visitor.visit();
   await visitor.pick("kernel/new-expression.mq");
@@ -102,6 +113,22 @@ scene("a link carries the files that it needs and no others, and replaces none o
   }
   await visitor.button("Examples").click();
   assert.deepEqual(await visitor.texts('[data-file="computed.mq"] .faint'), ["'theirs", "42"]);
+});
+
+scene("a link to an example carries the edit of one that it loads, and the receiver's examples stay", async (visitor) => {
+  await visitor.visit();
+  await visitor.pick("interpreters/stores.mq");
+  await visitor.button("fragments.mq").click();
+  await visitor.source.fill("(print 'edited) (exit 0)");
+  await visitor.button("stores.mq").click();
+  const link = await visitor.share();
+  await visitor.page.evaluate(() => localStorage.clear());
+  await visitor.visit(link);
+  await visitor.visit();
+  await visitor.run();
+  assert.equal(await visitor.text(".stdout"), "edited");
+  await visitor.button("Examples").click();
+  assert.equal(await visitor.page.locator(".choice", { hasText: "· edited" }).count(), 0);
 });
 
 scene("a link of version 2 opens for ever", async (visitor) => {

@@ -72,9 +72,9 @@ scene("a scenario is explained under each of its models", async (visitor) => {
   (compose (combine Farewell Exit))
   (compose (combine Farewell (exclude Exit leave))))`);
   await visitor.view("Explain");
-  assert.deepEqual((await visitor.texts(".view h3")).map((title) => title.split(" ").at(-1)), ["traits", "mixins", "cms"]);
-  assert.equal(await visitor.page.locator("img.diagram").count(), 3);
-  assert.equal(await visitor.page.getByText("(combine Farewell Exit) fails with error[name-clash]").count(), 3);
+  assert.deepEqual((await visitor.texts(".view h4")).map((title) => /under (\w+)/.exec(title)[1]).sort().join(), "cms,cms,mixins,mixins,traits,traits");
+  assert.equal(await visitor.page.locator("img.diagram").count(), 1);
+  assert.equal(await visitor.page.locator(".view .bad", { hasText: "name-clash" }).count(), 3);
   assert.match(await visitor.text('tr:has(th code:text-is("leave"))'), /Farewell/);
 });
 

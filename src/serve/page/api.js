@@ -37,7 +37,7 @@
  * @typedef {{ scenario: number, model: string, extension: string, text: string | null, error: Fault | null }} Export
  *
  * @typedef {{ name: string, status: string, origin: string, original: string, place: string | null, path: string[] }} Member
- * @typedef {{ name: string, kind: string, place: string | null, members: Member[] }} Composite
+ * @typedef {{ name: string, kind: string, place: string | null, members: Member[], scenario?: string, model?: string, note?: string | null }} Composite
  *
  * @typedef {{ stdout?: string, stderr?: string, progress?: { tried: number, of: number | null }, finding?: unknown }} News what comes before an answer
  *

@@ -105,55 +105,15 @@ function endOfComment(text, start) {
   return text.length;
 }
 
-/**
- * For the offset of each closed bracket, that of its partner.
- * @param {string} text
- * @param {Token[]} all
- */
-function partners(text, all) {
-  /** @type {Map<number, number>} */
-  const pairs = new Map();
-  /** @type {number[]} */
-  const open = [];
-  for (const { kind, start } of all) {
-    if (kind !== "bracket") continue;
-    if ("([{".includes(text.charAt(start))) {
-      open.push(start);
-      continue;
-    }
-    const opening = open.pop();
-    if (opening !== undefined) pairs.set(opening, start).set(start, opening);
+/** Whether a program has a `(scenario …)` form at its top level. @param {{ file: string, text: string }} program */
+export function hasScenario({ file, text }) {
+  if (notationOf(file) !== "mq" || !text.includes("scenario")) return false;
+  let [depth, isHead] = [0, false];
+  for (const { kind, start, end } of scan(file, text)) {
+    if (isHead && text.slice(start, end) === "scenario") return true;
+    const step = kind === "bracket" ? ("([{".includes(text.charAt(start)) ? 1 : -1) : 0;
+    depth += step;
+    isHead = depth === 1 && step === 1;
   }
-  return pairs;
-}
-
-/**
- * Where the `(scenario …)` forms at the top level of a program are. One that is not closed counts.
- * @param {{ file: string, text: string }} program
- */
-export function scenarios({ file, text }) {
-  const all = notationOf(file) === "mq" ? [...scan(file, text)] : [];
-  const pairs = partners(text, all);
-  const found = [];
-  let end = 0;
-  for (const [index, { kind, start }] of all.entries()) {
-    if (kind !== "bracket" || start < end) continue;
-    end = (pairs.get(start) ?? text.length - 1) + 1;
-    const head = all[index + 1];
-    if (head && text.slice(head.start, head.end) === "scenario") found.push({ start, end });
-  }
-  return found;
-}
-
-/**
- * A program's definitions, followed by other code in place of its scenarios.
- * @param {{ file: string, text: string }} program
- * @param {string} code
- */
-export function replaceScenarios(program, code) {
-  const definitions = scenarios(program).reduceRight(
-    (text, { start, end }) => text.slice(0, start) + text.slice(end).trimStart(),
-    program.text,
-  );
-  return `${definitions.trimEnd()}\n\n${code}`;
+  return false;
 }

@@ -6,7 +6,7 @@ import { Editor } from "./editor/editor.js";
 import { decode } from "./link.js";
 import { offerBuiltins, offerTutorial } from "./manual.js";
 import { askName } from "./naming.js";
-import { NOTATIONS, notationOf, scenarios } from "./notations.js";
+import { NOTATIONS, hasScenario, notationOf } from "./notations.js";
 import { clearNotice, complain, notify } from "./notice.js";
 import { baseOf, normalise } from "./paths.js";
 import { Picker } from "./picker.js";
@@ -108,6 +108,7 @@ export class Playground {
       add: () => this.#open(this.#shelf.add({ group: this.#program.group })),
       rename: () => askName(this.#program.file, isTaken, (file) => this.#rename(file)),
       download: () => download(this.#program),
+      delete: () => this.#delete(),
       revert: () => this.#revertExample(),
     };
     for (const [id, action] of Object.entries(actions)) find(id, HTMLElement).addEventListener("click", action);
@@ -165,7 +166,7 @@ export class Playground {
   /** @param {string} file @param {Partial<Settings>} [settings] */
   #openLesson(file, settings) {
     const program = this.#shelf.find(file, "");
-    const view = program && scenarios(program).length ? "compare" : "output";
+    const view = program && hasScenario(program) ? "compare" : "output";
     if (program) this.#open({ ...program, view, models: [], ...settings }, { armed: true });
     notify("The tutorial keeps your place.", { label: "Back to the tutorial", action: () => find("tutorial-open", HTMLElement).click() });
   }
@@ -204,6 +205,13 @@ export class Playground {
     if (users.length) notify(`${names([before])} is still named in ${names(users)}.`);
   }
 
+  #delete() {
+    const [shelf, gone] = [this.#shelf, this.#program];
+    shelf.records.remove(gone.id);
+    this.#open(shelf.own().findLast(({ group }) => group === gone.group) ?? shelf.get(FIRST) ?? shelf.add({}));
+    notify(`${names([gone])} is deleted.`, { label: "Undo", action: () => this.#open(shelf.add(gone)) });
+  }
+
   #revertExample() {
     const { id, text } = this.#program;
     const restore = (/** @type {string} */ text) => {
@@ -233,7 +241,7 @@ export class Playground {
   #run() {
     // Run is also for trying something else in the first screen's editor, which has no table.
     const { id, view, text } = this.#program;
-    if (view === "compare" && !scenarios(this.#program).length && !text.includes("(load ")) this.#settle({ view: "output" });
+    if (view === "compare" && !hasScenario(this.#program) && !text.includes("(load ")) this.#settle({ view: "output" });
     if (!this.#armed.has(id)) clearNotice();
     this.#armed.add(id);
     this.#survey();
@@ -291,6 +299,7 @@ export class Playground {
     this.#strip.show(program, this.#needs);
     document.title = `${baseOf(program.file)} · Marquetry`;
     this.#revert.hidden = !this.#shelf.isExample(program.id) || this.#shelf.isPristine(program);
+    find("delete", HTMLElement).hidden = this.#shelf.isExample(program.id);
     this.#notation.value = notationOf(program.file);
     this.#strategies();
   }

@@ -1,6 +1,6 @@
 // The programs that there are: the examples, the visitor's edits of them, and the visitor's own.
 
-import { scenarios } from "./notations.js";
+import { hasScenario } from "./notations.js";
 import { freeName, mentions, normalise } from "./paths.js";
 import { Records } from "./records.js";
 
@@ -145,14 +145,15 @@ export class Shelf {
    */
   receive({ others, ...entry }) {
     const all = [entry, ...others];
-    const have = (/** @type {{ file: string, text: string }} */ { file, text }, group = "") => this.find(file, group)?.text === text;
+    const have = (/** @type {import("./link.js").File} */ { file, text }, group = "") => {
+      const found = this.find(file, group);
+      return found?.text === text && found.group === group ? found : undefined;
+    };
     if (!others.length && !have(entry)) return this.add(entry);
     const earlier = this.own().map(({ group }) => group).find((group) => all.every((own) => have(own, group)));
     const group = all.every((own) => have(own) || !this.find(own.file, "")) ? "" : (earlier ?? newId());
-    const take = (/** @type {{ file: string, text: string }} */ { file, text }) => {
-      const found = this.find(file, group);
-      return found?.text === text ? found : this.#write({ ...usual({ file, text }), id: newId(), file, group, text });
-    };
+    const take = (/** @type {import("./link.js").File} */ { file, text }) =>
+      have({ file, text }, group) ?? this.#write({ ...usual({ file, text }), id: newId(), file, group, text });
     const { id, file, text } = take(entry);
     others.forEach(take);
     return { ...entry, id, file, text, group };
@@ -197,8 +198,7 @@ export class Shelf {
 
 /** The settings that a program starts with. @param {{ file: string, text: string }} program */
 function usual(program) {
-  const view = program.text.includes("(scenario") && scenarios(program).length ? "compare" : "output";
-  return { view, strategy: "", models: /** @type {string[]} */ ([]) };
+  return { view: hasScenario(program) ? "compare" : "output", strategy: "", models: /** @type {string[]} */ ([]) };
 }
 
 /** @param {string} file @param {string} name */

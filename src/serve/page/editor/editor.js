@@ -198,8 +198,10 @@ export class Editor {
     this.#before = this.#selection;
     area.setSelectionRange(start, end);
     this.#commanding = true;
-    const isShort = text && text.length + end - start < LONGEST_COMMAND && document.activeElement === area;
-    if (!(isShort && document.execCommand("insertText", false, text))) area.setRangeText(text, start, end);
+    const whole = this.#draft.text.slice(0, start) + text + this.#draft.text.slice(end);
+    const isShort = text.length + end - start < LONGEST_COMMAND && document.activeElement === area;
+    if (isShort && (text || end > start)) document.execCommand(text ? "insertText" : "delete", false, text);
+    if (area.value !== whole) area.value = whole;
     this.#commanding = false;
     area.setSelectionRange(...selection);
     this.#changed(kind);
