@@ -3,14 +3,15 @@
 import assert from "node:assert/strict";
 import { scene } from "./stage.js";
 
-const REVERSED = "(define (under a b) `(sum ,a ,b))\n(define-model reversed (extends mixins) (combine (a b) (under b a)))";
+const POLITE = `(define (polite-sum a b) (sum a (mixin-hide b (common-names a b))))
+(define-model polite (extends mixins) (combine (a b) \`(polite-sum ,a ,b)))`;
 const SMALL = "(define-model small (extends mixins) (without alias rename freeze hide))";
 
 scene("differences appear during the search, and one opens as a scenario of a model in another file", async (visitor) => {
   await visitor.visit();
-  await visitor.create("model.mq", REVERSED);
+  await visitor.create("model.mq", POLITE);
   await visitor.budget(1e9);
-  await visitor.visit(`${await visitor.share()}&model=mixins&model=reversed`.replace("view=output", "view=differ"));
+  await visitor.visit(`${await visitor.share()}&model=mixins&model=polite`.replace("view=output", "view=differ"));
   await visitor.source.press("Control+Enter");
   await visitor.page.locator(".difference table").first().waitFor();
   await visitor.page.getByText(/[\d,]+ of 1,000,000,000 cases/).waitFor();
