@@ -31,6 +31,8 @@ function diagram({ svg, explanation }) {
     image.style.minWidth = `${image.naturalWidth / 20}rem`;
   });
   return [
+    ...composites.map(({ name, model, note }) =>
+      note && element("p", { class: "bad small" }, element("code", {}, name), ` under ${model}: `, prose(note))),
     element("div", { class: "scroller" }, image),
     element("div", { class: "caption" },
       element("details", {}, element("summary", {}, "The same as tables"), composites.map(members)),
@@ -39,7 +41,7 @@ function diagram({ svg, explanation }) {
 }
 
 /** @param {import("../api.js").Composite} composite */
-function members({ name, kind, members: all, scenario, model, note }) {
+function members({ name, kind, members: all, scenario, model }) {
   const rows = all.map((member) => element("tr", {},
     element("th", { scope: "row" }, element("code", {}, member.name)),
     element("td", {}, member.status),
@@ -47,6 +49,5 @@ function members({ name, kind, members: all, scenario, model, note }) {
     element("td", {}, member.path.join(", "))));
   return element("section", {},
     element("h4", {}, model ? `${scenario}, under ${model}: ${name}` : `${name}: ${kind}`),
-    note && element("p", { class: "bad small" }, prose(note)),
     rows.length > 0 && table("small", [["Member"], ["Status"], ["Origin"], ["Path"]], [rows]));
 }

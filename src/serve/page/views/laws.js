@@ -2,7 +2,7 @@
 
 import { button, element, prose, table } from "../dom.js";
 import { errors } from "./errors.js";
-import { chooser, heading, scenarioFile } from "./models.js";
+import { chooser, chooserInUse, heading, scenarioFile } from "./models.js";
 import { listed, meter } from "./search.js";
 
 /** @typedef {import("../results.js").Context} Context */
@@ -14,7 +14,7 @@ export const laws = {
   async fill(context) {
     const { gauge, advance } = meter();
     const answer = await context.ask("laws", { models: context.program.models }, (news) => {
-      if (!gauge.isConnected) context.show(element("div", { class: "view" }, gauge));
+      if (!gauge.isConnected) context.show(element("div", { class: "view" }, gauge, chooserInUse(context)));
       advance(news);
     });
     const shown = answer.laws?.models ?? context.program.models;

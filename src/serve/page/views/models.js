@@ -29,6 +29,14 @@ export function heading(model) {
 
 /** The chooser is made afresh with each table, and stays as the visitor left it. */
 let unfolded = false;
+/** @type {string[]} */
+let lastKnown = [];
+
+/** The chooser again, for a visitor who is using it and need not wait for a search. @param {import("../results.js").Context} context */
+export function chooserInUse(context) {
+  const { models } = context.program;
+  return unfolded && models.length > 0 && chooser([...new Set([...lastKnown, ...models])], models, context);
+}
 
 /**
  * @param {string[]} known
@@ -36,6 +44,7 @@ let unfolded = false;
  * @param {import("../results.js").Context} context
  */
 export function chooser(known, shown, { page, program }) {
+  lastKnown = known;
   const chosen = new Set(shown.filter((model) => known.includes(model)));
   const { models: builtIn, languages } = page.catalogue;
   const groups = Map.groupBy(known, (model) => (languages.includes(model) ? "Languages" : builtIn.includes(model) ? "Built in" : "Yours"));

@@ -2,7 +2,7 @@
 
 import { element, fill, prose } from "../dom.js";
 import { errors } from "./errors.js";
-import { chooser } from "./models.js";
+import { chooser, chooserInUse } from "./models.js";
 
 /** A bar, and the function that moves it. */
 export function meter() {
@@ -26,8 +26,8 @@ export function meter() {
  */
 export async function search(context, route, draw, read) {
   const { gauge, advance } = meter();
-  const [head, list] = [element("div", { class: "findings" }), element("div", { class: "findings" })];
-  const view = element("div", { class: "view" }, gauge, list);
+  const [head, list] = [element("div", { class: "findings" }, chooserInUse(context)), element("div", { class: "findings" })];
+  const view = element("div", { class: "view" }, gauge, head, list);
   context.show(view);
 
   /** What has been drawn stays as the visitor has unfolded it. @type {Map<string, HTMLElement>} */
@@ -49,7 +49,7 @@ export async function search(context, route, draw, read) {
     errors(answer, context),
     report && element("div", { class: "finding" },
       element("strong", {}, prose(report.verdict)), report.remarks.map((remark) => element("p", {}, prose(remark)))));
-  gauge.replaceWith(head);
+  gauge.remove();
   if (report) fill(list, report.findings.map(made));
   return answer;
 }
