@@ -20,8 +20,10 @@ fn the_differences_are_the_librarys_and_each_comes_as_news() {
         Lab::new(Options::default()).differ(&models.map(String::from), Question::default(), search);
     let report = &news.last().unwrap()["answer"]["differ"];
     assert_eq!(*report, own.unwrap().json());
-    let findings: Vec<_> = news.iter().filter_map(|item| item.get("finding")).collect();
-    assert!(!findings.is_empty() && json!(findings) == report["differences"]);
+    // The report can leave out a finding that a later one explains.
+    let was_told = |own: &Value| news.iter().any(|it| it["finding"]["sentence"] == own["sentence"]);
+    let differences = report["differences"].as_array().unwrap();
+    assert!(!differences.is_empty() && differences.iter().all(was_told));
     assert!(news.iter().any(|item| item["progress"]["of"] == 200));
 }
 

@@ -166,8 +166,10 @@ export class Playground {
   /** @param {string} file @param {Partial<Settings>} [settings] */
   #openLesson(file, settings) {
     const program = this.#shelf.find(file, "");
-    const view = program && hasScenario(program) ? "compare" : "output";
-    if (program) this.#open({ ...program, view, models: [], ...settings }, { armed: true });
+    if (!program) return;
+    // `check-laws` searches within one run's time and shows no progress, unlike the view.
+    const view = hasScenario(program) ? "compare" : program.text.includes("(check-laws") ? "laws" : "output";
+    this.#open({ ...program, view, models: [], ...settings }, { armed: true });
     notify("The tutorial keeps your place.", { label: "Back to the tutorial", action: () => find("tutorial-open", HTMLElement).click() });
   }
 
