@@ -109,6 +109,7 @@ static TOOLCHAINS: [Toolchain; 9] = [
             "are incompatible",
             "does not override abstract method",
             "bad type qualifier",
+            "cannot be accessed directly",
         ],
     },
     Toolchain {

@@ -240,3 +240,9 @@ fn verify_names_what_is_missing_and_stops_what_is_slow() {
     let ran = verify("exec /bin/sleep 600", "3");
     assert!(ran.status == 1 && ran.stdout.contains("did not end in time"), "{ran:?}");
 }
+
+#[test]
+fn the_search_tells_c3_from_clos() {
+    let args = ["differ", "--models", "python,clos", "--cases", "3000", "--observe", "refusals"];
+    Sandbox::with(&[]).run(&args).says(0, &["error[inconsistent-mro]"]);
+}
