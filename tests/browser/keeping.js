@@ -152,6 +152,6 @@ scene("damaged or full storage does not break the page", async (visitor) => {
   assert.match(await visitor.text("#notice"), /will not survive a reload/);
   await visitor.run();
   assert.equal(await visitor.text(".stdout"), "1\n");
-  await Promise.all([visitor.page.waitForEvent("dialog"), visitor.page.close({ runBeforeUnload: true })]);
-  assert.deepEqual(visitor.complaints.splice(0), ["beforeunload: "]);
+  const mayLeave = await visitor.page.evaluate(() => dispatchEvent(new Event("beforeunload", { cancelable: true })));
+  assert.equal(mayLeave, false);
 });
