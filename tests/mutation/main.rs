@@ -8,8 +8,8 @@ use std::process::{Command, Output, Stdio};
 
 const MUTATE: &str = "tests/mutation/mutate.mq";
 
-/// A twelfth of the usual budget.
-const CASES: &str = "10000";
+/// An eighth of the usual budget.
+const CASES: &str = "5000";
 
 fn marquetry(args: &[&str], program: &str) -> Output {
     let binary = std::env::var("MARQUETRY").unwrap_or(env!("CARGO_BIN_EXE_marquetry").to_owned());

@@ -13,11 +13,11 @@ use crate::search::{Name, Observed, Search, Sexp};
 use pair::{Pair, Wanted};
 
 /// The usual budget for two models, and for each pair of more.
-const CASES: usize = 80_000;
-const CASES_OF_MANY: usize = 20_000;
+const CASES: usize = 40_000;
+const CASES_OF_MANY: usize = 10_000;
 
 /// The cases on which a program's model is measured against each of several others.
-const MEASURE: usize = 3000;
+const MEASURE: usize = 2000;
 
 /// What to look for. Start from [`Question::default`] and assign fields.
 #[derive(Clone, Copy, Default, Debug)]

@@ -17,7 +17,7 @@ use crate::search::{
 };
 
 /// The most cases that are shrunk to see whether they show anything new.
-const MOST_LEADS: usize = 400;
+const MOST_LEADS: usize = 150;
 
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {

@@ -71,7 +71,7 @@ impl Observations {
             (model.clone(), this.terms.iter().map(concrete).collect());
         let work =
             move |bench: &mut Bench<'_>, index| observe(bench, &supply, &model, &terms, index);
-        team.in_order((budget / 12).clamp(60, 3000) / CASES_IN_CHUNK, work, |_, observed| {
+        team.in_order((budget / 15).clamp(48, 3000) / CASES_IN_CHUNK, work, |_, observed| {
             watch(observed.len() * this.terms.len());
             for (case, seen) in observed {
                 this.cases.push(case);
@@ -179,10 +179,15 @@ fn observe(
     let (mut cases, mut trials) = (Vec::new(), Vec::new());
     for number in index * CASES_IN_CHUNK..(index + 1) * CASES_IN_CHUNK {
         let mut source = supply.source(number, 1);
-        let mut drawn = (0..200).map_while(|_| source.draw()).filter_map(with_first_names);
-        let Some(case) = drawn.find(|case| is_promising(&mut surveyor, case, number)) else {
+        let Some(case) = (0..200).find_map(|_| {
+            let case = source.draw()?;
+            with_first_names(source.rename(&mut surveyor, case))
+                .filter(|case| is_promising(&mut surveyor, case, number))
+        }) else {
             continue;
         };
+        let names = surveyor.names(&case.definitions, &[&case.composition]);
+        let case = source.point(&case, &names).filter(|_| number % 4 > 1).unwrap_or(case);
         let case = if number % 3 > 0 { over_defaults(&mut surveyor, case) } else { case };
         let facts = surveyor.facts(&case.definitions, &case.composition);
         let probes = surveyor.probes(&case.definitions, &[&case.composition], &[facts]);

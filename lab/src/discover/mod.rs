@@ -21,8 +21,14 @@ use guess::Observations;
 use terms::Equation;
 use theory::Theory;
 
-/// The most laws that are reported for one model.
-const MOST_LAWS: usize = 32;
+/// The usual budget for each law and model.
+const CASES: usize = 1500;
+
+/// The most laws that are reported for a model by itself, and for each of several.
+const MOST_LAWS: [usize; 2] = [20, 14];
+
+/// After so many false guesses, the longer ones that are left are not tried.
+const MOST_REFUTED: usize = 40;
 
 /// The equations that some models were found to obey.
 #[derive(Clone, Debug)]
@@ -63,7 +69,7 @@ impl Lab {
         let scale = search
             .time
             .map_or(1, |time| (time.as_secs() as usize / (12 * searched.len())).clamp(1, 1000));
-        search.cases.get_or_insert(scale * (laws::CASES + laws::CASES / 2));
+        search.cases.get_or_insert(scale * CASES);
         let (report, note) = search.with_team(self, 0, |search, team, budget| {
             let cases = if team.bench.is_plain { budget.div_ceil(20) } else { budget };
             let (models, seed) = (searched.clone(), search.seed);
@@ -125,7 +131,8 @@ impl Explorer<'_, '_, '_> {
             if is_tired || theory.states(&guess) || theory.proves(&guess) {
                 continue;
             }
-            if theory.count() >= MOST_LAWS {
+            let most = MOST_LAWS[usize::from(self.report.models.len() > 1)];
+            if theory.count() >= most || refuted.len() >= MOST_REFUTED {
                 self.report.is_full = true;
                 break;
             }

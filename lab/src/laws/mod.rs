@@ -20,10 +20,10 @@ pub(crate) use search::{Limits, Supplies, check};
 const DEFINE: &str = "(define-law name (variable…) statement body…)";
 
 /// The usual budget for each law and model.
-pub(crate) const CASES: usize = 2500;
+const CASES: usize = 2000;
 
-/// How many cases `check-laws` searches for each that it counts.
-const SECOND_LOOK: usize = 15;
+/// The fewest cases that `check-laws` searches. A program has to end in the time that a test has.
+const SECOND_LOOK: usize = 300;
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     law::LIBRARY.bind(lib);
@@ -83,8 +83,7 @@ fn second_look<'gc>(
     host(m, move |bench| {
         let models: Vec<_> = models.items().iter().filter_map(Sexp::name).cloned().collect();
         let laws: Vec<_> = laws.items().iter().map(Law::read).collect();
-        let (mut team, budget) =
-            (Team::new(bench, None), cases.saturating_mul(SECOND_LOOK).min(ENDLESS));
+        let (mut team, budget) = (Team::new(bench, None), cases.clamp(SECOND_LOOK, ENDLESS));
         let places = laws.iter().flat_map(|law| models.iter().map(move |model| (law, model)));
         let mut supplies = Supplies::new(1, budget);
         for ((law, model), finding) in places.zip(&mut findings) {

@@ -12,6 +12,9 @@ use crate::search::survey::{Facts, Surveyor};
 use crate::search::vocabulary::Features;
 use crate::search::{Bench, Name, Observed, Run, Sexp, Stop, Supply, Trial};
 
+/// The share of the larger cases whose context only replaces one name.
+const POINTED: usize = 40;
+
 pub struct Task {
     pub law: Law,
     pub model: Name,
@@ -154,7 +157,9 @@ impl Task {
         };
         let mut cases = Vec::new();
         for _ in 0..if self.law.is_equation() { 40 } else { 12 } {
-            let drawn = (cases.len()..count).map_while(|_| source.draw()).collect();
+            let drawn = (cases.len()..count)
+                .map_while(|_| source.draw().map(|case| source.rename(surveyor, case)))
+                .collect();
             for (case, instance) in applying(surveyor, drawn)? {
                 let (definitions, compositions, _) = self.facts(surveyor, &case, &instance);
                 let names = surveyor.names(&definitions, &compositions.each_ref());
@@ -166,6 +171,8 @@ impl Task {
                     }
                     aimed => (aimed.unwrap_or(case), instance),
                 };
+                let pointed = source.random.percent(POINTED).then(|| source.point(&case, &names));
+                let case = pointed.flatten().unwrap_or(case);
                 let facts = self.facts(surveyor, &case, &instance).2;
                 cases.extend(source.steer(surveyor, case, &facts).map(|case| (case, instance)));
             }

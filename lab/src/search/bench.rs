@@ -25,11 +25,12 @@ const MOST_EXHAUSTIONS: usize = 3;
 
 type Start = Box<dyn for<'gc> FnOnce(&mut Machine<'gc>) -> Result<Step<'gc>> + Send>;
 type Finish = Box<dyn for<'gc> FnOnce(Cx<'gc>, Value<'gc>) -> Result<()> + Send>;
+type Job = (Start, Finish);
 
 enum Host<'a> {
     Lab(&'a mut Lab),
     /// The kernel of a running program, on another thread.
-    Program(Sender<(Start, Finish)>),
+    Program(Sender<Job>),
 }
 
 pub struct Bench<'a> {
@@ -194,7 +195,7 @@ impl<'a> Bench<'a> {
 
 /// The search of a running program, which has to wait for it.
 #[derive(Default)]
-struct Guest(std::cell::RefCell<Vec<(Receiver<(Start, Finish)>, Option<Finish>)>>);
+struct Guest(std::cell::RefCell<Vec<(Receiver<Job>, Option<Finish>)>>);
 
 /// Does a search from within a program, on that program's kernel, for the list that it makes. The
 /// search has a thread to itself, and the machine does what it asks.

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::case::{Case, Signature};
+use super::case::{Body, Case, HOLE, NAMES, Signature, arity_of};
 use super::enumerate::Enumeration;
 use super::random::{Pool, Random};
-use super::survey::{Facts, Surveyor};
+use super::survey::{Facts, Surveyor, bit};
 use super::vocabulary::{ABSENT, CLASH, Vocabulary};
 use super::{Bench, Name, Sexp, Stop, Trial, sexp};
 
@@ -139,6 +139,57 @@ impl Source<'_> {
             Some(self.pool.as_ref()?.draw(&mut self.random))
                 .filter(|case| self.seen.insert(case.clone()))
         })
+    }
+
+    /// Often gives a law's variables other names, which its parts really provide and call. Left to
+    /// chance, they would seldom meet.
+    pub fn rename(&mut self, surveyor: &mut Surveyor, case: Case) -> Case {
+        let signature = self.supply.signature.as_ref().filter(|own| !own.names.is_empty());
+        let Some((signature, hole)) = signature.zip(case.hole()) else { return case };
+        let parts = &hole.after(1)[..signature.parts.len()];
+        let facts: Vec<_> =
+            parts.iter().map(|own| surveyor.facts(&case.definitions, own)).collect();
+        if facts.is_empty() || self.random.percent(30) {
+            return case;
+        }
+        let (mut operands, mut arity) = (parts.to_vec(), None);
+        for old in hole.after(1 + parts.len()) {
+            let facts = if self.random.percent(70) { facts[0] } else { self.random.pick(&facts) };
+            let wanted = match self.random.below(if arity.is_some() { 5 } else { 1 }) {
+                0 => facts.provides,
+                1 | 2 => facts.unmet(),
+                3 => facts.needs,
+                _ => !facts.provides & !facts.needs,
+            };
+            let names = arity.map_or(NAMES.concat(), |arity: usize| NAMES[arity].to_vec());
+            let names = names.into_iter().filter(|name| wanted & bit(name) != 0).map(Sexp::from);
+            let names: Vec<_> = names.filter(|name| !operands.contains(name)).take(4).collect();
+            let new = if names.is_empty() { old.clone() } else { self.random.pick(&names) };
+            arity.get_or_insert(arity_of(new.word()));
+            operands.push(new);
+        }
+        Case { composition: case.around(&sexp![HOLE; operands]), ..case }
+    }
+
+    /// The case in one of the contexts that tell most: one of these names is overridden or
+    /// excluded, which shows who had been bound to it.
+    pub fn point(&mut self, case: &Case, names: &[Name]) -> Option<Case> {
+        let (vocabulary, hole) = (&self.supply.vocabulary, case.hole()?);
+        let own: Vec<_> = names.iter().filter(|name| hole.contains(&(*name).into())).collect();
+        let name = match own.is_empty() || self.random.percent(35) {
+            true => names.get(self.random.below(names.len()))?,
+            false => self.random.pick(&own),
+        };
+        let mut definitions = case.definitions.clone();
+        let composition = if vocabulary.step("exclude").is_some() && self.random.percent(30) {
+            sexp!["exclude", hole, name]
+        } else {
+            let step = vocabulary.step("override").or(vocabulary.step("combine"))?;
+            let method = Body::new("Later", name).member(vocabulary.kind("method")?, name, vec![]);
+            definitions.push(sexp!["part", "Later", method]);
+            sexp![step.at(0), hole, "Later"]
+        };
+        Some(Case { definitions, composition }.pruned())
     }
 
     /// Mostly drops a case whose compositions would all simply be refused, or gives it the
