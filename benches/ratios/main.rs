@@ -31,6 +31,10 @@ struct Args {
     #[arg(long, default_value = "luajit")]
     luajit: PathBuf,
 
+    /// Racket, with its Redex library
+    #[arg(long, default_value = "racket")]
+    racket: PathBuf,
+
     /// The `boot-eval` of Maru 1.0
     #[arg(long)]
     maru: Option<PathBuf>,

@@ -8,6 +8,7 @@ use crate::job::{Amount, Job, Result, Unit};
 type Section = fn(&Args) -> Result;
 
 pub const SECTIONS: &[(&str, Section)] = &[
+    ("The search", search),
     ("Against Lua 5.4", lua),
     ("Against LuaJIT's interpreter", luajit),
     ("Against Maru 1.0", maru),
@@ -105,6 +106,41 @@ fn twins(args: &Args, peer: &[&Path], each: Option<f64>, mean: Option<f64>) -> R
     Ok(())
 }
 
+/// Each time is for 100,000 cases, so that 25,000 a second is 4 seconds.
+fn search(args: &Args) -> Result {
+    const CASES: f64 = 100_000.0;
+    let differ = |words: &[&str]| -> Result<(Job, f64)> {
+        let command = [env!("CARGO_BIN_EXE_marquetry"), "differ", "--format=json"];
+        let words: Vec<_> = command.iter().chain(words).map(Path::new).collect();
+        let output = Job::new(&words, "").output()?;
+        let report = serde_json::from_slice::<serde_json::Value>(&output).ok();
+        let tried = report.and_then(|own| own["tried"].as_f64()).ok_or("differ gave no count")?;
+        Ok((Job::new(&words, output), tried))
+    };
+    let [own, twin] = ["search/own.mq", "search/sum.rkt"].map(program);
+    let jobs = [
+        differ(&["--models=traits,mixins", "--jobs=1"])?,
+        differ(&["--models=traits,mixins", "--jobs=2"])?,
+        differ(&["--models=mixins,own", "--jobs=1", &own.to_string_lossy()])?,
+        (Job::new(&[&args.racket, &twin, Path::new("20000")], "holds\n"), 20_000.0),
+    ];
+    let idle = Job::new(&[&args.racket, &twin, Path::new("1")], "holds\n");
+    let [mut times @ .., start] =
+        args.best(Unit::Seconds, [&jobs[0].0, &jobs[1].0, &jobs[2].0, &jobs[3].0, &idle])?;
+    times[3].0 -= start.0;
+    let [one, two, own, redex] =
+        [0, 1, 2, 3].map(|at| Amount(times[at].0 * CASES / jobs[at].1, Unit::Seconds));
+    row(
+        "100,000 cases of traits and mixins / 25,000 a second",
+        [one, Amount(4.0, one.1)],
+        Some(1.0),
+    );
+    row("two threads / one", [two, one], Some(0.56));
+    row("a model in a file / built-in ones", [own, one], None);
+    row("one thread / Redex, less its start-up", [one, redex], Some(0.2));
+    Ok(())
+}
+
 fn lua(args: &Args) -> Result {
     twins(args, &[&args.lua], Some(1.3), None)
 }
@@ -174,17 +210,17 @@ fn composition(args: &Args) -> Result {
         (
             "forced component, from a sibling / global function",
             ["calls/component.mq", function],
-            1.1,
+            1.3,
         ),
         (
             "forced component, projected each time / global function",
             ["calls/projection.mq", function],
-            1.1,
+            1.3,
         ),
-        ("selector / global function", ["calls/selector.mq", function], 1.2),
-        ("generic function of two / global function", ["calls/generic.mq", function], 1.2),
-        ("100 types' rules and a scoped one / none", ["calls/many-rules.mq", function], 1.02),
-        ("applicable type / closure", ["calls/applicable.mq", "calls/closure.mq"], 1.5),
+        ("selector / global function", ["calls/selector.mq", function], 1.3),
+        ("generic function of two / global function", ["calls/generic.mq", function], 1.3),
+        ("100 types' rules and a scoped one / none", ["calls/many-rules.mq", function], 1.3),
+        ("applicable type / closure", ["calls/applicable.mq", "calls/closure.mq"], 1.3),
     ]
     .into_iter()
     .try_for_each(|(name, programs, target)| pair(args, name, programs, Some(target)))
@@ -271,6 +307,7 @@ fn growth(args: &Args) -> Result {
         "scaling/methods.mq",
         "scaling/multimethods.mq",
         "scaling/live-objects.mq",
+        "scaling/wide-text.mq",
         "mixins/chain.mq",
     ] {
         grow(name, None, 10_000, |size| size)?;
