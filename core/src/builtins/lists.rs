@@ -99,7 +99,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(reverse list)",
         "The elements in the opposite order.",
         |cx: Cx<'gc>, list: Proper<'gc>| {
-            list.0.items().fold(Value::Nil, |rest, item| cx.cons(item, rest))
+            cx.reserve(list.0.items().count() * OBJECT_BYTES)?;
+            Ok(list.0.items().fold(Value::Nil, |rest, item| cx.cons(item, rest)))
         },
     );
     lib.function("(list-at list index)", "An element, counted from 0.", list_at);
@@ -109,7 +110,10 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(take list count)",
         "At most so many elements from the start.",
-        |cx: Cx<'gc>, list: List<'gc>, count| cx.list(list.into_iter().take(count)),
+        |cx: Cx<'gc>, list: List<'gc>, count: usize| {
+            cx.reserve(count.min(list.len()) * OBJECT_BYTES)?;
+            Ok(cx.list(list.into_iter().take(count)))
+        },
     );
     lib.function(
         "(drop list count)",
@@ -172,7 +176,8 @@ fn length<'gc>(cx: Cx<'gc>, sequence: Value<'gc>) -> Result<usize> {
 fn append<'gc>(cx: Cx<'gc>, lists: Rest<Value<'gc>>) -> Result<Value<'gc>> {
     let Some((&last, others)) = lists.split_last() else { return Ok(Value::Nil) };
     others.iter().try_rfold(last, |tail, &list| {
-        list.list_len().ok_or_else(|| cx.wrong_type("append", "a list", list))?;
+        let len = list.list_len().ok_or_else(|| cx.wrong_type("append", "a list", list))?;
+        cx.reserve(len * OBJECT_BYTES)?;
         cx.poll()?;
         Ok(cx.list_onto(list.items(), tail))
     })
