@@ -19,6 +19,9 @@ use crate::search::{
 /// The most cases that are shrunk to see whether they show anything new.
 const MOST_LEADS: usize = 150;
 
+/// The share of the larger cases that end by replacing one name.
+const POINTED: usize = 20;
+
 #[derive(Clone, Copy)]
 pub(super) struct Wanted {
     pub(super) observed: Observed,
@@ -167,7 +170,11 @@ fn cases(supply: &Supply, surveyor: &mut Surveyor, index: usize) -> Vec<Case> {
         Chunk::Larger(source, count) => (source, count),
     };
     let larger = (0..50 * count).map_while(|_| {
-        let case = source.draw()?;
+        let mut case = source.draw()?;
+        if source.random.percent(POINTED) {
+            let names = surveyor.names(&case.definitions, &[&case.composition]);
+            case = source.point(&case, &names).unwrap_or(case);
+        }
         let facts = surveyor.facts(&case.definitions, &case.composition);
         let is_larger = surveyor.size(&case) >= supply.smallest.ends.len();
         Some(is_larger.then(|| source.steer(surveyor, case, &[facts])).flatten())

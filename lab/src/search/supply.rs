@@ -63,7 +63,11 @@ impl Supply {
         let accepts_holes = accepts(vec![part("A", sexp!["self", "b"])], "A".into())?;
         let smallest =
             Enumeration::new(&vocabulary, signature.as_ref(), (budget / 2).min(MOST_ENUMERATED));
-        let (chunk, variants) = if budget < 20_000 { (250, 5) } else { (500, 8) };
+        let (chunk, variants) = match budget {
+            ..5_000 => (250, 3),
+            5_000..100_000 => (250, 5),
+            _ => (500, 8),
+        };
         Ok(Self {
             vocabulary,
             signature,
@@ -171,10 +175,11 @@ impl Source<'_> {
         Case { composition: case.around(&sexp![HOLE; operands]), ..case }
     }
 
-    /// The case in one of the contexts that tell most: one of these names is overridden or
-    /// excluded, which shows who had been bound to it.
+    /// The case, or else the hole that it has, in one of the contexts that tell most: one of these
+    /// names is overridden or excluded, which shows who had been bound to it.
     pub fn point(&mut self, case: &Case, names: &[Name]) -> Option<Case> {
-        let (vocabulary, hole) = (&self.supply.vocabulary, case.hole()?);
+        let (vocabulary, hole) =
+            (&self.supply.vocabulary, case.hole().unwrap_or(&case.composition));
         let own: Vec<_> = names.iter().filter(|name| hole.contains(&(*name).into())).collect();
         let name = match own.is_empty() || self.random.percent(35) {
             true => names.get(self.random.below(names.len()))?,
