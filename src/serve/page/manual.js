@@ -55,9 +55,9 @@ export function offerTutorial(source, desk) {
   }));
 }
 
-/** A command line that one of the views stands for. @param {string} text */
+/** A command line that one of the views stands for. A view has its own budget, and shows everything. @param {string} text */
 function parseCommand(text) {
-  const [, view, files, models] = /^marquetry (compare|laws|differ|discover)((?: \S+\.mq)+)(?: --models (\S+))?$/.exec(text.trim()) ?? [];
+  const [, view, files, models] = /^marquetry (compare|laws|differ|discover)((?: \S+\.mq)+)(?: --models (\S+))?(?: --(?:only|require|cases) \S+)*(?: \| .*)?$/.exec(text.trim()) ?? [];
   return view && files ? { view, files: files.trim().split(" "), models: models?.split(",") ?? [] } : undefined;
 }
 
