@@ -107,7 +107,7 @@ fn the_operators_counterexamples_run_as_scenarios() {
     for example in examples("operators") {
         let mut lab = lab(&[example.text()]);
         let model = lab.models().pop().unwrap();
-        let table = check(&mut lab, &model, 2, 10);
+        let table = check(&mut lab, &model, 2, 30);
         let results = table["laws"].as_array().unwrap().iter().map(|law| &law["results"][0]);
         let failures: Vec<_> = results.filter(|own| own["verdict"] == "fails").collect();
         found += failures.len();

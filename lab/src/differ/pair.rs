@@ -81,9 +81,13 @@ struct Tally {
     leads: Vec<Lead>,
 }
 
+/// The two runs of a case, and each symptom with its row.
+type Shown = (Vec<Run>, Vec<(Symptom, usize)>);
+
 struct Context {
     models: [Name; 2],
     observed: Observed,
+    wants_all: bool,
     supply: Supply,
 }
 
@@ -99,8 +103,12 @@ impl Pair {
         let supply = team.bench.calmly(|bench| {
             Supply::new(bench, &models, Arc::clone(&vocabulary), None, search.seed, wanted.budget)
         })?;
-        let context =
-            Arc::new(Context { models: models.clone(), observed: wanted.observed, supply });
+        let context = Arc::new(Context {
+            models: models.clone(),
+            observed: wanted.observed,
+            wants_all: wanted.all,
+            supply,
+        });
         let (mut pair, shared) = (Self { models, ..Self::default() }, Arc::clone(&context));
         let (mut taken, mut exercised, mut causes, mut leads) = (0, 0, Causes::default(), 0);
         let ending = team.in_order(
@@ -262,12 +270,16 @@ impl Context {
         probes: &Sexp,
         symptom: &Symptom,
     ) -> Result<Option<(Vec<Run>, usize)>, Stop> {
+        let (runs, found) = self.symptoms(bench, case, probes)?;
+        Ok(found.into_iter().find(|own| own.0 == *symptom).map(|(_, row)| (runs, row)))
+    }
+
+    /// A case that could not be tried has none.
+    fn symptoms(&self, bench: &mut Bench<'_>, case: &Case, probes: &Sexp) -> Result<Shown, Stop> {
         let runs = bench.run(self.trials(case, probes).into())?;
-        let is_tried = runs.iter().all(|run| run.lack().is_none() && run.limit.is_none());
-        let found = symptoms([&runs[0], &runs[1]], self.observed)
-            .into_iter()
-            .find(|own| is_tried && own.0 == *symptom);
-        Ok(found.map(|(_, row)| (runs, row)))
+        let mut found = symptoms([&runs[0], &runs[1]], self.observed);
+        found.retain(|_| runs.iter().all(|run| run.lack().is_none() && run.limit.is_none()));
+        Ok((runs, found))
     }
 
     /// Shrinks a lead, and tells the difference unless it comes down to a known one.
@@ -278,11 +290,15 @@ impl Context {
         causes: &mut Causes,
         earlier: usize,
     ) -> Result<Option<Difference>, Stop> {
-        let (vocabulary, Lead { case, symptom, features: as_found }) =
+        let (vocabulary, Lead { case, mut symptom, features: as_found }) =
             (&self.supply.vocabulary, lead);
         let mut surveyor = Surveyor::new(vocabulary);
         let case = shrink(vocabulary, case, |case| {
-            Ok(self.showing(bench, case, &probes_of(&mut surveyor, case).0, &symptom)?.is_some())
+            let (_, found) = self.symptoms(bench, case, &probes_of(&mut surveyor, case).0)?;
+            // Where one difference is enough, a smaller case may show it in another way.
+            let kept = found.iter().find(|own| own.0 == symptom);
+            let shown = kept.or(found.first().filter(|_| !self.wants_all));
+            Ok(shown.map(|own| symptom = own.0.clone()).is_some())
         })?;
         let (probes, features) = probes_of(&mut surveyor, &case);
         if !causes.note(vocabulary, &symptom, as_found, features) {

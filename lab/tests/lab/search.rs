@@ -40,11 +40,8 @@ fn a_difference_comes_as_a_smallest_scenario() {
     let early = "(define-model variant (extends mixins)
                    (override (a b) `(let ((a ,a) (b ,b)) (sum (mixin-conceal a (common-names a b)) b))))";
     let scenario = first_difference(early, "mixins");
-    assert_eq!(
-        (scenario.matches("(method ").count(), scenario.matches("(self ").count()),
-        (3, 2),
-        "{scenario}"
-    );
+    let members = scenario.matches("(method ").count() + scenario.matches("(field ").count();
+    assert_eq!((members, scenario.matches("(self ").count()), (3, 2), "{scenario}");
 }
 
 #[test]
