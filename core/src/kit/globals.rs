@@ -4,7 +4,8 @@ use std::cell::RefCell;
 
 use crate::{Cx, Env, Library, Root, Value};
 
-/// Declares the globals of one library that Rust code refers to.
+/// Declares the globals of one library that Rust code refers to. One that is only [lent](Globals::lend)
+/// needs no Rust name.
 ///
 /// ```
 /// # use marquetry_core::{Kernel, code, globals};
@@ -24,13 +25,13 @@ use crate::{Cx, Env, Library, Root, Value};
 /// ```
 #[macro_export]
 macro_rules! globals {
-    ($(#[$doc:meta])* $vis:vis $library:ident { $($global:ident = $name:literal),* $(,)? }) => {
+    ($(#[$doc:meta])* $vis:vis $library:ident { $($($global:ident =)? $name:literal),* $(,)? }) => {
         $(#[$doc])*
         $vis static $library: $crate::kit::Globals = $crate::kit::Globals::new(&[$($name),*]);
-        $($vis static $global: &$crate::kit::Global = {
+        $($($vis static $global: &$crate::kit::Global = {
             static GLOBAL: $crate::kit::Global = $crate::kit::Global::new(&$library, $name);
             &GLOBAL
-        };)*
+        };)?)*
     };
 }
 
@@ -68,6 +69,14 @@ impl Globals {
     /// Before [`Globals::bind`].
     pub fn env<'gc>(&'static self, cx: Cx<'gc>) -> Env<'gc> {
         self.env.get(cx).as_env().expect("the module is installed")
+    }
+
+    /// Defines the globals in a dialect too, for its `.mq` code, unless that has been done.
+    pub fn lend<'gc>(&'static self, cx: Cx<'gc>, dialect: Env<'gc>) {
+        let names = self.names.iter().map(|&name| name.into());
+        for name in names.filter(|&name| dialect.lookup(cx, name).is_none()) {
+            dialect.define(cx, name, self.env(cx).lookup(cx, name).expect("no global dangles"));
+        }
     }
 }
 

@@ -8,7 +8,8 @@
 //! | search or rewrite code | [`Form`], [`map_cells`], [`atoms`] |
 //! | read a string in quotes | [`Quoting`] |
 //! | keep a parser or a walk within the limits | [`Nesting`], [`deeper`] |
-//! | list names in a message | [`listed`] |
+//! | list names in a message | [`listed`], [`alternatives`] |
+//! | give a tuple a Rust type | [`newtype!`](crate::newtype) |
 
 mod code;
 mod globals;
@@ -18,6 +19,8 @@ mod nesting;
 mod operands;
 mod pattern;
 mod quoting;
+mod slots;
+mod syntax_errors;
 mod walk;
 
 #[doc(hidden)]
@@ -28,4 +31,5 @@ pub(crate) use locals::{defined_in, function_body};
 pub use nesting::{Nesting, deeper};
 pub(crate) use pattern::Pattern;
 pub use quoting::Quoting;
+pub use syntax_errors::alternatives;
 pub use walk::{Form, atoms, map_cells};

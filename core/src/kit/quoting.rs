@@ -25,8 +25,7 @@ impl Quoting {
     ) -> impl Parser<'s, &'s str, Result<&'s str>, E> + Copy {
         let inside = none_of("\\\"").ignored().or(just('\\').then(any().or_not()).ignored());
         let string = just('"').ignore_then(inside.repeated().to_slice()).then(just('"').or_not());
-        let unclosed =
-            move || Fault::expected(&[format!("`\"` to close this {}", self.noun)], None);
+        let unclosed = move || Fault::unclosed(&format!("`\"` to close this {}", self.noun));
         string.map(move |(content, closed)| closed.map(|_| content).ok_or_else(unclosed))
     }
 

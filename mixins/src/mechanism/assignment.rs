@@ -91,6 +91,11 @@ impl Assignment {
         entries
     }
 
+    /// The names, in textual order.
+    pub(crate) fn names(&self) -> Vec<Symbol> {
+        self.firsts().iter().map(|&(name, _)| name).collect()
+    }
+
     pub(crate) fn add(&mut self, name: Symbol, member: Member) {
         let id = member.id.wrapping_sub(self.shift);
         if self.is_flat() && self.few.len() < FEW {

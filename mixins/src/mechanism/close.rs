@@ -9,7 +9,7 @@ use super::cycle::Reason;
 use super::derivation::Rule;
 use super::instance::{Discipline, Instance};
 use super::location::{Location, demand};
-use super::plan::{Planned, Stage};
+use super::plan::Stage;
 use super::strategy::{Evaluation, Hook, Strategy};
 use super::structure::{Mixin, Operator, index, slot};
 
@@ -51,13 +51,22 @@ impl<'gc> Closing<'gc> {
         let (cx, planned) = (m.cx(), self.instance.planned());
         let plan = planned.plan();
         let ids = |range| constraint::identifiers(cx, plan, range);
+        let mut call = |step: usize, hook, args: &[Value<'gc>]| {
+            let (Self { mixin, strategy, instance }, next) = (self, Value::Int(step as i64 + 1));
+            let saved = [mixin.into(), strategy.into(), instance.into(), stack.into(), next];
+            Ok(m.then(add_result, &saved).apply(hook, args))
+        };
         for (index, stage) in plan.steps.iter().enumerate().skip(next) {
             match stage {
-                Stage::Part(part) => {
-                    let (own, range) = own_constraint(cx, planned, *part);
-                    stack.push(cx, own);
-                    if let Some((hook, range)) = self.strategy.hook(Hook::Structure).zip(range) {
-                        return Ok(self.call(m, stack, index, hook, &[ids(range)]));
+                &Stage::Part(part) => {
+                    let (term, base) = (planned.term(part), plan.parts[part].base);
+                    let Operator::Structure(shape) = &term.node().operator else {
+                        stack.push(cx, constraint::shifted(cx, term.leftover(), base));
+                        continue;
+                    };
+                    stack.push(cx, constraint::declared(cx, &shape.declared, base));
+                    if let Some(hook) = self.strategy.hook(Hook::Structure) {
+                        return call(index, hook, &[ids(base..base + term.node().size)]);
                     }
                 }
                 Stage::Sum(left, right) => {
@@ -69,15 +78,17 @@ impl<'gc> Closing<'gc> {
                         continue;
                     };
                     stack.push(cx, Value::Nil);
-                    let args = [ids(left.clone()), first, ids(right.clone()), second];
-                    return Ok(self.call(m, stack, index, nu, &args));
+                    return call(
+                        index,
+                        nu,
+                        &[ids(left.clone()), first, ids(right.clone()), second],
+                    );
                 }
             }
         }
         if let (Some(mu), 1) = (self.strategy.hook(Hook::Close), stack.len()) {
             stack.push(cx, Value::Nil);
-            let args = [ids(0..plan.bindings.len()), stack.get(0)];
-            return Ok(self.call(m, stack, plan.steps.len(), mu, &args));
+            return call(plan.steps.len(), mu, &[ids(0..plan.bindings.len()), stack.get(0)]);
         }
         let relation = match Relation::new(cx, plan, stack.get(0), self.strategy.name())? {
             Some(relation) => {
@@ -92,36 +103,6 @@ impl<'gc> Closing<'gc> {
         self.finish(m, relation, leftover)
     }
 
-    /// Calls one of the strategy's functions, and adds its result to the top of the stack.
-    fn call(
-        self,
-        m: &mut Machine<'gc>,
-        stack: Tuple<'gc>,
-        index: usize,
-        hook: Value<'gc>,
-        args: &[Value<'gc>],
-    ) -> Step<'gc> {
-        fn add<'gc>(
-            m: &mut Machine<'gc>,
-            saved: &[Value<'gc>],
-            more: Value<'gc>,
-        ) -> Result<Step<'gc>> {
-            let [mixin, strategy, instance, Value::Tuple(stack), Value::Int(index)] = *saved else {
-                unreachable!("saved by `call`")
-            };
-            let (cx, strategy, top) = (m.cx(), Strategy::of(strategy), stack.len() - 1);
-            strategy.check_result(cx, more)?;
-            stack.set(cx, top, constraint::union(cx, &[stack.get(top), more]));
-            let closing =
-                Closing { mixin: Mixin::of(mixin), strategy, instance: Instance::of(instance) };
-            closing.constrain(m, stack, index as usize + 1)
-        }
-        let Self { mixin, strategy, instance } = self;
-        let index = Value::Int(index as i64);
-        m.then(add, &[mixin.into(), strategy.into(), instance.into(), stack.into(), index])
-            .apply(hook, args)
-    }
-
     /// With the compiled constraint, and what μ leaves.
     fn finish(
         self,
@@ -130,16 +111,15 @@ impl<'gc> Closing<'gc> {
         leftover: Value<'gc>,
     ) -> Result<Step<'gc>> {
         let (cx, Self { mixin, strategy, instance }) = (m.cx(), self);
-
         instance.constrain(cx, relation);
-        let closed = mixin.closed(cx, m.here(), instance, leftover);
+        let closed = mixin.closed(m, instance, leftover);
         super::projection::prepare(cx, closed, instance.planned().plan().key)?;
         cx.trace("close", || format!("{} under `{}`", cx.brief(mixin.into()), strategy.name()));
         if let Some(derivation) = instance.state().demands.derivation.get() {
             if let Evaluation::Eager = strategy.evaluation() {
                 derivation.decide(Some(Rule::CLOSE), Rule::CLOSE_EAGERLY);
             }
-            derivation.state(cx, instance, 0)?;
+            derivation.state(cx, Location::new(instance, Sort::Ordinary, 0))?;
         }
         match strategy.evaluation() {
             Evaluation::Eager => evaluate_all(m, closed, 0),
@@ -148,19 +128,20 @@ impl<'gc> Closing<'gc> {
     }
 }
 
-/// The constraint that a part comes with and, if it is a structure, its identifiers.
-fn own_constraint<'gc>(
-    cx: marquetry_core::Cx<'gc>,
-    planned: Planned<'gc>,
-    part: usize,
-) -> (Value<'gc>, Option<std::ops::Range<usize>>) {
-    let (term, base) = (planned.term(part), planned.plan().parts[part].base);
-    match &term.node().operator {
-        Operator::Structure(shape) => {
-            (constraint::declared(cx, &shape.declared, base), Some(base..base + term.node().size))
-        }
-        _ => (constraint::shifted(cx, term.leftover(), base), None),
-    }
+/// Adds what one of the strategy's functions returned to the top of the stack, and goes on.
+fn add_result<'gc>(
+    m: &mut Machine<'gc>,
+    saved: &[Value<'gc>],
+    more: Value<'gc>,
+) -> Result<Step<'gc>> {
+    let [mixin, strategy, instance, Value::Tuple(stack), next] = *saved else {
+        unreachable!("saved by `constrain`")
+    };
+    let (cx, strategy, top) = (m.cx(), Strategy::of(strategy), stack.len() - 1);
+    strategy.check_result(cx, more)?;
+    stack.set(cx, top, constraint::union(cx, &[stack.get(top), more]));
+    let closing = Closing { mixin: Mixin::of(mixin), strategy, instance: Instance::of(instance) };
+    closing.constrain(m, stack, index(next))
 }
 
 /// Rule (11): every location in turn, from an identifier on.
@@ -170,10 +151,7 @@ fn evaluate_all<'gc>(m: &mut Machine<'gc>, closed: Mixin<'gc>, from: usize) -> R
     let Some(id) = (from..bindings.len()).find(|&id| !bindings[id].dropped) else {
         return Ok(Step::value(closed));
     };
-    let next = Value::Int(id as i64 + 1);
-    m.then(
-        |m, saved, _| evaluate_all(m, Mixin::of(saved[0]), index(saved[1])),
-        &[closed.into(), next],
-    );
+    let saved = [closed.into(), Value::Int(id as i64 + 1)];
+    m.then(|m, saved, _| evaluate_all(m, Mixin::of(saved[0]), index(saved[1])), &saved);
     demand(m, Location::new(instance, Sort::Ordinary, id), Reason::Close(span))
 }

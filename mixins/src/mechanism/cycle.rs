@@ -46,11 +46,6 @@ impl Link {
         self.plan.bindings[self.id].component.name
     }
 
-    /// The location as a constraint spells it.
-    fn spelled(&self) -> String {
-        format!("{}{}", self.sort.prefix(), self.name())
-    }
-
     /// Says why this location demanded the next.
     pub(crate) fn explain(&self, next: &Self) -> String {
         let (from, to) = (self.name(), next.name());
@@ -67,11 +62,8 @@ impl Link {
                     Sort::Internal => "is accessible inside only after",
                     Sort::External => "is accessible outside only after",
                 };
-                format!(
-                    "`{from}` {waits} `{to}`: `{} < {}`, {cause}",
-                    next.spelled(),
-                    self.spelled()
-                )
+                let (first, second) = (next.sort.prefix(), self.sort.prefix());
+                format!("`{from}` {waits} `{to}`: `{first}{to} < {second}{from}`, {cause}")
             }
         }
     }

@@ -5,13 +5,11 @@
 
 use std::cell::{Cell, RefCell};
 
-use marquetry_core::{Cx, Result, Style, Value};
+use marquetry_core::{Cx, FromValue, Result, Style, Value};
 
 use super::constraint::Sort;
-use super::instance::Instance;
 use super::location::{Demands, Location};
-use super::state::{Label, structure};
-use super::structure::{MIXIN, Mixin};
+use super::structure::Mixin;
 
 /// Which of the paper's three semantics a program needs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -44,6 +42,10 @@ impl Rule {
     pub(crate) const CLOSE_EAGERLY: Self = Self(["11"; 3]);
     pub(crate) const WAIT: Self = Self(["20", "20", "23"]);
     pub(crate) const TRIGGER: Self = Self(["22"; 3]);
+
+    /// The rules that only pass a value on, and so do not spell out a mixin.
+    const PASSING: [Self; 6] =
+        [Self::PROJECTION, Self::KNOWN, Self::EVALUATE, Self::BY_NAME, Self::WAIT, Self::TRIGGER];
 }
 
 /// A pair of Θ that rule (20) has taken out: an instance's number, and two of its locations.
@@ -64,7 +66,7 @@ pub(crate) struct Derivation {
     figure: Cell<Figure>,
     pub(crate) style: Style,
     goals: RefCell<Vec<Goal>>,
-    /// How many instances have a [`Label`].
+    /// How many instances have a [`Label`](super::state::Label).
     pub(crate) instances: Cell<usize>,
 }
 
@@ -100,12 +102,12 @@ impl Derivation {
     /// Applies a rule to the location that is demanded. Rules (20) and (22) have that location
     /// again as their last premise, so a further rule is for a further goal.
     pub(crate) fn apply(&self, location: Location<'_>, rule: Rule, first: Option<(usize, Sort)>) {
-        let label = Label::of(self, location.instance);
+        let number = self.label(location.instance).number;
         if !self.decide(None, rule) {
-            self.open(label.location(location.id, location.sort), Some(rule));
+            self.open(self.name(location), Some(rule));
         }
         if let Some(goal) = self.goals.borrow_mut().last_mut() {
-            goal.taken = first.map(|first| (label.number, first, (location.id, location.sort)));
+            goal.taken = first.map(|first| (number, first, (location.id, location.sort)));
         }
     }
 
@@ -116,18 +118,10 @@ impl Derivation {
             let Some(Goal { subject, rule, shown, .. }) = self.goals.borrow_mut().pop() else {
                 break;
             };
-            let passes_on = [
-                Rule::PROJECTION,
-                Rule::KNOWN,
-                Rule::EVALUATE,
-                Rule::BY_NAME,
-                Rule::WAIT,
-                Rule::TRIGGER,
-            ];
-            let value = match (rule, MIXIN.instance(cx, value)) {
+            let value = match (rule, Mixin::from_value(cx, value)) {
                 (None, _) if !shown => continue,
-                (Some(rule), Some(mixin)) if !passes_on.contains(&rule) => {
-                    structure(cx, self, Mixin(mixin))?
+                (Some(own), Some(mixin)) if !Rule::PASSING.contains(&own) => {
+                    self.mixin(cx, mixin)?
                 }
                 _ => cx.brief_in(value, self.style),
             };
@@ -144,19 +138,8 @@ impl Derivation {
         self.goals.borrow_mut().truncate(depth);
     }
 
-    /// Writes what has changed of an instance's heap and constraints, around an identifier.
-    pub(crate) fn state<'gc>(
-        &self,
-        cx: Cx<'gc>,
-        instance: Instance<'gc>,
-        focus: usize,
-    ) -> Result<()> {
-        let taken: Vec<_> = match *instance.state().progress.borrow() {
-            Some(_) => self.goals.borrow().iter().filter_map(|goal| goal.taken).collect(),
-            None => Vec::new(),
-        };
-        let changes = Label::of(self, instance).changes(cx, self, instance, focus, &taken);
-        changes.iter().try_for_each(|line| self.line(cx, line))
+    pub(crate) fn taken(&self) -> Vec<Taken> {
+        self.goals.borrow().iter().filter_map(|goal| goal.taken).collect()
     }
 
     /// Writes a line among the premises of the innermost goal.

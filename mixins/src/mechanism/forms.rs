@@ -8,9 +8,9 @@ use marquetry_core::{
 };
 
 use super::constraint::{Declared, Sort};
-use super::freeze::{self, Tying};
+use super::freeze::Tying;
 use super::structure::{Component, MIXIN, Mixin, Role, Shape};
-use super::{MIXIN_DELETE, MIXIN_HIDE, MIXIN_RENAME, frame, operators, projection};
+use super::{MIXIN_DELETE, MIXIN_HIDE, MIXIN_RENAME, frame, projection};
 
 const MIXIN_FORM: &str = "(mixin (deferred name…) (export name value) (local name value) …)";
 const FREEZE: &str = "(freeze mixin name… (name value)…)";
@@ -27,10 +27,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.syntax(
         MIXIN_FORM,
         "An open mixin, whose values see the components by bare name. The other clauses are `submixin`, `export-do`, `local-do`, `order` and `trigger`.",
-        |cx, clauses| {
-            let (components, declared) = parse(cx, clauses, Span::NONE)?;
-            structure(cx, Span::NONE, components, declared)
-        },
+        |cx, clauses| parse(cx, clauses, Span::NONE)?.code(cx),
     );
     lib.control(
         "(make-mixin clauses)",
@@ -60,9 +57,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control(
         "(freeze* mixin)",
         "Ties every deferred name that is also exported, and hides those exports.",
-        |m: &mut Machine<'gc>, mixin: Mixin<'gc>| {
-            freeze::freeze_all(m.cx(), m.here(), mixin).map(Step::value)
-        },
+        |m: &mut Machine<'gc>, mixin: Mixin<'gc>| mixin.freeze_all(m).map(Step::value),
     );
     lib.syntax(RENAME, "Renames deferred components and exports, all at once.", rename_form);
     lib.control(
@@ -79,7 +74,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         "(mixin-hide mixin names)",
         "Like `hide`, with a list of names.",
         |m: &mut Machine<'gc>, mixin: Mixin<'gc>, names: Vec<Symbol>| {
-            operators::hide(m.cx(), m.here(), mixin, &names).map(Step::value)
+            mixin.hide(m, &names).map(Step::value)
         },
     );
     lib.syntax(
@@ -91,7 +86,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         "(mixin-delete mixin names)",
         "Like `delete`, with a list of names.",
         |m: &mut Machine<'gc>, mixin: Mixin<'gc>, names: Vec<Symbol>| {
-            operators::delete(m.cx(), m.here(), mixin, &names).map(Step::value)
+            mixin.delete(m, &names).map(Step::value)
         },
     );
     lib.syntax(PROJECT, "The value of a closed mixin's export.", project_form);
@@ -102,11 +97,44 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     );
 }
 
-type Clauses<'gc> = (Vec<(Component, Value<'gc>)>, Vec<Declared<Symbol>>);
+/// A structure expression, as it is being read.
+#[derive(Default)]
+pub(crate) struct Clauses<'gc> {
+    pub(crate) components: Vec<Component>,
+    /// The expression of each component. That of a deferred one is ignored.
+    values: Vec<Value<'gc>>,
+    pub(crate) declared: Vec<Declared<Symbol>>,
+    pub(crate) types: Vec<(Symbol, Rc<str>)>,
+}
+
+impl<'gc> Clauses<'gc> {
+    pub(crate) fn add(&mut self, component: Component, value: Value<'gc>) {
+        self.components.push(component);
+        self.values.push(value);
+    }
+
+    /// The code that makes the mixin.
+    pub(crate) fn code(self, cx: Cx<'gc>) -> Result<Value<'gc>> {
+        let mut shape = Shape::new(self.components, self.declared)?;
+        shape.interface.types.extend(self.types);
+        let names = frame::sibling_names(cx, &shape);
+        let functions = shape.components.iter().zip(self.values).map(|(component, value)| {
+            if component.role == Role::Deferred {
+                return cx.quote(Value::Nil);
+            }
+            let Component { name, span, .. } = *component;
+            frame::function_of_frame(cx, name, span, names, named(cx, name, value))
+        });
+        let functions = cx.list(functions);
+        static MAKE: Root = Root::new();
+        let make = MAKE.get_or(cx, || Primitive::control(cx, "mixin", from_shape).into());
+        Ok(code!(cx => (,make (quote ,{shape.value(cx)}) . ,functions)))
+    }
+}
 
 /// Reads the clauses of a structure. Those without a place of their own are at `here`.
 fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'gc>> {
-    let (mut components, mut declared) = (Vec::new(), Vec::new());
+    let mut all = Clauses::default();
     for clause in clauses.cells() {
         let span = clause.element_span().or(here);
         let place = |cell: Pair<'gc>| cell.element_span().or(span);
@@ -121,7 +149,7 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
             let [name, value] = cx.exactly(rest, "").map_err(malformed)?;
             let component = Component::new(role, cx.name_in(name)?, place(name));
             let value = if here.is_some() { value.car() } else { cx.expression_in(value) };
-            components.push((Component { computational, submixin, ..component }, value));
+            all.add(Component { computational, submixin, ..component }, value);
         } else if word == "deferred" {
             for cell in rest.cells() {
                 let [identifier, name] = match cell.car() {
@@ -131,7 +159,7 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
                 .map_err(|own| own.at(place(cell)))?;
                 let component = Component::new(Role::Deferred, cx.name_in(name)?, place(cell));
                 let identifier = Some(cx.name_in(identifier)?);
-                components.push((Component { identifier, ..component }, Value::Nil));
+                all.add(Component { identifier, ..component }, Value::Nil);
             }
         } else if word == "order" || word == "trigger" {
             let member = |cell: Pair<'gc>| match cell.car() {
@@ -146,7 +174,7 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
                 _ => Ok((Sort::Ordinary, cx.name_in(cell)?, place(cell))),
             };
             let members = rest.cells().map(member).collect::<Result<_>>()?;
-            declared.push(Declared { trigger: word == "trigger", members, span });
+            all.declared.push(Declared { trigger: word == "trigger", members, span });
         } else {
             let known = [&DEFINITIONS[..], &["deferred", "order", "trigger"]].concat();
             return Err(Fault::syntax(format!("a mixin has no `{keyword}` clause"))
@@ -155,35 +183,7 @@ fn parse<'gc>(cx: Cx<'gc>, clauses: Value<'gc>, here: Span) -> Result<Clauses<'g
                 .suggest(word, known));
         }
     }
-    Ok((components, declared))
-}
-
-/// The code of a structure expression. A deferred component's expression is ignored.
-pub(crate) fn structure<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    components: Vec<(Component, Value<'gc>)>,
-    declared: Vec<Declared<Symbol>>,
-) -> Result<Value<'gc>> {
-    let (components, values): (Vec<_>, Vec<_>) = components.into_iter().unzip();
-    Ok(cx.at(span, structure_of(cx, Shape::new(components, declared)?, values)))
-}
-
-/// The code that makes a mixin of this shape from the expressions of its components.
-pub(crate) fn structure_of<'gc>(cx: Cx<'gc>, shape: Shape, values: Vec<Value<'gc>>) -> Value<'gc> {
-    let names = frame::sibling_names(cx, &shape);
-    let functions = shape.components.iter().zip(values).map(|(component, value)| {
-        if component.role == Role::Deferred {
-            return cx.quote(Value::Nil);
-        }
-        let Component { name, span, .. } = *component;
-        frame::function_of_frame(cx, name, span, names, named(cx, name, value))
-    });
-    let functions = cx.list(functions);
-    let shape = shape.value(cx);
-    static MAKE: Root = Root::new();
-    let make = MAKE.get_or(cx, || Primitive::control(cx, "mixin", from_shape).into());
-    code!(cx => (,make (quote ,shape) . ,functions))
+    Ok(all)
 }
 
 fn from_shape<'gc>(
@@ -194,7 +194,7 @@ fn from_shape<'gc>(
     if shape.host::<Rc<Shape>>().is_none_or(|own| own.components.len() != code.len()) {
         return Err(Fault::new(Code::TYPE, "only the `mixin` form can make this call"));
     }
-    Ok(Step::value(Mixin::structure(m.cx(), m.here(), shape, &code)))
+    Ok(Step::value(Mixin::structure(m, shape, &code)))
 }
 
 /// Gives a `lambda` the name of its component, for backtraces.
@@ -209,11 +209,10 @@ fn named<'gc>(cx: Cx<'gc>, name: Symbol, value: Value<'gc>) -> Value<'gc> {
 }
 
 fn make_mixin<'gc>(m: &mut Machine<'gc>, clauses: Value<'gc>) -> Result<Step<'gc>> {
-    let (cx, here) = (m.cx(), m.here());
+    let cx = m.cx();
     clauses.list_len().ok_or_else(|| cx.wrong_type("make-mixin", "a list of clauses", clauses))?;
-    let (components, declared) = parse(cx, clauses, here)?;
-    let (components, code): (Vec<_>, Vec<_>) = components.into_iter().unzip();
-    for (component, &function) in components.iter().zip(&code) {
+    let Clauses { components, values, declared, .. } = parse(cx, clauses, m.here())?;
+    for (component, &function) in components.iter().zip(&values) {
         if component.role != Role::Deferred && !is_function(function) {
             let expected = format!("a function for `{}`", component.name);
             return Err(cx
@@ -222,7 +221,7 @@ fn make_mixin<'gc>(m: &mut Machine<'gc>, clauses: Value<'gc>) -> Result<Step<'gc
         }
     }
     let shape = Shape::new(components, declared)?.value(cx);
-    Ok(Step::value(Mixin::structure(cx, here, shape, &code)))
+    Ok(Step::value(Mixin::structure(m, shape, &values)))
 }
 
 /// Whether a value could be applied. Instances of defined types can have applicators.
@@ -231,12 +230,8 @@ fn is_function(value: Value<'_>) -> bool {
 }
 
 fn sum<'gc>(m: &mut Machine<'gc>, mixins: Rest<Mixin<'gc>>) -> Result<Step<'gc>> {
-    let (cx, here) = (m.cx(), m.here());
-    let Some((&first, others)) = mixins.split_first() else {
-        let empty = Shape::new(Vec::new(), Vec::new())?.value(cx);
-        return Ok(Step::value(Mixin::structure(cx, here, empty, &[])));
-    };
-    let add = |left, &right| cx.poll().and_then(|()| operators::sum(cx, here, left, right));
+    let Some((&first, others)) = mixins.split_first() else { return make_mixin(m, Value::Nil) };
+    let add = |left: Mixin<'gc>, &right| m.cx().poll().and_then(|()| left.sum(m, right));
     others.iter().try_fold(first, add).map(Step::value)
 }
 
@@ -274,7 +269,7 @@ pub(crate) fn freeze_code<'gc>(
     let expressions = cx.list(ties.iter().map(|(_, expression)| cx.list(*expression)));
     let ties: Vec<_> = ties.into_iter().map(|(tie, _)| tie).collect();
     let freeze = move |m: &mut Machine<'gc>, mixin: Value<'gc>, expressions: Value<'gc>| {
-        let (cx, env, mixin) = (m.cx(), m.env(), operand(m.cx(), "freeze", mixin)?);
+        let (cx, env, mixin) = (m.cx(), m.env(), m.cx().argument::<Mixin>("freeze", mixin)?);
         let interface = mixin.interface();
         let exported = |name| interface.export(name).is_some();
         let mut tyings = Vec::new();
@@ -295,15 +290,10 @@ pub(crate) fn freeze_code<'gc>(
             };
             tyings.push((name, span, tying));
         }
-        freeze::freeze(cx, m.here(), mixin, &tyings).map(Step::value)
+        mixin.freeze(m, &tyings).map(Step::value)
     };
     let freeze = Primitive::control(cx, "freeze", freeze).sees_env();
     code!(cx => (,freeze ,mixin (quote ,expressions)))
-}
-
-/// The mixin that a form was given.
-pub(crate) fn operand<'gc>(cx: Cx<'gc>, form: &str, value: Value<'gc>) -> Result<Mixin<'gc>> {
-    MIXIN.instance(cx, value).map(Mixin).ok_or_else(|| cx.wrong_type(form, "a mixin", value))
 }
 
 fn freeze_function<'gc>(
@@ -321,7 +311,7 @@ fn freeze_function<'gc>(
         _ => Err(cx.wrong_type("mixin-freeze", "a name, (name export) or (name function)", tie)),
     };
     let tyings: Vec<_> = ties.into_iter().map(tying).collect::<Result<_>>()?;
-    freeze::freeze(cx, here, mixin, &tyings).map(Step::value)
+    mixin.freeze(m, &tyings).map(Step::value)
 }
 
 fn rename_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -333,10 +323,8 @@ fn rename_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
         let side = ["deferred", "export"].iter().position(|own| side.car().is_symbol(own));
         lists[side.ok_or_else(malformed)?].push(list![cx, cx.name_in(old)?, cx.name_in(new)?]);
     }
-    let [deferred, exports] = lists;
-    Ok(
-        code!(cx => (,MIXIN_RENAME ,{cx.expression_in(mixin)} (quote (,@deferred)) (quote (,@exports)))),
-    )
+    let ([deferred, exports], mixin) = (lists, cx.expression_in(mixin));
+    Ok(code!(cx => (,MIXIN_RENAME ,mixin (quote (,@deferred)) (quote (,@exports)))))
 }
 
 fn rename_function<'gc>(
@@ -352,7 +340,7 @@ fn rename_function<'gc>(
         names.ok_or_else(|| cx.wrong_type("mixin-rename", "lists of (old new)", pair))
     };
     let pairs = |list: Vec<_>| list.into_iter().map(pair).collect::<Result<Vec<_>>>();
-    operators::rename(cx, m.here(), mixin, &pairs(deferred)?, &pairs(exports)?).map(Step::value)
+    mixin.rename(m, [&pairs(deferred)?, &pairs(exports)?]).map(Step::value)
 }
 
 fn with_names<'gc>(
@@ -369,7 +357,7 @@ fn with_names<'gc>(
 fn project_form<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let [mixin, name] = cx.exactly(operands, PROJECT)?;
     let fallback = |m: &mut Machine<'gc>, name: Symbol, subject: Value<'gc>| {
-        projection::project(m, operand(m.cx(), "project", subject)?, name)
+        projection::project(m, m.cx().argument("project", subject)?, name)
     };
     let fallback = Primitive::control(cx, "project", fallback).into();
     let site = projection::site(cx, cx.name_in(name)?, projection::route, fallback);

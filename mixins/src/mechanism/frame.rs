@@ -1,8 +1,8 @@
 //! How the code of a component reads its siblings.
 
 use marquetry_core::{
-    Code, Computed, Cx, Fault, FromValue, Intrinsic, Machine, Primitive, Result, Root, Span, Step,
-    Symbol, Tuple, TypeDef, Value, code,
+    Code, Computed, Cx, Fault, Intrinsic, Machine, Primitive, Result, Root, Span, Step, Symbol,
+    Tuple, TypeDef, Value, code, newtype,
 };
 
 use super::constraint::Sort;
@@ -19,20 +19,11 @@ pub(crate) static FRAME: TypeDef = TypeDef::new("<siblings>");
 /// each value that has become accessible, so that reading it again is one instruction.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame<'gc>(Tuple<'gc>);
+newtype!(Frame, FRAME, "the argument of a component's function");
 
 const INSTANCE: usize = 0;
 const PART: usize = 1;
 const READ: usize = 2;
-
-impl<'gc> FromValue<'gc> for Frame<'gc> {
-    fn expected() -> String {
-        "the argument of a component's function".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        FRAME.instance(cx, value).map(Self)
-    }
-}
 
 impl<'gc> Frame<'gc> {
     /// The instance, the part's first identifier, and its operator or tie.
@@ -102,12 +93,12 @@ pub(crate) fn sibling<'gc>(
             Some(&index) => return frame.read(m, index),
             None => shape.components.iter().filter_map(|own| own.identifier).collect(),
         },
-        (instance, base, _, Some(Target::Function(exports))) => match exports.export(name) {
+        (instance, base, _, Some(Target::Function(operand))) => match operand.export(name) {
             Some(member) => {
                 let location = Location::new(instance, Sort::Internal, base + member.id);
                 return read(m, location, Reason::Reference(m.here()));
             }
-            None => exports.export_names(),
+            None => operand.exports.names(),
         },
         _ => Vec::new(),
     };

@@ -1,12 +1,12 @@
 //! Freeze: deferred components become local bindings.
 
-use marquetry_core::{Code, Computed, Cx, Env, Fault, Result, Span, Symbol, Value, kit::atoms};
+use marquetry_core::kit::atoms;
+use marquetry_core::{Code, Computed, Cx, Env, Fault, Machine, Result, Span, Symbol, Value};
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::frame::{function_of_frame, reader};
 use super::interface::{Interface, in_words};
-use super::operators;
 use super::structure::{Mixin, Operator};
 
 /// One entry of a tying ψ.
@@ -56,64 +56,60 @@ impl Target {
     }
 }
 
-/// Rule (5), freeze. No defining expression is copied, so no effect is.
-pub(crate) fn freeze<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    mixin: Mixin<'gc>,
-    tyings: &[(Symbol, Span, Tying<'gc>)],
-) -> Result<Mixin<'gc>> {
-    let before = mixin.interface();
-    let (mut after, mut ties) = (before.clone(), Vec::with_capacity(tyings.len()));
-    let mut values: SmallVec<[_; 8]> = smallvec![mixin.term().into()];
-    for &(name, place, tying) in tyings {
-        let ids: SmallVec<_> = after.hole(name).iter().map(|member| member.id).collect();
-        if ids.is_empty() {
-            if !before.hole(name).is_empty() {
-                let message = format!("this freeze ties `{name}` twice");
-                return Err(Fault::new(Code::NAME_CLASH, message).at(place));
-            } else if before.types.contains_key(&name) {
-                continue;
+/// A deferred name, the place that ties it, and what to.
+type Entry<'gc> = (Symbol, Span, Tying<'gc>);
+
+impl<'gc> Mixin<'gc> {
+    /// Rule (5), freeze. No defining expression is copied, so no effect is.
+    pub(crate) fn freeze(self, m: &Machine<'gc>, tyings: &[Entry<'gc>]) -> Result<Self> {
+        let (cx, before) = (m.cx(), self.interface());
+        let (mut after, mut ties) = (before.clone(), Vec::with_capacity(tyings.len()));
+        let mut values: SmallVec<[_; 8]> = smallvec![self.term().into()];
+        for &(name, place, tying) in tyings {
+            let ids: SmallVec<_> = after.hole(name).iter().map(|member| member.id).collect();
+            if ids.is_empty() {
+                if !before.hole(name).is_empty() {
+                    let message = format!("this freeze ties `{name}` twice");
+                    return Err(Fault::new(Code::NAME_CLASH, message).at(place));
+                } else if before.types.contains_key(&name) {
+                    continue;
+                }
+                return Err(before.no_hole("freeze", name).at(place));
             }
-            return Err(before.no_hole("freeze", name).at(place));
+            after.holes.remove(name);
+            let (target, code) = match tying {
+                Tying::Export(export) => {
+                    let absent = || before.no_export(&format!("tie `{name}` to"), export).at(place);
+                    let member = before.export(export).ok_or_else(absent)?;
+                    (Target::Export(export, member.id), Value::Nil)
+                }
+                Tying::Function(function) => (Target::Function(Box::new(before.clone())), function),
+                Tying::Expression(expression, env) => {
+                    let (names, used) = exports_in(cx, before, expression);
+                    let function = function_of_frame(cx, name, place, names, expression);
+                    (Target::Expression(used), cx.cons(function, env.into()))
+                }
+            };
+            ties.push(Tie { name, span: place.or(m.here()), ids, target });
+            values.push(code);
         }
-        after.remove_hole(name);
-        let (target, code) = match tying {
-            Tying::Export(export) => {
-                let absent = || before.no_export(&format!("tie `{name}` to"), export).at(place);
-                (Target::Export(export, before.export(export).ok_or_else(absent)?.id), Value::Nil)
-            }
-            Tying::Function(function) => (Target::Function(Box::new(before.clone())), function),
-            Tying::Expression(expression, env) => {
-                let (names, used) = exports_in(cx, before, expression);
-                let function = function_of_frame(cx, name, place, names, expression);
-                (Target::Expression(used), cx.cons(function, env.into()))
-            }
-        };
-        ties.push(Tie { name, span: place.or(span), ids, target });
-        values.push(code);
+        cx.trace("freeze", || in_words(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
+        let changes = ties.iter().map(Tie::weight).sum();
+        Ok(Self::derived(m, (after, changes), Operator::Freeze(ties), &values))
     }
-    cx.trace("freeze", || in_words(&ties.iter().map(|tie| tie.name).collect::<Vec<_>>()));
-    let changes = ties.iter().map(Tie::weight).sum();
-    Ok(Mixin::derived(cx, span, (after, changes), Operator::Freeze(ties), &values))
-}
 
-/// Ties each name to the export of that name.
-pub(crate) fn freeze_names<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    mixin: Mixin<'gc>,
-    names: &[Symbol],
-) -> Result<Mixin<'gc>> {
-    let tyings: Vec<_> = names.iter().map(|&name| (name, span, Tying::Export(name))).collect();
-    freeze(cx, span, mixin, &tyings)
-}
+    /// Ties each name to the export of that name.
+    pub(crate) fn freeze_names(self, m: &Machine<'gc>, names: &[Symbol]) -> Result<Self> {
+        let tyings: Vec<_> = names.iter().map(|&own| (own, m.here(), Tying::Export(own))).collect();
+        self.freeze(m, &tyings)
+    }
 
-/// `freeze*` (section 2.3): ties every hole that has an export of its name, and hides those.
-pub(crate) fn freeze_all<'gc>(cx: Cx<'gc>, span: Span, mixin: Mixin<'gc>) -> Result<Mixin<'gc>> {
-    let mut names = mixin.holes();
-    names.retain(|&name| mixin.interface().export(name).is_some());
-    operators::hide(cx, span, operators::freeze_names(cx, span, mixin, &names)?, &names)
+    /// `freeze*` (section 2.3): ties every hole that has an export of its name, and hides those.
+    pub(crate) fn freeze_all(self, m: &Machine<'gc>) -> Result<Self> {
+        let mut names = self.holes();
+        names.retain(|&name| self.interface().export(name).is_some());
+        self.freeze_names(m, &names)?.hide(m, &names)
+    }
 }
 
 /// The exports that an expression mentions. Binding only these keeps a freeze independent of

@@ -3,14 +3,12 @@
 use marquetry_core::{Cx, Library, Result, Span, Symbol, Value, list};
 use rustc_hash::FxHashMap;
 
-use super::freeze::{Target, Tie};
+use super::freeze::Target;
 use super::plan::Planned;
 use super::structure::{Change, MIXIN, Mixin, Operator, Role, Term};
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
-    lib.function("(mixin? value)", "Whether it is a mixin.", |cx, value: Value<'gc>| {
-        MIXIN.instance(cx, value).is_some()
-    });
+    lib.predicate("(mixin? value)", "Whether it is a mixin.", &MIXIN);
     lib.function(
         "(mixin-closed? mixin)",
         "Whether all of it has been closed.",
@@ -19,7 +17,7 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(mixin-exports mixin)",
         "The exported names, in textual order.",
-        |_, mixin: Mixin<'gc>| mixin.interface().export_names(),
+        |_, mixin: Mixin<'gc>| mixin.interface().exports.names(),
     );
     lib.function(
         "(mixin-holes mixin)",
@@ -97,18 +95,9 @@ fn members<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>) -> Result<Vec<Value<'gc>>> {
     bindings.iter().zip(names).map(member).collect()
 }
 
-/// `(name export)`, or `(name)` for a tie to code.
-fn tie<'gc>(cx: Cx<'gc>, tie: &Tie) -> Value<'gc> {
-    match tie.target {
-        Target::Export(export, _) => list![cx, tie.name, export],
-        _ => list![cx, tie.name],
-    }
-}
-
 fn origin<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>, mut name: Symbol) -> Result<Value<'gc>> {
     let interface = mixin.interface();
-    let member = interface.export(name).or(interface.hole(name).first().copied());
-    let mut id = member.ok_or_else(|| interface.no_export("trace", name))?.id;
+    let mut id = interface.member(name).ok_or_else(|| interface.no_export("trace", name))?.id;
     let (mut term, mut steps) = (mixin.term(), Value::Nil);
     loop {
         cx.poll()?;
@@ -165,7 +154,10 @@ fn details<'gc>(cx: Cx<'gc>, operator: &Operator) -> Value<'gc> {
         Operator::Hide(names) | Operator::Delete(names) => {
             cx.list(names.iter().map(|&(name, _)| name.into()))
         }
-        Operator::Freeze(ties) => cx.list(ties.iter().map(|own| tie(cx, own))),
+        Operator::Freeze(ties) => cx.list(ties.iter().map(|tie| match tie.target {
+            Target::Export(export, _) => list![cx, tie.name, export],
+            _ => list![cx, tie.name],
+        })),
         Operator::Sum | Operator::Close => Value::Nil,
     }
 }

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, code,
+    Code, Cx, Fault, Host, Machine, Result, Step, Tuple, Type, TypeDef, Value, code, newtype,
 };
 use smallvec::{SmallVec, smallvec};
 
@@ -46,6 +46,7 @@ static INSTANCE: TypeDef = TypeDef::new("<instance>");
 /// Its slots are the state, the plan, the relation, the values and the frame of each part.
 #[derive(Clone, Copy)]
 pub(crate) struct Instance<'gc>(Tuple<'gc>);
+newtype!(Instance, INSTANCE, "an instance of a mixin");
 
 const STATE: usize = 0;
 const PLAN: usize = 1;
@@ -77,10 +78,6 @@ impl<'gc> Instance<'gc> {
         let state = Host::new(cx, state).weigh(cx, size_of::<State>() + 12 * size);
         let slots = [state.into(), planned.0.into(), Value::Nil];
         Ok(Self(unset(cx, INSTANCE.get(cx), &slots, size + plan.parts.len())))
-    }
-
-    pub(crate) fn of(value: Value<'gc>) -> Self {
-        Self(value.as_tuple().expect("an instance is a tuple"))
     }
 
     pub(crate) fn state(self) -> &'gc State {
@@ -123,9 +120,7 @@ impl<'gc> Instance<'gc> {
                 Some((Location::new(self, Sort::Internal, target), Reason::Tie(span)))
             }
             Definition::Location(part) => {
-                let inner = self.planned().term(part).instance();
-                let id = id - self.planned().plan().parts[part].base;
-                Some((Location::new(inner, Sort::External, id), Reason::Forward))
+                Some((self.planned().location(part, id), Reason::Forward))
             }
             _ => None,
         }
@@ -187,35 +182,14 @@ fn unresolved(mixin: Mixin<'_>, verb: &str) -> Fault {
     }
     let (defined, missing): (Vec<_>, Vec<_>) =
         holes.iter().partition(|&&name| interface.export(name).is_some());
-    if !defined.is_empty() {
-        fault = fault.hint(
-            ["it defines ", &in_words(&defined), " too, but a sum ties nothing: `freeze` does"]
-                .concat(),
-        );
-    }
-    if !missing.is_empty() {
-        fault = fault.hint(
-            ["sum it with a mixin that defines ", &in_words(&missing), " and then `freeze`"]
-                .concat(),
-        );
+    let hints = [
+        ("it defines ", defined, " too, but a sum ties nothing: `freeze` does"),
+        ("sum it with a mixin that defines ", missing, " and then `freeze`"),
+    ];
+    for (before, names, after) in hints.into_iter().filter(|(_, names, _)| !names.is_empty()) {
+        fault = fault.hint([before, &in_words(&names), after].concat());
     }
     fault
-}
-
-impl<'gc> From<Instance<'gc>> for Value<'gc> {
-    fn from(instance: Instance<'gc>) -> Self {
-        instance.0.into()
-    }
-}
-
-impl<'gc> FromValue<'gc> for Instance<'gc> {
-    fn expected() -> String {
-        "an instance of a mixin".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        INSTANCE.instance(cx, value).map(Self)
-    }
 }
 
 /// Reads a location as its instance's discipline says.
@@ -237,16 +211,10 @@ pub(crate) fn read_into<'gc>(
     reason: Reason,
     (cache, slot): (Tuple<'gc>, usize),
 ) -> Result<Step<'gc>> {
-    fn store<'gc>(m: &mut Machine<'gc>, at: &[Value<'gc>], value: Value<'gc>) -> Result<Step<'gc>> {
-        if let [Value::Tuple(cache), Value::Int(slot)] = *at {
-            cache.set(m.cx(), slot as usize, value);
-        }
-        Ok(Step::value(value))
-    }
     // A derivation shows every read.
     let state = location.instance.state();
     if let (Discipline::ByNeed, None) = (state.discipline, state.demands.derivation.get()) {
-        m.then(store, &[cache.into(), Value::Int(slot as i64)]);
+        m.then_store(cache.into(), Value::Int(slot as i64));
     }
     read(m, location, reason)
 }

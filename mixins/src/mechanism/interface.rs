@@ -14,9 +14,9 @@ pub(crate) struct Interface {
     /// The number of identifiers.
     pub(crate) size: usize,
     /// The output assignment o.
-    exports: Assignment,
+    pub(crate) exports: Assignment,
     /// The input assignment ι, from each name to the identifiers that share it.
-    holes: Assignment,
+    pub(crate) holes: Assignment,
     /// Type components as they were written. They never clash and are never holes.
     pub(crate) types: im::GenericOrdMap<Symbol, Rc<str>, im::shared_ptr::RcK>,
 }
@@ -35,18 +35,9 @@ impl Interface {
         self.holes.len() > 0
     }
 
-    /// The exports, in textual order.
-    pub(crate) fn exports(&self) -> Vec<(Symbol, usize)> {
-        self.exports.firsts()
-    }
-
-    pub(crate) fn export_names(&self) -> Vec<Symbol> {
-        self.exports().iter().map(|&(name, _)| name).collect()
-    }
-
-    /// The deferred names, in textual order.
-    pub(crate) fn holes(&self) -> Vec<Symbol> {
-        self.holes.firsts().iter().map(|&(name, _)| name).collect()
+    /// The export of a name, or else its first hole.
+    pub(crate) fn member(&self, name: Symbol) -> Option<Member> {
+        self.export(name).or_else(|| self.hole(name).first().copied())
     }
 
     /// Adds an export, unless the name is taken: then it returns the one that has it.
@@ -56,18 +47,6 @@ impl Interface {
             self.exports.add(name, member);
         }
         before
-    }
-
-    pub(crate) fn add_hole(&mut self, name: Symbol, member: Member) {
-        self.holes.add(name, member);
-    }
-
-    pub(crate) fn remove_export(&mut self, name: Symbol) {
-        self.exports.remove(name);
-    }
-
-    pub(crate) fn remove_hole(&mut self, name: Symbol) {
-        self.holes.remove(name);
     }
 
     /// How many entries it has, which is what a sum with a larger one costs.
@@ -99,7 +78,7 @@ impl Interface {
         if is_clash {
             return Err(clashes(left, right));
         }
-        smaller.holes.for_each(|name, own| sum.add_hole(name, moved(own)));
+        smaller.holes.for_each(|name, own| sum.holes.add(name, moved(own)));
         if !smaller.types.is_empty() {
             sum.types = left.types.clone().union(right.types.clone());
         }
@@ -108,7 +87,7 @@ impl Interface {
 
     /// The error for an operator that names an export which is not there.
     pub(crate) fn no_export(&self, verb: &str, name: Symbol) -> Fault {
-        let fault = absent(verb, name, "exports", self.export_names());
+        let fault = absent(verb, name, "exports", self.exports.names());
         match self.hole(name).first() {
             Some(hole) => fault.related(hole.span, format!("`{name}` is deferred, not defined")),
             None => fault,
@@ -117,7 +96,7 @@ impl Interface {
 
     /// The error for an operator that names a deferred component which is not there.
     pub(crate) fn no_hole(&self, verb: &str, name: Symbol) -> Fault {
-        let fault = absent(verb, name, "defers", self.holes());
+        let fault = absent(verb, name, "defers", self.holes.names());
         match self.export(name) {
             Some(export) => {
                 fault.related(export.span, format!("`{name}` is defined, not deferred"))
@@ -141,7 +120,7 @@ fn absent(verb: &str, name: Symbol, has: &str, mut present: Vec<Symbol>) -> Faul
 }
 
 fn clashes(left: &Interface, right: &Interface) -> Fault {
-    let mut names = left.export_names();
+    let mut names = left.exports.names();
     names.retain(|&name| right.export(name).is_some());
     let message = ["both operands of this sum define ", &in_words(&names)].concat();
     let mut fault = Fault::new(Code::NAME_CLASH, message).labelled("summed here");

@@ -12,7 +12,6 @@ use super::cycle::{Link, Reason, cycle};
 use super::derivation::{Derivation, Rule};
 use super::explore::Schedule;
 use super::instance::{Discipline, Instance};
-use super::state::Label;
 
 /// One of the three locations that rule (17) makes for an identifier.
 #[derive(Clone, Copy)]
@@ -125,10 +124,7 @@ fn enter<'gc>(
     location: Location<'gc>,
     reason: Reason,
 ) -> Result<Option<Value<'gc>>> {
-    let goal = location.derivation().map(|derivation| {
-        let name = Label::of(derivation, location.instance).location(location.id, location.sort);
-        (derivation, derivation.open(name, None))
-    });
+    let goal = location.derivation().map(|own| (own, own.open(own.name(location), None)));
     if let Some(value) = location.value() {
         if let Some((derivation, depth)) = goal {
             location.apply(Rule::KNOWN, None);
@@ -200,7 +196,7 @@ fn advance<'gc>(
     m.cx().poll()?;
     let first = prerequisite(m, location)?;
     if let Some(derivation) = location.derivation() {
-        derivation.state(m.cx(), location.instance, location.id)?;
+        derivation.state(m.cx(), location)?;
         if location.value().is_none() {
             derivation.show_goals(m.cx())?;
         }
@@ -305,7 +301,7 @@ fn resume<'gc>(m: &mut Machine<'gc>, saved: &[Value<'gc>], value: Value<'gc>) ->
     }
     if let Some(derivation) = location.derivation() {
         derivation.conclude(m.cx(), goals, value)?;
-        derivation.state(m.cx(), location.instance, location.id)?;
+        derivation.state(m.cx(), location)?;
     }
     Ok(Step::value(value))
 }

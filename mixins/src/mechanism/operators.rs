@@ -1,101 +1,113 @@
 //! Sum, rename, hide and delete. Each takes open and closed mixins alike.
 
-use marquetry_core::{Code, Cx, Fault, Result, Span, Symbol};
+use marquetry_core::{Code, Fault, Machine, Result, Symbol};
 
-pub(crate) use super::freeze::freeze_names;
 use super::interface::{Interface, Member, in_words};
 use super::structure::{Change, Mixin, Operator};
 
 /// Sharing lets a few sums describe more identifiers than could ever be instantiated.
 const MOST_IDENTIFIERS: usize = 1 << 28;
 
-/// Rule (2), sum. It is associative, and commutative up to textual order. Deferred components
-/// of one name share it; defined ones clash.
-pub(crate) fn sum<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    left: Mixin<'gc>,
-    right: Mixin<'gc>,
-) -> Result<Mixin<'gc>> {
-    if left.interface().size + right.interface().size > MOST_IDENTIFIERS {
-        let message = format!("this sum has more components than the limit of {MOST_IDENTIFIERS}");
-        return Err(Fault::new(Code::LIMIT, message).hint("this limit is fixed"));
-    }
-    let changes = left.interface().entries().min(right.interface().entries());
-    cx.reserve(changes * 256)?;
-    let interface = Interface::sum(left.interface(), right.interface())?;
-    cx.trace("sum", || format!("{} ← {}", cx.brief(left.into()), cx.brief(right.into())));
-    let operands = [left.term().into(), right.term().into()];
-    Ok(Mixin::derived(cx, span, (interface, changes), Operator::Sum, &operands))
-}
+/// `(old, new)` pairs, for deferred components and for exports.
+type Renaming<'a> = [&'a [(Symbol, Symbol)]; 2];
 
-/// Rule (3), rename, by `(old, new)` pairs that apply all at once. Several deferred names may
-/// become one, and one export may get several names. Other names stay.
-pub(crate) fn rename<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    mixin: Mixin<'gc>,
-    deferred: &[(Symbol, Symbol)],
-    exports: &[(Symbol, Symbol)],
-) -> Result<Mixin<'gc>> {
-    let before = mixin.interface();
-    let mut after = before.clone();
-    for &(old, _) in deferred {
-        if after.hole(old).is_empty() && !before.hole(old).is_empty() {
-            return Err(Fault::new(Code::NAME_CLASH, format!("deferred `{old}` is renamed twice"))
-                .hint("a deferred component has one name; only an export can get several"));
+impl<'gc> Mixin<'gc> {
+    /// Rule (2), sum. It is associative, and commutative up to textual order. Deferred components
+    /// of one name share it; defined ones clash.
+    pub(crate) fn sum(self, m: &Machine<'gc>, other: Self) -> Result<Self> {
+        let (cx, left, right) = (m.cx(), self.interface(), other.interface());
+        if left.size + right.size > MOST_IDENTIFIERS {
+            let message =
+                format!("this sum has more components than the limit of {MOST_IDENTIFIERS}");
+            return Err(Fault::new(Code::LIMIT, message).hint("this limit is fixed"));
         }
-        after.remove_hole(old);
+        let changes = left.entries().min(right.entries());
+        cx.reserve(changes * 256)?;
+        let interface = Interface::sum(left, right)?;
+        cx.trace("sum", || format!("{} ← {}", cx.brief(self.into()), cx.brief(other.into())));
+        let operands = [self.term().into(), other.term().into()];
+        Ok(Self::derived(m, (interface, changes), Operator::Sum, &operands))
     }
-    exports.iter().for_each(|&(old, _)| after.remove_export(old));
-    let is_type = rename_types(before, &mut after, deferred.iter().chain(exports));
 
-    let (mut holes, mut outputs) = (Vec::new(), Vec::new());
-    for &(old, new) in deferred {
-        let members = before.hole(old);
-        if members.is_empty() && !is_type(old) {
-            return Err(before.no_hole("rename deferred", old));
+    /// Rule (3), rename, by pairs that apply all at once. Several deferred names may become one,
+    /// and one export may get several names. Other names stay.
+    pub(crate) fn rename(self, m: &Machine<'gc>, [deferred, exports]: Renaming) -> Result<Self> {
+        let (before, pairs) = (self.interface(), || deferred.iter().chain(exports));
+        let mut after = before.clone();
+        for &(old, _) in deferred {
+            if after.hole(old).is_empty() && !before.hole(old).is_empty() {
+                let message = format!("deferred `{old}` is renamed twice");
+                return Err(Fault::new(Code::NAME_CLASH, message)
+                    .hint("a deferred component has one name; only an export can get several"));
+            }
+            after.holes.remove(old);
         }
-        for member in members {
-            after.add_hole(new, member);
-            holes.push(Change { id: member.id, old, new });
+        exports.iter().for_each(|&(old, _)| after.exports.remove(old));
+        if !before.types.is_empty() {
+            pairs().for_each(|(old, _)| _ = after.types.remove(old));
+            let renamed = |(old, new): &(_, _)| Some((*new, before.types.get(old)?.clone()));
+            after.types.extend(pairs().filter_map(renamed));
         }
-    }
-    for &(old, new) in exports {
-        let member = match before.export(old) {
-            Some(member) => member,
-            None if is_type(old) => continue,
-            None => return Err(before.no_export("rename", old)),
-        };
-        if let Some(other) = after.add_export(new, member).filter(|own| own.id != member.id) {
-            return Err(renamed_onto(old, new, member, other));
-        }
-        outputs.push(Change { id: member.id, old, new });
-    }
-    cx.trace("rename", || {
-        let pairs = deferred.iter().chain(exports).map(|(old, new)| format!("`{old}` to `{new}`"));
-        pairs.collect::<Vec<_>>().join(", ")
-    });
-    let changes = deferred.len() + exports.len() + holes.len();
-    let operator = Operator::Rename { deferred: holes, exports: outputs };
-    Ok(Mixin::derived(cx, span, (after, changes), operator, &[mixin.term().into()]))
-}
 
-/// Renames the type components, and returns the test for one.
-fn rename_types<'a>(
-    before: &'a Interface,
-    after: &mut Interface,
-    pairs: impl Iterator<Item = &'a (Symbol, Symbol)> + Clone,
-) -> impl Fn(Symbol) -> bool + 'a {
-    for (old, _) in pairs.clone() {
-        after.types.remove(old);
+        let (mut holes, mut outputs) = (Vec::new(), Vec::new());
+        for &(old, new) in deferred {
+            let members = before.hole(old);
+            if members.is_empty() && !before.types.contains_key(&old) {
+                return Err(before.no_hole("rename deferred", old));
+            }
+            for member in members {
+                after.holes.add(new, member);
+                holes.push(Change { id: member.id, old, new });
+            }
+        }
+        for &(old, new) in exports {
+            let member = match before.export(old) {
+                Some(member) => member,
+                None if before.types.contains_key(&old) => continue,
+                None => return Err(before.no_export("rename", old)),
+            };
+            if let Some(other) = after.add_export(new, member).filter(|own| own.id != member.id) {
+                return Err(renamed_onto(old, new, member, other));
+            }
+            outputs.push(Change { id: member.id, old, new });
+        }
+        m.cx().trace("rename", || {
+            pairs().map(|(old, new)| format!("`{old}` to `{new}`")).collect::<Vec<_>>().join(", ")
+        });
+        let changes = deferred.len() + exports.len() + holes.len();
+        let operator = Operator::Rename { deferred: holes, exports: outputs };
+        Ok(Self::derived(m, (after, changes), operator, &[self.term().into()]))
     }
-    if !before.types.is_empty() {
-        after
-            .types
-            .extend(pairs.filter_map(|(old, new)| Some((*new, before.types.get(old)?.clone()))));
+
+    /// Rule (4), hide: the names go, and the bindings stay.
+    pub(crate) fn hide(self, m: &Machine<'gc>, names: &[Symbol]) -> Result<Self> {
+        self.restrict(m, names, Operator::Hide(Vec::new()))
     }
-    |name| before.types.contains_key(&name)
+
+    /// Rule (D) of CMS, delete: the names go, and so do their definitions with their effects,
+    /// unless a freeze or another name holds on to them.
+    pub(crate) fn delete(self, m: &Machine<'gc>, names: &[Symbol]) -> Result<Self> {
+        self.restrict(m, names, Operator::Delete(Vec::new()))
+    }
+
+    /// Removes exports, and lists them in the operator.
+    fn restrict(self, m: &Machine<'gc>, names: &[Symbol], mut operator: Operator) -> Result<Self> {
+        let (before, rule) = (self.interface(), operator.name());
+        let mut after = before.clone();
+        for &name in names {
+            match (before.export(name), &mut operator) {
+                (Some(own), Operator::Hide(all) | Operator::Delete(all)) => {
+                    all.push((name, own.id))
+                }
+                _ if before.types.contains_key(&name) => {}
+                _ => return Err(before.no_export(rule, name)),
+            }
+            after.exports.remove(name);
+            after.types.remove(&name);
+        }
+        m.cx().trace(rule, || in_words(names));
+        Ok(Self::derived(m, (after, names.len()), operator, &[self.term().into()]))
+    }
 }
 
 fn renamed_onto(old: Symbol, new: Symbol, member: Member, other: Member) -> Fault {
@@ -104,48 +116,4 @@ fn renamed_onto(old: Symbol, new: Symbol, member: Member, other: Member) -> Faul
         .related(member.span, format!("this would become `{new}`"))
         .related(other.span, format!("this is `{new}` too"))
         .hint("`hide` the other one first, or rename it as well")
-}
-
-/// Rule (4), hide: the names go, and the bindings stay.
-pub(crate) fn hide<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    mixin: Mixin<'gc>,
-    names: &[Symbol],
-) -> Result<Mixin<'gc>> {
-    restrict(cx, span, mixin, names, "hide", Operator::Hide)
-}
-
-/// Rule (D) of CMS, delete: the names go, and so do their definitions with their effects,
-/// unless a freeze or another name holds on to them.
-pub(crate) fn delete<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    mixin: Mixin<'gc>,
-    names: &[Symbol],
-) -> Result<Mixin<'gc>> {
-    restrict(cx, span, mixin, names, "delete", Operator::Delete)
-}
-
-fn restrict<'gc>(
-    cx: Cx<'gc>,
-    span: Span,
-    mixin: Mixin<'gc>,
-    names: &[Symbol],
-    rule: &'static str,
-    operator: fn(Vec<(Symbol, usize)>) -> Operator,
-) -> Result<Mixin<'gc>> {
-    let before = mixin.interface();
-    let (mut after, mut removed) = (before.clone(), Vec::new());
-    for &name in names {
-        match before.export(name) {
-            Some(member) => removed.push((name, member.id)),
-            None if before.types.contains_key(&name) => {}
-            None => return Err(before.no_export(rule, name)),
-        }
-        after.remove_export(name);
-        after.types.remove(&name);
-    }
-    cx.trace(rule, || in_words(names));
-    Ok(Mixin::derived(cx, span, (after, names.len()), operator(removed), &[mixin.term().into()]))
 }

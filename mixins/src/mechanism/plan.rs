@@ -6,7 +6,9 @@ use std::rc::Rc;
 use marquetry_core::{Cx, Host, Key, Result, Span, Tuple, Type, Value};
 use smallvec::{SmallVec, smallvec};
 
+use super::constraint::Sort;
 use super::freeze::{Target, Tie};
+use super::location::Location;
 use super::structure::{Component, Mixin, Operator, Role, Term, slot};
 
 pub(crate) struct Plan {
@@ -66,6 +68,11 @@ impl<'gc> Planned<'gc> {
 
     pub(crate) fn term(self, part: usize) -> Term<'gc> {
         Term::of(self.0.get(part + 1))
+    }
+
+    /// The external location for an identifier of a part that is a closed mixin.
+    pub(crate) fn location(self, part: usize, id: usize) -> Location<'gc> {
+        Location::new(self.term(part).instance(), Sort::External, id - self.plan().parts[part].base)
     }
 
     /// The tie that a part is, if it is one.

@@ -39,39 +39,34 @@ pub(crate) fn project<'gc>(
 ) -> Result<Step<'gc>> {
     let cx = m.cx();
     let Some(slot) = cache(cx, mixin, name)? else {
-        let fault = mixin.interface().no_export("project", name);
-        return Err(if mixin.interface().hole(name).is_empty() {
-            fault
-        } else {
-            open(mixin, name)
-        });
+        mixin
+            .interface()
+            .member(name)
+            .ok_or_else(|| mixin.interface().no_export("project", name))?;
+        return Err(open(mixin, name));
     };
     cx.trace("projection", || format!("`{name}` from {}", cx.brief(mixin.into())));
     if !matches!(mixin.0.get(slot), Value::Unset) {
         return Ok(Step::value(mixin.0.get(slot)));
     }
     let (term, id) = (mixin.term(), slot - slot::PROJECTED);
-    let (closed, base) = if let Operator::Close = term.node().operator {
-        (term, 0)
+    let location = if let Operator::Close = term.node().operator {
+        Location::new(term.instance(), Sort::External, id)
     } else {
         let planned = Planned::of(cx, mixin)?;
         match planned.plan().bindings[id].definition {
-            Definition::Location(part) => (planned.term(part), planned.plan().parts[part].base),
+            Definition::Location(part) => planned.location(part, id),
             _ => return Err(open(mixin, name)),
         }
     };
-    let location = Location::new(closed.instance(), Sort::External, id - base);
     read_into(m, location, Reason::Projection(m.here()), (mixin.0, slot))
 }
 
 fn open(mixin: Mixin<'_>, name: Symbol) -> Fault {
     let interface = mixin.interface();
-    let member = interface.export(name).or(interface.hole(name).first().copied());
+    let declared = interface.member(name).map(|own| own.span).unwrap_or_default();
     Fault::new(OPEN_MIXIN, format!("cannot project `{name}` from an open mixin"))
-        .related(
-            member.map(|own| own.span).unwrap_or_default(),
-            "declared here, and not closed since",
-        )
+        .related(declared, "declared here, and not closed since")
         .hint(match interface.has_holes() {
             true => "`freeze` its deferred components, `close` it, and project from the result",
             false => "`close` the mixin, and project from the result",

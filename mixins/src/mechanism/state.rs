@@ -6,7 +6,7 @@ use marquetry_core::{Cx, Result, Span};
 use rustc_hash::FxHashMap;
 
 use super::constraint::Sort;
-use super::derivation::{Derivation, Figure, Taken};
+use super::derivation::{Derivation, Figure};
 use super::held::Held;
 use super::instance::Instance;
 use super::location::Location;
@@ -27,37 +27,39 @@ pub(crate) struct Label {
 }
 
 impl Label {
-    pub(crate) fn of<'gc>(derivation: &Derivation, instance: Instance<'gc>) -> &'gc Self {
-        instance.state().label.get_or_init(|| {
-            let number = derivation.instances.replace(derivation.instances.get() + 1);
-            let names = names(instance.bindings());
-            let _held = Held::new(64 * names.len() + 3 * WIDTH * names.len().min(MOST));
-            Box::new(Self { number, names, written: RefCell::default(), _held })
-        })
-    }
-
     fn local(&self, (id, sort): (usize, Sort)) -> String {
         format!("{}{}", sort.prefix(), self.names[id])
     }
 
-    pub(crate) fn location(&self, id: usize, sort: Sort) -> String {
-        format!("{}@{}", self.local((id, sort)), self.number)
+    fn set(&self, locations: impl IntoIterator<Item = (usize, Sort)>) -> String {
+        set(locations.into_iter().map(|own| self.local(own)))
+    }
+}
+
+impl Derivation {
+    pub(crate) fn label<'gc>(&self, instance: Instance<'gc>) -> &'gc Label {
+        instance.state().label.get_or_init(|| {
+            let number = self.instances.replace(self.instances.get() + 1);
+            let names = names(instance.bindings());
+            let _held = Held::new(64 * names.len() + 3 * WIDTH * names.len().min(MOST));
+            Box::new(Label { number, names, written: RefCell::default(), _held })
+        })
     }
 
-    /// The lines for σ, Θ and Δ that differ from those last written.
-    pub(crate) fn changes<'gc>(
-        &self,
-        cx: Cx<'gc>,
-        derivation: &Derivation,
-        instance: Instance<'gc>,
-        focus: usize,
-        taken: &[Taken],
-    ) -> Vec<String> {
-        let mut lines = vec![("σ", self.heap(cx, derivation, instance, focus))];
-        if let Some(progress) = &mut *instance.state().progress.borrow_mut() {
+    pub(crate) fn name(&self, Location { instance, sort, id }: Location<'_>) -> String {
+        let label = self.label(instance);
+        format!("{}@{}", label.local((id, sort)), label.number)
+    }
+
+    /// Writes what has changed of an instance's σ, Θ and Δ, around one of its locations.
+    pub(crate) fn state<'gc>(&self, cx: Cx<'gc>, focus: Location<'gc>) -> Result<()> {
+        let label = self.label(focus.instance);
+        let mut lines = vec![("σ", self.heap(cx, focus))];
+        if let Some(progress) = &mut *focus.instance.state().progress.borrow_mut() {
+            let taken = self.taken();
             let (mut orders, mut is_whole) = (Vec::<(Vec<_>, Vec<_>)>::new(), true);
             for (count, (mut before, after)) in progress.orders().enumerate() {
-                before.retain(|&first| !taken.contains(&(self.number, first, after)));
+                before.retain(|&first| !taken.contains(&(label.number, first, after)));
                 match orders.iter_mut().find(|(own, _)| *own == before) {
                     _ if count == 4 * MOST => {
                         is_whole = false;
@@ -68,51 +70,75 @@ impl Label {
                     None => orders.push((before, vec![after])),
                 }
             }
-            let side = |locations: &[_]| match locations {
-                [only] => self.local(*only),
-                _ => set(locations.iter().map(|&own| self.local(own))),
-            };
+            let side =
+                |all: Vec<_>| if let [only] = all[..] { label.local(only) } else { label.set(all) };
             let pairs =
-                orders.iter().map(|(before, after)| format!("{} < {}", side(before), side(after)));
+                orders.into_iter().map(|(before, after)| side(before) + " < " + &side(after));
             lines.push(("Θ", set(pairs.chain((!is_whole).then(|| "…".to_owned())))));
-            derivation.need(Figure::Ordered);
+            self.need(Figure::Ordered);
             if let Some(sets) = progress.trigger_sets() {
-                lines.push((
-                    "Δ",
-                    set(sets.map(|members| set(members.into_iter().map(|own| self.local(own))))),
-                ));
-                derivation.need(Figure::Triggered);
+                lines.push(("Δ", set(sets.map(|members| label.set(members)))));
+                self.need(Figure::Triggered);
             }
         }
-        let mut written = self.written.borrow_mut();
-        let changed = lines.into_iter().zip(&mut *written).filter(|((_, new), old)| new != *old);
-        let line = |((sign, new), old): ((&str, String), &mut String)| {
-            *old = new;
-            format!("{sign}@{} = {old}", self.number)
-        };
-        changed.map(line).collect()
+        for ((sign, new), old) in lines.into_iter().zip(&mut *label.written.borrow_mut()) {
+            if new != *old {
+                *old = new;
+                self.line(cx, &format!("{sign}@{} = {old}", label.number))?;
+            }
+        }
+        Ok(())
     }
 
     /// An access leads to its component, so it is left out unless it is mapped to `error`.
-    fn heap<'gc>(
-        &self,
-        cx: Cx<'gc>,
-        derivation: &Derivation,
-        instance: Instance<'gc>,
-        focus: usize,
-    ) -> String {
-        let first = focus.saturating_sub(MOST / 2).min(self.names.len().saturating_sub(MOST));
-        let entries = (first..self.names.len()).flat_map(|id| Sort::ALL.map(|sort| (id, sort)));
+    fn heap<'gc>(&self, cx: Cx<'gc>, Location { instance, id, .. }: Location<'gc>) -> String {
+        let label @ Label { names, .. } = self.label(instance);
+        let first = id.saturating_sub(MOST / 2).min(names.len().saturating_sub(MOST));
+        let entries = (first..names.len()).flat_map(|id| Sort::ALL.map(|sort| (id, sort)));
         let entries = entries.filter_map(|(id, sort)| {
             let object = match instance.value(id) {
                 _ if (Location { instance, sort, id }).is_error() => "error".to_owned(),
                 _ if sort != Sort::Ordinary => return None,
-                Some(value) => cx.brief_in(value, derivation.style),
-                None => definition(cx, derivation, instance.planned(), &self.names, id),
+                Some(value) => cx.brief_in(value, self.style),
+                None => self.definition(cx, instance.planned(), names, id),
             };
-            Some(format!("{} ↦ {object}", self.local((id, sort))))
+            Some(format!("{} ↦ {object}", label.local((id, sort))))
         });
         set((first > 0).then(|| "…".to_owned()).into_iter().chain(entries))
+    }
+
+    /// What an identifier is bound to: an expression in backquotes, an identifier, or a location.
+    fn definition(&self, cx: Cx<'_>, planned: Planned<'_>, names: &[String], id: usize) -> String {
+        let binding = &planned.plan().bindings[id];
+        match binding.definition {
+            Definition::Hole => binding.component.name.to_string(),
+            Definition::Expression(_) => format!("`{}`", excerpt(cx, binding.component.expression)),
+            Definition::Alias(target, _) => names[target].clone(),
+            Definition::Tied(part) => {
+                let text = excerpt(cx, planned.tie(part).map(|tie| tie.span).unwrap_or_default());
+                let arrows = ["->", "→", "↦"].map(|arrow| text.split_once(arrow));
+                let expression = arrows.into_iter().flatten().min_by_key(|(name, _)| name.len());
+                format!("`{}`", expression.map_or(&*text, |(_, own)| own.trim_start()))
+            }
+            Definition::Location(part) => self.name(planned.location(part, id)),
+        }
+    }
+
+    /// `⟨ι; o; ρ⟩`.
+    pub(crate) fn mixin<'gc>(&self, cx: Cx<'gc>, mixin: Mixin<'gc>) -> Result<String> {
+        let planned = Planned::of(cx, mixin)?;
+        let bindings = &planned.plan().bindings;
+        let names = names(bindings);
+        let holes = mixin.holes().into_iter().flat_map(|name| {
+            mixin.interface().hole(name).into_iter().map(move |member| (member.id, name))
+        });
+        let inputs = set(holes.map(|(id, name)| format!("{} ↦ {name}", names[id])));
+        let outputs =
+            set(mixin.exports().into_iter().map(|(name, id)| format!("{name} ↦ {}", names[id])));
+        let is_defined = |id: &usize| !matches!(bindings[*id].definition, Definition::Hole);
+        let local = |id| format!("{} ↦ {}", names[id], self.definition(cx, planned, &names, id));
+        let locals = set((0..names.len()).filter(is_defined).map(local));
+        Ok(format!("⟨{inputs}; {outputs}; {locals}⟩"))
     }
 }
 
@@ -143,54 +169,4 @@ pub(crate) fn excerpt(cx: Cx<'_>, span: Span) -> String {
     let mut characters = words.skip(1);
     let start: String = characters.by_ref().take(WIDTH).collect();
     if characters.next().is_some() { start + "…" } else { start }
-}
-
-/// What an identifier is bound to: an expression in backquotes, an identifier, or a location.
-fn definition<'gc>(
-    cx: Cx<'gc>,
-    derivation: &Derivation,
-    planned: Planned<'gc>,
-    names: &[String],
-    id: usize,
-) -> String {
-    let binding = &planned.plan().bindings[id];
-    match binding.definition {
-        Definition::Hole => binding.component.name.to_string(),
-        Definition::Expression(_) => format!("`{}`", excerpt(cx, binding.component.expression)),
-        Definition::Alias(target, _) => names[target].clone(),
-        Definition::Tied(part) => {
-            let text = excerpt(cx, planned.tie(part).map(|tie| tie.span).unwrap_or_default());
-            let arrows = ["->", "→", "↦"].map(|arrow| text.split_once(arrow));
-            let expression = arrows.into_iter().flatten().min_by_key(|(name, _)| name.len());
-            format!("`{}`", expression.map_or(&*text, |(_, own)| own.trim_start()))
-        }
-        Definition::Location(part) => {
-            let inner = planned.term(part).instance();
-            let location =
-                Location::new(inner, Sort::External, id - planned.plan().parts[part].base);
-            Label::of(derivation, inner).location(location.id, location.sort)
-        }
-    }
-}
-
-/// `⟨ι; o; ρ⟩`.
-pub(crate) fn structure<'gc>(
-    cx: Cx<'gc>,
-    derivation: &Derivation,
-    mixin: Mixin<'gc>,
-) -> Result<String> {
-    let planned = Planned::of(cx, mixin)?;
-    let bindings = &planned.plan().bindings;
-    let names = names(bindings);
-    let holes = mixin.holes().into_iter().flat_map(|name| {
-        mixin.interface().hole(name).into_iter().map(move |member| (member.id, name))
-    });
-    let inputs = set(holes.map(|(id, name)| format!("{} ↦ {name}", names[id])));
-    let outputs =
-        set(mixin.exports().into_iter().map(|(name, id)| format!("{name} ↦ {}", names[id])));
-    let defined =
-        (0..names.len()).filter(|&id| !matches!(bindings[id].definition, Definition::Hole));
-    let locals = set(defined
-        .map(|id| format!("{} ↦ {}", names[id], definition(cx, derivation, planned, &names, id))));
-    Ok(format!("⟨{inputs}; {outputs}; {locals}⟩"))
 }

@@ -1,8 +1,8 @@
 //! Strategies: a constraint for each structure, and the functions μ and ν (section 4.3).
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Library, Machine, Map, Primitive, Rest, Result, Root, Step, Symbol,
-    Tuple, Value, code, globals, kit::Global,
+    Code, Cx, Fault, FromValue, Library, Machine, Primitive, Rest, Result, Root, Step, Symbol,
+    Tuple, Value, code, globals, kit::Global, newtype,
 };
 
 use super::close::close;
@@ -68,12 +68,9 @@ const FIRST_HOOK: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Strategy<'gc>(Tuple<'gc>);
+newtype!(Strategy);
 
 impl<'gc> Strategy<'gc> {
-    pub(crate) fn of(value: Value<'gc>) -> Self {
-        Self(value.as_tuple().expect("a strategy is a tuple"))
-    }
-
     /// The strategy without constraints, whatever a program has called `lazy`.
     pub(crate) fn lazy(cx: Cx<'gc>) -> Self {
         Self(cx.tuple(&[Value::symbol("lazy"), Value::Int(0)]))
@@ -104,26 +101,16 @@ impl<'gc> Strategy<'gc> {
     }
 }
 
-impl<'gc> From<Strategy<'gc>> for Value<'gc> {
-    fn from(strategy: Strategy<'gc>) -> Self {
-        strategy.0.into()
-    }
-}
-
-fn defined(cx: Cx<'_>) -> Map<'_> {
-    DEFINED.get_or(cx, || Map::new(cx).into()).as_map().expect("set just now")
-}
-
 /// The names of the strategies that a kernel knows: the built-in ones, then its programs' own.
 pub fn strategies(cx: Cx<'_>) -> Vec<String> {
-    let own = defined(cx).entries().into_iter().filter_map(|(name, _)| name.as_symbol());
+    let own = DEFINED.map(cx).entries().into_iter().filter_map(|(name, _)| name.as_symbol());
     let own = own.filter(|&name| built_in(name).is_none()).map(|name| name.to_string());
     BUILT_IN.iter().map(|&(name, _)| name.to_owned()).chain(own).collect()
 }
 
 /// Fails unless a strategy has this name.
 pub(crate) fn require(cx: Cx<'_>, name: Symbol) -> Result<()> {
-    if built_in(name).is_some() || defined(cx).get(name.into()).is_some() {
+    if built_in(name).is_some() || DEFINED.map(cx).get(name.into()).is_some() {
         return Ok(());
     }
     let known: Vec<_> = strategies(cx).iter().map(|name| Symbol::new(name)).collect();
@@ -147,7 +134,7 @@ fn close_as<'gc>(
 ) -> Result<Step<'gc>> {
     let cx = m.cx();
     let name = name.unwrap_or_else(|| chosen(cx, None));
-    if let Some(strategy) = defined(cx).get(name.into()) {
+    if let Some(strategy) = DEFINED.map(cx).get(name.into()) {
         return close(m, mixin, Strategy::of(strategy));
     }
     require(cx, name)?;
@@ -192,7 +179,7 @@ fn define_strategy<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>>
 fn register<'gc>(cx: Cx<'gc>, name: Symbol, evaluation: usize, hooks: Rest<Value<'gc>>) -> Symbol {
     let strategy = cx.tuple(&[name.into(), Value::Int((evaluation % EVALUATIONS.len()) as i64)]);
     hooks.into_iter().for_each(|hook| strategy.push(cx, hook));
-    defined(cx).set(cx, name.into(), strategy.into());
+    DEFINED.map(cx).set(cx, name.into(), strategy.into());
     name
 }
 

@@ -6,7 +6,8 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Piece, Result, Span, Symbol, Tuple, Type, TypeDef, Value,
+    Code, Cx, Fault, Host, Machine, Piece, Result, Span, Symbol, Tuple, Type, TypeDef, Value,
+    newtype,
 };
 use rustc_hash::FxHashMap;
 
@@ -69,8 +70,7 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub(crate) fn new(components: Vec<Component>, declared: Vec<Declared<Symbol>>) -> Result<Self> {
-        let mut interface = Interface::default();
-        interface.size = components.len();
+        let mut interface = Interface { size: components.len(), ..Interface::default() };
         let (mut deferred, mut defined) = (FxHashMap::default(), FxHashMap::default());
         for (id, component) in components.iter().enumerate() {
             let (member, name) = (Member { id, span: component.span }, component.name);
@@ -81,7 +81,7 @@ impl Shape {
                 return Err(twice(identifier, components[first].span, component.span));
             }
             match component.role {
-                Role::Deferred => interface.add_hole(name, member),
+                Role::Deferred => interface.holes.add(name, member),
                 Role::Export => {
                     if let Some(first) = interface.add_export(name, member) {
                         return Err(twice(name, first.span, component.span));
@@ -179,15 +179,19 @@ pub(crate) struct Node {
     pub(crate) closed: bool,
 }
 
+impl Node {
+    /// Without what its operands add.
+    fn new(operator: Operator, span: Span, size: usize) -> Self {
+        Self { closed: operator.operands() > 0, operator, span, size, operators: 1 }
+    }
+}
+
 /// A tree of operators. It lives on the collected heap, so no depth makes dropping it recurse.
 #[derive(Clone, Copy)]
 pub(crate) struct Term<'gc>(Tuple<'gc>);
+newtype!(Term);
 
 impl<'gc> Term<'gc> {
-    pub(crate) fn of(value: Value<'gc>) -> Self {
-        Self(value.as_tuple().expect("a term is a tuple"))
-    }
-
     pub(crate) fn node(self) -> &'gc Node {
         self.0.get(0).host().expect("a term starts with its node")
     }
@@ -229,12 +233,6 @@ impl<'gc> Term<'gc> {
     }
 }
 
-impl<'gc> From<Term<'gc>> for Value<'gc> {
-    fn from(term: Term<'gc>) -> Self {
-        term.0.into()
-    }
-}
-
 /// A number that was put in a slot, or saved with a continuation.
 pub(crate) fn index(value: Value<'_>) -> usize {
     value.as_int().unwrap_or_default() as usize
@@ -245,6 +243,7 @@ pub(crate) static MIXIN: TypeDef = TypeDef::new("<mixin>").shown_by(show);
 /// An open or closed mixin.
 #[derive(Clone, Copy)]
 pub(crate) struct Mixin<'gc>(pub(crate) Tuple<'gc>);
+newtype!(Mixin, MIXIN, "a mixin");
 
 /// The slots of a mixin. Those from `PLAN` on are caches.
 pub(crate) mod slot {
@@ -264,34 +263,22 @@ const NAME_BYTES: usize = 128;
 
 impl<'gc> Mixin<'gc> {
     /// Rule (1), mixin structure. `code` has a function for each component of the [`Shape`].
-    pub(crate) fn structure(
-        cx: Cx<'gc>,
-        span: Span,
-        shape: Value<'gc>,
-        code: &[Value<'gc>],
-    ) -> Self {
+    pub(crate) fn structure(m: &Machine<'gc>, shape: Value<'gc>, code: &[Value<'gc>]) -> Self {
         let own: &Rc<Shape> = shape.host().expect("made by `Shape::value`");
-        let node = Node {
-            operator: Operator::Structure(Rc::clone(own)),
-            span,
-            size: code.len(),
-            operators: 1,
-            closed: false,
-        };
-        let mixin = Self::new(cx, node, 0, shape, code);
+        let (cx, operator) = (m.cx(), Operator::Structure(Rc::clone(own)));
+        let mixin = Self::new(cx, Node::new(operator, m.here(), code.len()), 0, shape, code);
         cx.trace("mixin structure", || cx.brief(mixin.into()));
         mixin
     }
 
     /// The result of an operator that made so many `changes` to the interface.
     pub(crate) fn derived(
-        cx: Cx<'gc>,
-        span: Span,
+        m: &Machine<'gc>,
         (interface, changes): (Interface, usize),
         operator: Operator,
         values: &[Value<'gc>],
     ) -> Self {
-        let mut node = Node { operator, span, size: interface.size, operators: 1, closed: true };
+        let (cx, mut node) = (m.cx(), Node::new(operator, m.here(), interface.size));
         for &operand in &values[..node.operator.operands()] {
             let operand = Term::of(operand).node();
             node.closed &= operand.closed;
@@ -305,37 +292,20 @@ impl<'gc> Mixin<'gc> {
         // passed on to later mixins, so it weighs on the term, which they keep.
         let path = NODE_BYTES * (3 + (interface.size / 64).checked_ilog(8).unwrap_or(0) as usize);
         let added = (changes.saturating_sub(1) * NODE_BYTES).min(interface.size * NAME_BYTES);
-        Self::new(
-            cx,
-            node,
-            entries + added,
-            Host::new(cx, interface).weigh(cx, path).into(),
-            values,
-        )
+        let interface = Host::new(cx, interface).weigh(cx, path);
+        Self::new(cx, node, entries + added, interface.into(), values)
     }
 
-    /// The result of a `close`, with the constraint that μ left.
+    /// The result of a `close`, with the constraint that μ `left`.
     pub(crate) fn closed(
         self,
-        cx: Cx<'gc>,
-        span: Span,
+        m: &Machine<'gc>,
         instance: Instance<'gc>,
-        leftover: Value<'gc>,
+        left: Value<'gc>,
     ) -> Self {
-        let node = Node {
-            operator: Operator::Close,
-            span,
-            size: self.interface().size,
-            operators: 1,
-            closed: true,
-        };
-        Self::new(
-            cx,
-            node,
-            0,
-            self.0.get(slot::INTERFACE),
-            &[self.term().into(), instance.into(), leftover],
-        )
+        let node = Node::new(Operator::Close, m.here(), self.interface().size);
+        let values = [self.term().into(), instance.into(), left];
+        Self::new(m.cx(), node, 0, self.0.get(slot::INTERFACE), &values)
     }
 
     /// `bytes` is what the node owns.
@@ -351,10 +321,8 @@ impl<'gc> Mixin<'gc> {
         let node = Host::new(cx, node);
         let term =
             Tuple::with_capacity(cx, Type::TUPLE, 1 + values.len() + usize::from(is_structure));
-        term.push(
-            cx,
-            if bytes > 0 { node.weigh(cx, size_of::<Node>() + bytes) } else { node }.into(),
-        );
+        let node = if bytes > 0 { node.weigh(cx, size_of::<Node>() + bytes) } else { node };
+        term.push(cx, node.into());
         values.iter().for_each(|&value| term.push(cx, value));
         if is_structure {
             term.push(cx, interface);
@@ -365,10 +333,6 @@ impl<'gc> Mixin<'gc> {
             .for_each(|own| mixin.push(cx, own));
         cx.built(span, mixin.into());
         Self(mixin)
-    }
-
-    pub(crate) fn of(value: Value<'gc>) -> Self {
-        Self(value.as_tuple().expect("a mixin is a tuple"))
     }
 
     pub(crate) fn interface(self) -> &'gc Interface {
@@ -387,37 +351,20 @@ impl<'gc> Mixin<'gc> {
 
     /// Each exported name and its identifier, in textual order.
     pub(crate) fn exports(self) -> Vec<(Symbol, usize)> {
-        self.interface().exports()
+        self.interface().exports.firsts()
     }
 
     /// The deferred names, in textual order.
     pub(crate) fn holes(self) -> Vec<Symbol> {
-        self.interface().holes()
-    }
-}
-
-impl<'gc> From<Mixin<'gc>> for Value<'gc> {
-    fn from(mixin: Mixin<'gc>) -> Self {
-        mixin.0.into()
-    }
-}
-
-impl<'gc> FromValue<'gc> for Mixin<'gc> {
-    fn expected() -> String {
-        "a mixin".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        MIXIN.instance(cx, value).map(Self)
+        self.interface().holes.names()
     }
 }
 
 fn show<'gc>(_: Cx<'gc>, tuple: Tuple<'gc>) -> Vec<Piece<'gc>> {
     let mixin = Mixin(tuple);
     let mut text = if mixin.is_closed() { "<closed mixin" } else { "<mixin" }.to_owned();
-    for (keyword, names) in
-        [("deferred", mixin.holes()), ("export", mixin.interface().export_names())]
-    {
+    let Interface { holes, exports, .. } = mixin.interface();
+    for (keyword, names) in [("deferred", holes.names()), ("export", exports.names())] {
         if !names.is_empty() {
             let names: Vec<_> = names.iter().map(|name| name.name()).collect();
             text += &format!(" ({keyword} {})", names.join(" "));

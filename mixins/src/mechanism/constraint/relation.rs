@@ -20,6 +20,7 @@ pub(super) struct Group {
 /// A segment tree over positions: the groups that apply to each node's whole interval.
 pub(super) type Index = FxHashMap<usize, Vec<usize>>;
 
+#[derive(Default)]
 pub(crate) struct Relation {
     /// The identifiers, by kind and then in textual order.
     ids: Vec<usize>,
@@ -95,22 +96,12 @@ impl Relation {
 
     fn empty(plan: &Plan) -> Self {
         let kind_of = |id: usize| kind(&plan.bindings[id]);
-        let mut ids: Vec<_> = (0..plan.bindings.len()).collect();
-        ids.sort_by_key(|&id| kind_of(id));
+        let of_kind = |kind| (0..plan.bindings.len()).filter(move |&id| kind_of(id) == kind);
+        let ids: Vec<_> = (0..KINDS).flat_map(of_kind).collect();
         let mut ranks = vec![0; ids.len()];
         ids.iter().enumerate().for_each(|(rank, &id)| ranks[id] = rank);
         let starts = std::array::from_fn(|kind| ids.partition_point(|&id| kind_of(id) < kind));
-        let (orders, triggers) = Default::default();
-        Self {
-            ids,
-            ranks,
-            starts,
-            groups: Vec::new(),
-            orders,
-            triggers,
-            trigger_sets: 0,
-            entries: 0,
-        }
+        Self { ids, ranks, starts, ..Self::default() }
     }
 
     /// Adds a group that comes before `targets`, or else is a trigger set.

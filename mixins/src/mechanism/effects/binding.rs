@@ -2,7 +2,8 @@
 //! result as soon as its computation ends.
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Host, Library, Machine, Span, Symbol, Tuple, TypeDef, Value,
+    Code, Cx, Fault, FromValue, Host, Library, Machine, Span, Step, Symbol, Tuple, TypeDef, Value,
+    newtype,
 };
 
 use super::suspension::{Suspension, force, quotation};
@@ -51,12 +52,13 @@ const VARIABLES: usize = 2;
 /// One run of an `mdo`.
 #[derive(Clone, Copy)]
 pub(crate) struct Frame<'gc>(Tuple<'gc>);
+newtype!(Frame, FRAME, "the bindings of a `make-mdo`");
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
-    lib.function("(%frame bindings)", "", |cx, bindings| Frame::new(cx, bindings).value());
+    lib.function("(%frame bindings)", "", |cx, bindings| Frame::new(cx, bindings).0);
     lib.control("(%named-frame names)", "", |m: &mut Machine<'gc>, names: Vec<Symbol>| {
         let bindings = names.into_iter().map(|name| Binding { name, span: Span::NONE }).collect();
-        Ok(marquetry_core::Step::value(Frame::new(m.cx(), describe(m.cx(), bindings)).value()))
+        Ok(Step::value(Frame::new(m.cx(), describe(m.cx(), bindings))))
     });
     lib.function("(%variable frame index)", "", |_, frame: Frame<'gc>, index| {
         frame.variable(index)
@@ -91,17 +93,13 @@ impl<'gc> Frame<'gc> {
         let frame = Self(Tuple::with_capacity(cx, FRAME.get(cx), VARIABLES + count));
         [bindings, Value::Int(0)].into_iter().for_each(|own| frame.0.push(cx, own));
         for index in 0..count {
-            frame.0.push(cx, Suspension::unbound(cx, frame, index).value());
+            frame.0.push(cx, Suspension::unbound(cx, frame, index));
         }
         match frame.bindings().first() {
             None => cx.trace("M.0", || "nothing to bind".to_owned()),
             Some(first) => cx.trace("M.1", || format!("compute {}", first.name)),
         }
         frame
-    }
-
-    pub(crate) fn value(self) -> Value<'gc> {
-        self.0.into()
     }
 
     pub(crate) fn variable(self, index: usize) -> Value<'gc> {
@@ -133,22 +131,10 @@ impl<'gc> Frame<'gc> {
         }
     }
 
-    /// (err), for the variable at an index of a frame.
-    pub(crate) fn too_early(cx: Cx<'gc>, frame: Value<'gc>, index: Value<'gc>) -> Fault {
-        let frame = Self::from_value(cx, frame).expect("an unbound variable holds its frame");
-        let (running, needed) = (frame.running(), index.as_int().unwrap_or_default() as usize);
-        let bindings = frame.bindings();
+    /// (err), for the variable at an index.
+    pub(crate) fn too_early(self, cx: Cx<'gc>, needed: usize) -> Fault {
+        let (running, bindings) = (self.running(), self.bindings());
         cx.trace("err", || format!("{} is not bound yet", bindings[needed].name));
         needed_too_early(cx, bindings[running], bindings[needed], running == needed)
-    }
-}
-
-impl<'gc> FromValue<'gc> for Frame<'gc> {
-    fn expected() -> String {
-        "the bindings of a `make-mdo`".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        FRAME.instance(cx, value).map(Self)
     }
 }

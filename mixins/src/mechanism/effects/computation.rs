@@ -8,9 +8,7 @@ static COMPUTATION: TypeDef = TypeDef::new("<computation>");
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(&COMPUTATION, "The type of computations, the paper's `M τ`.");
-    lib.function("(computation? value)", "Whether the value is a computation.", |cx, value| {
-        COMPUTATION.instance(cx, value).is_some()
-    });
+    lib.predicate("(computation? value)", "Whether the value is a computation.", &COMPUTATION);
     lib.function("(%computation action)", "", |cx, action: Value<'gc>| {
         COMPUTATION.make(cx, &[action])
     });

@@ -13,15 +13,13 @@ use crate::mechanism::structure::Mixin;
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control("(%doall mixin)", "", doall);
     lib.function("(%without-holes mixin)", "", without_holes);
-    lib.control(
-        "(%evaluate instance identifier)",
-        "",
-        |m: &mut Machine<'gc>, instance: Instance<'gc>, id: usize| match instance.bindings().get(id)
-        {
-            Some(_) => instance.evaluate(m, id),
-            None => Err(m.cx().wrong_type("%evaluate", "an identifier", Value::Int(id as i64))),
-        },
-    );
+    lib.control("(%evaluate instance identifier)", "", evaluate);
+}
+
+fn evaluate<'gc>(m: &mut Machine<'gc>, instance: Instance<'gc>, id: usize) -> Result<Step<'gc>> {
+    let wrong = || m.cx().wrong_type("%evaluate", "an identifier", Value::Int(id as i64));
+    instance.bindings().get(id).ok_or_else(wrong)?;
+    instance.evaluate(m, id)
 }
 
 /// Every identifier of the instance holds a suspension, or a variable of the `mdo`.
@@ -33,8 +31,7 @@ fn instantiate<'gc>(cx: Cx<'gc>, mixin: Mixin<'gc>) -> Result<Instance<'gc>> {
 
 /// Fails where `doall` is written, and not where its computation is run.
 fn without_holes<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Result<Value<'gc>> {
-    let mixin =
-        Mixin::from_value(cx, value).ok_or_else(|| cx.wrong_type("doall", "a mixin", value))?;
+    let mixin: Mixin = cx.argument("doall", value)?;
     if mixin.interface().has_holes() {
         instantiate(cx, mixin)?;
     }
@@ -52,7 +49,7 @@ fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
             bindings.push(Binding { name: component.name, span: component.span });
         } else {
             let call = [evaluate, instance.into(), Value::Int(id as i64)];
-            instance.set_value(cx, id, Suspension::new(cx, &call).value());
+            instance.set_value(cx, id, Suspension::delayed(cx, &call));
         }
     }
     cx.trace("A", || format!("doall {}", cx.brief(mixin.into())));
@@ -66,7 +63,7 @@ fn doall<'gc>(m: &mut Machine<'gc>, mixin: Mixin<'gc>) -> Result<Step<'gc>> {
     let result =
         Suspension::evaluated(cx, record::record(cx, record::layout(cx, names), components));
     let ids = cx.list(computational.into_iter().map(|id| Value::Int(id as i64)));
-    compute(m, [ids, instance.into(), frame.value(), result.value()])
+    compute(m, [ids, instance.into(), frame.into(), result])
 }
 
 /// Runs the computations that are left.
@@ -76,7 +73,7 @@ fn compute<'gc>(
 ) -> Result<Step<'gc>> {
     let bind: Resume = |m, saved, result| {
         let [ids, instance, frame, record] = *saved else { unreachable!("saved below") };
-        Frame::from_value(m.cx(), frame).inspect(|frame| frame.bind(m.cx(), result));
+        Frame::of(frame).bind(m.cx(), result);
         compute(m, [ids, instance, frame, record])
     };
     let Some(id) = usize::from_value(m.cx(), ids.car()) else { return Ok(Step::value(record)) };

@@ -2,11 +2,12 @@
 
 use marquetry_core::{
     Code, Cx, Fault, FromValue, Host, Library, Machine, Piece, Rest, Result, Step, Symbol, Tuple,
-    TypeDef, Value, kit::listed,
+    TypeDef, Value, kit::listed, newtype,
 };
 use rustc_hash::FxHashMap;
 
 use super::suspension::{Suspension, force};
+use crate::mechanism::projection::OPEN_MIXIN;
 use crate::mechanism::structure::Mixin;
 
 /// How many records inside each other are printed. A recursive type has values without end.
@@ -17,6 +18,7 @@ static RECORD: TypeDef = TypeDef::new("<record>").shown_by(show);
 
 #[derive(Clone, Copy)]
 struct Record<'gc>(Tuple<'gc>);
+newtype!(Record, RECORD, "a record");
 
 struct Layout {
     names: Vec<Symbol>,
@@ -26,9 +28,7 @@ struct Layout {
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(&RECORD, "The type of the records that `doall` yields. A component that has not been evaluated prints as `…`.");
-    lib.function("(record? value)", "Whether the value is a record.", |cx, value| {
-        RECORD.instance(cx, value).is_some()
-    });
+    lib.predicate("(record? value)", "Whether the value is a record.", &RECORD);
     lib.function(
         "(record-names record)",
         "The names of a record's components, in order.",
@@ -82,15 +82,11 @@ pub(crate) fn record<'gc>(
 
 fn select<'gc>(m: &mut Machine<'gc>, value: Value<'gc>, name: Symbol) -> Result<Step<'gc>> {
     let cx = m.cx();
-    let record =
-        Record::from_value(cx, value).ok_or_else(|| match Mixin::from_value(cx, value) {
-            Some(_) => Fault::new(
-                crate::mechanism::projection::OPEN_MIXIN,
-                format!("cannot select `{name}` from a mixin"),
-            )
-            .hint("`(run-computation (doall …))` makes a record of it"),
-            None => cx.wrong_type("select", &Record::expected(), value),
-        })?;
+    let record: Record = cx.argument("select", value).map_err(|fault| {
+        let Some(_) = Mixin::from_value(cx, value) else { return fault };
+        Fault::new(OPEN_MIXIN, format!("cannot select `{name}` from a mixin"))
+            .hint("`(run-computation (doall …))` makes a record of it")
+    })?;
     let Layout { names, slots } = record.layout();
     let search = || names.iter().position(|&own| own == name).map(|index| 1 + index);
     let slot = slots.get(&name).copied().or_else(search).ok_or_else(|| {
@@ -118,15 +114,5 @@ fn show<'gc>(cx: Cx<'gc>, record: Tuple<'gc>) -> Vec<Piece<'gc>> {
 impl<'gc> Record<'gc> {
     fn layout(self) -> &'gc Layout {
         self.0.get(0).host().expect("programs cannot change the slots of this type")
-    }
-}
-
-impl<'gc> FromValue<'gc> for Record<'gc> {
-    fn expected() -> String {
-        "a record".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        RECORD.instance(cx, value).map(Self)
     }
 }

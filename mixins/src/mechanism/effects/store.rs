@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use marquetry_core::{Cx, FromValue, Library, Piece, Tuple, TypeDef, Value};
+use marquetry_core::{Cx, Library, Piece, Tuple, TypeDef, Value, newtype};
 
 use super::suspension::Suspension;
 
@@ -14,6 +14,7 @@ const NUMBER: usize = 1;
 
 #[derive(Clone, Copy)]
 struct Location<'gc>(Tuple<'gc>);
+newtype!(Location, LOCATION, "a location");
 
 /// How many locations a kernel has made. They print by number, so that sharing shows.
 #[derive(Default)]
@@ -24,15 +25,9 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
         &LOCATION,
         "The type of locations in the lazy store. They print as `@1`, `@2` and so on.",
     );
-    lib.function(
-        "(ref? value)",
-        "Whether the value is a location of the lazy store.",
-        |cx, value| LOCATION.instance(cx, value).is_some(),
-    );
+    lib.predicate("(ref? value)", "Whether the value is a location of the lazy store.", &LOCATION);
     lib.function("(%location name value)", "", |cx: Cx<'gc>, name: &'gc str, value| {
-        LOCATION
-            .instance(cx, value)
-            .ok_or_else(|| cx.wrong_type(name, &Location::expected(), value))
+        cx.argument(name, value).map(|Location(own)| own)
     });
     lib.function("(%new content)", "", |cx: Cx<'gc>, content: Value<'gc>| {
         let allocated = cx.extension::<Allocated>();
@@ -59,16 +54,6 @@ impl<'gc> Location<'gc> {
 
     /// `ret(l)`.
     fn result(self, cx: Cx<'gc>) -> Value<'gc> {
-        Suspension::evaluated(cx, self.0.into()).value()
-    }
-}
-
-impl<'gc> FromValue<'gc> for Location<'gc> {
-    fn expected() -> String {
-        "a location".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        LOCATION.instance(cx, value).map(Self)
+        Suspension::evaluated(cx, self.into())
     }
 }

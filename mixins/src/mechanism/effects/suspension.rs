@@ -2,11 +2,12 @@
 //! and call by name costs what call by need does.
 
 use marquetry_core::{
-    Code, Cx, Fault, FromValue, Intrinsic, Library, Machine, Result, Span, Step, Thrown, Tuple,
-    TypeDef, Value,
+    Code, Cx, Fault, Intrinsic, Library, Machine, Result, Resume, Span, Step, Tuple, TypeDef,
+    Unwind, Value, newtype,
 };
 
 use super::binding::Frame;
+use crate::mechanism::structure::index;
 
 static SUSPENSION: TypeDef = TypeDef::new("<suspension>");
 
@@ -26,33 +27,30 @@ const BOUND: i64 = 3;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Suspension<'gc>(Tuple<'gc>);
+newtype!(Suspension, SUSPENSION, "a suspension");
 
 pub(crate) fn install<'gc>(lib: Library<'gc>) {
-    lib.function("(%delay thunk)", "", |cx, thunk: Value<'gc>| {
-        Suspension::new(cx, &[thunk]).value()
-    });
-    lib.function("(%evaluated value)", "", |cx, value| Suspension::evaluated(cx, value).value());
+    lib.function("(%delay thunk)", "", |cx, thunk: Value<'gc>| Suspension::delayed(cx, &[thunk]));
+    lib.function("(%evaluated value)", "", Suspension::evaluated);
     lib.control("(%force suspension)", "", force)
         .intrinsic(Intrinsic::Field(SUSPENSION.get(lib.cx()), VALUE as u32));
 }
 
 impl<'gc> Suspension<'gc> {
     /// The suspended call of a function on at most two arguments.
-    pub(crate) fn new(cx: Cx<'gc>, call: &[Value<'gc>]) -> Self {
+    pub(crate) fn delayed(cx: Cx<'gc>, call: &[Value<'gc>]) -> Value<'gc> {
         let mut slots = [Value::Unset, DELAYED.into(), Value::Nil, Value::Nil, Value::Nil];
         slots[REST..][..call.len()].copy_from_slice(call);
-        Self(SUSPENSION.make(cx, &slots[..REST + call.len()]))
+        SUSPENSION.make(cx, &slots[..REST + call.len()]).into()
     }
 
-    pub(crate) fn evaluated(cx: Cx<'gc>, value: Value<'gc>) -> Self {
-        Self(SUSPENSION.make(cx, &[value]))
+    pub(crate) fn evaluated(cx: Cx<'gc>, value: Value<'gc>) -> Value<'gc> {
+        SUSPENSION.make(cx, &[value]).into()
     }
 
-    pub(crate) fn unbound(cx: Cx<'gc>, frame: Frame<'gc>, index: usize) -> Self {
-        Self(
-            SUSPENSION
-                .make(cx, &[Value::Unset, UNBOUND.into(), frame.value(), Value::Int(index as i64)]),
-        )
+    pub(crate) fn unbound(cx: Cx<'gc>, frame: Frame<'gc>, index: usize) -> Value<'gc> {
+        let slots = [Value::Unset, UNBOUND.into(), frame.into(), Value::Int(index as i64)];
+        SUSPENSION.make(cx, &slots).into()
     }
 
     /// Makes an unbound variable stand for a result, wherever it has got to: the `{ρ}` of (M.2)
@@ -73,10 +71,6 @@ impl<'gc> Suspension<'gc> {
         (value != Value::Unset).then_some(value)
     }
 
-    pub(crate) fn value(self) -> Value<'gc> {
-        self.0.into()
-    }
-
     /// Keeps the value, and lets go of all that was needed to compute it.
     fn settle(self, cx: Cx<'gc>, value: Value<'gc>) {
         self.0.set(cx, VALUE, value);
@@ -84,34 +78,16 @@ impl<'gc> Suspension<'gc> {
     }
 }
 
-impl<'gc> FromValue<'gc> for Suspension<'gc> {
-    fn expected() -> String {
-        "a suspension".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        SUSPENSION.instance(cx, value).map(Self)
-    }
-}
-
 /// The value of a suspension. Anything else, as other notations pass it, is its own value.
 pub(crate) fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<Step<'gc>> {
-    fn keep<'gc>(
-        m: &mut Machine<'gc>,
-        saved: &[Value<'gc>],
-        value: Value<'gc>,
-    ) -> Result<Step<'gc>> {
-        Suspension::from_value(m.cx(), saved[0]).inspect(|own| own.settle(m.cx(), value));
+    let keep: Resume = |m, saved, value| {
+        Suspension::of(saved[0]).settle(m.cx(), value);
         Ok(Step::value(value))
-    }
-    fn restore<'gc>(
-        m: &mut Machine<'gc>,
-        saved: &[Value<'gc>],
-        thrown: Thrown<'gc>,
-    ) -> Result<Step<'gc>> {
-        saved[0].as_tuple().inspect(|own| own.set(m.cx(), STATE, saved[1]));
+    };
+    let restore: Unwind = |m, saved, thrown| {
+        Suspension::of(saved[0]).0.set(m.cx(), STATE, saved[1]);
         Ok(m.throw(thrown))
-    }
+    };
     let cx = m.cx();
     loop {
         let (None, Value::Tuple(tuple)) = (Suspension::known(cx, value), value) else {
@@ -119,7 +95,7 @@ pub(crate) fn force<'gc>(m: &mut Machine<'gc>, mut value: Value<'gc>) -> Result<
         };
         let (state, rest) = (tuple.get(STATE), [0, 1, 2].map(|index| tuple.get(REST + index)));
         match state.as_int() {
-            Some(UNBOUND) => return Err(Frame::too_early(cx, rest[0], rest[1])),
+            Some(UNBOUND) => return Err(Frame::of(rest[0]).too_early(cx, index(rest[1]))),
             Some(DELAYED | BOUND) => tuple.set(cx, STATE, IN_PROGRESS.into()),
             _ => return Err(needs_itself(m)),
         }

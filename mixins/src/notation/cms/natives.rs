@@ -6,7 +6,6 @@ use marquetry_core::{
 };
 
 use super::calculus::print::quoted;
-use crate::mechanism::operators;
 use crate::mechanism::structure::Mixin;
 
 globals! {
@@ -26,11 +25,11 @@ pub(crate) fn install<'gc>(lib: Library<'gc>) {
     lib.control("(%+ a b)", "", plus).intrinsic(Intrinsic::Add);
     lib.control("(%freeze mixin name)", "", |m: &mut Machine<'gc>, mixin, name: Symbol| {
         m.cx().trace("F", || format!("freeze {name}"));
-        operators::freeze_names(m.cx(), m.here(), mixin, &[name]).map(Step::value)
+        Mixin::freeze_names(mixin, m, &[name]).map(Step::value)
     });
     lib.control("(%delete mixin name)", "", |m: &mut Machine<'gc>, mixin, name: Symbol| {
         m.cx().trace("D", || format!("delete {name}"));
-        operators::delete(m.cx(), m.here(), mixin, &[name]).map(Step::value)
+        Mixin::delete(mixin, m, &[name]).map(Step::value)
     });
     let inline = |comparison| Intrinsic::Compare(comparison, Answer::Boolean);
     for (usage, comparison, holds) in [
@@ -76,7 +75,7 @@ fn plus<'gc>(m: &mut Machine<'gc>, a: Value<'gc>, b: Value<'gc>) -> Result<Step<
             .ok_or_else(|| cx.wrong_type("+", "two integers or two mixins", value))
     };
     cx.trace("S", || format!("{} + {}", cx.brief(a), cx.brief(b)));
-    operators::sum(cx, m.here(), mixin(a)?, mixin(b)?).map(Step::value)
+    mixin(a)?.sum(m, mixin(b)?).map(Step::value)
 }
 
 /// A value, as far as it is evaluated.

@@ -14,6 +14,7 @@ use super::natives::*;
 use crate::mechanism::effects::forms::sequence;
 use crate::mechanism::effects::suspension::Suspension;
 use crate::mechanism::effects::{COMPUTATION, RECORD_SELECT, RUN, record};
+use crate::mechanism::forms::Clauses;
 use crate::mechanism::structure::{Component, Role};
 
 /// The kernel's names for top-level definitions. Each is unique, so that a later definition of
@@ -78,7 +79,7 @@ impl<'a, 'gc> Translator<'a, 'gc> {
         Ok(match &term.form {
             Form::Var(var) if !self.siblings.contains(var) => self.name(*var),
             Form::Constant(constant) if let Some(value) = self.constant(constant) => {
-                cx.quote(Suspension::evaluated(cx, value).value())
+                cx.quote(Suspension::evaluated(cx, value))
             }
             _ => code!(cx => (,DELAY (lambda () ,{self.value(term)?}))),
         })
@@ -211,9 +212,10 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             component.identifier = var.filter(|var| !var.is_wildcard()).map(|var| var.name.symbol);
             component
         };
-        let hole =
-            |(name, var): &(Name, Var)| (component(Role::Deferred, *name, Some(*var)), Value::Nil);
-        let mut components: Vec<_> = deferred.iter().map(hole).collect();
+        let mut clauses = Clauses::default();
+        for &(name, var) in deferred {
+            clauses.add(component(Role::Deferred, name, Some(var)), Value::Nil);
+        }
         for (definition, part) in definitions.iter().zip(&term.parts) {
             let mut own = match definition.defines {
                 Defines::Export(name) => component(Role::Export, name, None),
@@ -222,9 +224,9 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             if definition.computational {
                 (own.computational, own.span) = (true, own.span.to(part.span));
             }
-            components.push((own, self.named(definition.name(), part)?));
+            clauses.add(own, self.named(definition.name(), part)?);
         }
-        crate::mechanism::forms::structure(self.cx, term.span, components, Vec::new())
+        clauses.code(self.cx)
     }
 }
 

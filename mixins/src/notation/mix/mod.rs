@@ -20,8 +20,8 @@ use std::ops::Range;
 
 use marquetry_core::notation::{Binder, TokenKind};
 use marquetry_core::{
-    Checked, Computed, Cx, Env, Machine, Map, Notation, Primitive, Program, Result, Root, Source,
-    Span, Step, Symbol, Value, code,
+    Checked, Computed, Cx, Machine, Notation, Primitive, Program, Result, Root, Source, Span, Step,
+    Symbol, Value, code,
 };
 
 use self::reader::{Entry, Reader};
@@ -31,7 +31,6 @@ use crate::mechanism::close::close;
 use crate::mechanism::constraint::Sort;
 use crate::mechanism::cycle::Reason;
 use crate::mechanism::derivation::Derivation;
-
 use crate::mechanism::location::{Location, demand};
 use crate::mechanism::projection::project;
 use crate::mechanism::strategy::{self, Strategy};
@@ -110,24 +109,11 @@ impl Notation for Mix {
     }
 }
 
-fn earlier(cx: Cx<'_>) -> Map<'_> {
-    EARLIER.get_or(cx, || Map::new(cx).into()).as_map().expect("set just now")
-}
-
 /// The names that a program starts with.
 fn globals(cx: Cx<'_>) -> Vec<Symbol> {
     let library = cx.help().into_iter().filter(|help| help.notation == "mix");
-    let earlier = earlier(cx).entries().into_iter().filter_map(|(name, _)| name.as_symbol());
+    let earlier = EARLIER.map(cx).entries().into_iter().filter_map(|(name, _)| name.as_symbol());
     library.map(|help| Symbol::new(help.name)).chain(earlier).collect()
-}
-
-/// The library's globals. It borrows from the kernel only now, to keep start-up short.
-fn library(cx: Cx<'_>) -> Env<'_> {
-    let env = natives::LIBRARY.env(cx);
-    if env.lookup(cx, natives::BORROWED[0].into()).is_none() {
-        natives::BORROWED.iter().for_each(|&name| env.define(cx, name.into(), cx.builtin(name)));
-    }
-    env
 }
 
 fn translate<'gc>(
@@ -141,10 +127,13 @@ fn translate<'gc>(
     let getter =
         |m: &mut Machine<'gc>, _: Value<'gc>, top: Mixin<'gc>, name: Symbol| project(m, top, name);
     let (names, getter) = (Computed::new(cx), Primitive::control(cx, "project", getter).into());
-    for (name, top) in earlier(cx).entries() {
+    for (name, top) in EARLIER.map(cx).entries() {
         name.as_symbol().inspect(|&own| names.add(cx, own, getter, Value::Nil, &[top, name]));
     }
-    Ok(Program { forms, env: library(cx).with_computed(cx, names, Value::Nil) })
+    // The library borrows from the kernel only now, to keep start-up short.
+    let library = natives::LIBRARY.env(cx);
+    natives::BORROWED.lend(cx, library);
+    Ok(Program { forms, env: library.with_computed(cx, names, Value::Nil) })
 }
 
 fn definitions<'gc>(cx: Cx<'gc>, file: &File, otherwise: Option<Symbol>) -> Result<Program<'gc>> {
@@ -166,7 +155,7 @@ fn definitions<'gc>(cx: Cx<'gc>, file: &File, otherwise: Option<Symbol>) -> Resu
 
 fn run<'gc>(m: &mut Machine<'gc>, top: Value<'gc>) -> Result<Step<'gc>> {
     for (name, _) in Mixin::of(top).exports() {
-        earlier(m.cx()).set(m.cx(), name.into(), top);
+        EARLIER.map(m.cx()).set(m.cx(), name.into(), top);
     }
     effects(m, Mixin::of(top), 0)
 }

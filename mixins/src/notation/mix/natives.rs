@@ -30,13 +30,14 @@ pub(super) static BINARY: [(&str, &Global); 19] = [
     ("^", JOIN), ("::", CONS), ("+", PLUS), ("-", MINUS), ("*", TIMES), ("/", QUOTIENT), ("mod", REMAINDER),
 ];
 
-/// The builtins that `natives.mq` uses. Programs cannot name them.
-#[rustfmt::skip]
-pub(super) const BORROWED: [&str; 31] = [
-    "lambda", "let", "if", "while", "set", "and", "or", "+", "-", "<", "eq", "car", "cdr", "cons",
-    "null?", "length", "reverse", "append", "append-map", "map", "for-each", "filter", "fold", "sort",
-    "range", "tuple", "string-join", "string-split", "substring", "error", "string-append",
-];
+globals! {
+    /// The builtins that `natives.mq` uses. Programs cannot name them.
+    pub(super) BORROWED {
+        "lambda", "let", "if", "while", "set", "and", "or", "+", "-", "<", "eq", "car", "cdr", "cons",
+        "null?", "length", "reverse", "append", "append-map", "map", "for-each", "filter", "fold", "sort",
+        "range", "tuple", "string-join", "string-split", "substring", "error", "string-append",
+    }
+}
 
 fn int<'gc>(cx: Cx<'gc>, what: &str, value: Value<'gc>) -> Result<i64> {
     value.as_int().ok_or_else(|| mistyped(cx, what, "an integer", value))
@@ -94,6 +95,7 @@ const COMPARISONS: [Ordered; 6] = [
 
 pub(super) fn install(lib: Library<'_>) {
     LIBRARY.bind(lib);
+    BORROWED.bind(lib.cx().library("mix"));
     operators(lib);
     functions(lib);
     lib.source(include_str!("natives.mq"));
@@ -137,9 +139,7 @@ fn operators<'gc>(lib: Library<'gc>) {
         Ok(m.apply(function, &[value]))
     });
     lib.control("%<-", "", |m: &mut Machine<'gc>, left: Value<'gc>, right: Value<'gc>| {
-        let (cx, here) = (m.cx(), m.here());
-        crate::mechanism::operators::sum(cx, here, mixin(cx, "<-", left)?, mixin(cx, "<-", right)?)
-            .map(Step::value)
+        mixin(m.cx(), "<-", left)?.sum(m, mixin(m.cx(), "<-", right)?).map(Step::value)
     });
     lib.function("%test", "", test).intrinsic(Intrinsic::Boolean);
     lib.function("%boolean", "", |_, holds: bool| Value::boolean(holds));

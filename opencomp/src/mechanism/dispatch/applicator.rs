@@ -44,18 +44,18 @@ fn dispatch<'gc>(
     let types: Vec<_> = args.iter().map(|arg| arg.type_of()).collect();
     let (chain, after) = chain(cx, dispatcher, &types)?;
     cx.trace("dispatch", || {
-        let (given, chosen) = (given(cx, dispatcher, &types), chain[0].signature());
+        let (name, given) = (dispatcher.name(), given(cx, dispatcher, &types));
         format!(
-            "{} on {given}: the method for {}",
-            dispatcher.name(),
-            dispatcher.describe(cx, chosen)
+            "{name} on {given}: the method for {}",
+            dispatcher.describe(cx, chain[0].signature())
         )
     });
     if let Some(method) = known {
         return Ok(m.apply(method, &args));
     }
     let (memo, key) = dispatcher.memo_place(cx, &types);
-    m.then(memoise, &[memo.into(), key, cx.list(args)]);
+    m.then(|m, args, method| Ok(m.apply_list(method, args[0])), &[cx.list(args)]);
+    m.then_store(memo.into(), key);
     // The continuations run from the farthest method inwards, each on the method after it.
     for method in chain {
         if !method.header().chained {
@@ -64,16 +64,6 @@ fn dispatch<'gc>(
         m.then(|m, maker, next| Ok(m.apply(maker[0], &[next])), &[method.function()]);
     }
     Ok(Step::value(after))
-}
-
-fn memoise<'gc>(
-    m: &mut Machine<'gc>,
-    saved: &[Value<'gc>],
-    method: Value<'gc>,
-) -> Result<Step<'gc>> {
-    let [memo, key, args] = [saved[0], saved[1], saved[2]];
-    memo.as_map().inspect(|memo| memo.set(m.cx(), key, method));
-    Ok(m.apply_list(method, args))
 }
 
 /// The methods that a call can reach, closest first, and the next method of the last: `()`, or a

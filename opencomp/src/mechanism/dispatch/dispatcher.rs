@@ -44,12 +44,8 @@ impl<'gc> FromValue<'gc> for Dispatcher<'gc> {
     }
 }
 
-fn dictionaries(cx: Cx<'_>) -> Map<'_> {
-    DICTIONARIES.get_or(cx, || Map::new(cx).into()).as_map().expect("only set here")
-}
-
 pub(super) fn dictionary(cx: Cx<'_>, ty: Type) -> Option<Map<'_>> {
-    dictionaries(cx).get(ty.into())?.as_map()
+    DICTIONARIES.map(cx).get(ty.into())?.as_map()
 }
 
 /// The key of the method whose parameters end at some level, with or without a rest parameter.
@@ -89,7 +85,7 @@ impl<'gc> Dispatcher<'gc> {
     pub(super) fn methods(self, cx: Cx<'gc>) -> Vec<Method<'gc>> {
         let mut methods = Vec::new();
         if self.is_selector() {
-            let all = dictionaries(cx).entries().into_iter();
+            let all = DICTIONARIES.map(cx).entries().into_iter();
             methods.extend(all.filter_map(|(_, own)| method_in(own.as_map()?, self.0.into())));
         }
         let mut pending = vec![self.0.get(METHODS)];
@@ -125,7 +121,7 @@ impl<'gc> Dispatcher<'gc> {
     fn place(self, cx: Cx<'gc>, signature: &Signature) -> (Map<'gc>, Value<'gc>) {
         let (root, key) = match self.0.get(METHODS).as_map() {
             Some(tree) => (tree, ending(signature.open)),
-            None => (dictionaries(cx), self.0.into()),
+            None => (DICTIONARIES.map(cx), self.0.into()),
         };
         (signature.types.iter().fold(root, |map, &ty| below(cx, map, ty.into())), key)
     }

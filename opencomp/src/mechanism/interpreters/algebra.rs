@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use marquetry_core::{
-    Code, Cx, Env, Fault, FromValue, Host, Library, Map, Result, Span, Symbol, Tuple, TypeDef,
-    Value,
+    Code, Cx, Env, Fault, Host, Library, Map, Result, Span, Symbol, Tuple, TypeDef, Value, newtype,
 };
 
 use super::carrier::{Carrier, unknown_sort};
@@ -89,16 +88,7 @@ impl<'gc> Case<'gc> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Algebra<'gc>(pub(super) Tuple<'gc>);
-
-impl<'gc> FromValue<'gc> for Algebra<'gc> {
-    fn expected() -> String {
-        "an algebra".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        ALGEBRA.instance(cx, value).map(Self)
-    }
-}
+newtype!(Algebra, ALGEBRA, "an algebra");
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.type_def(&ALGEBRA, "The type of algebras, which includes assembled languages.");
@@ -124,7 +114,7 @@ impl<'gc> Algebra<'gc> {
     /// An algebra with no cases yet.
     pub(super) fn new(cx: Cx<'gc>, signature: Signature<'gc>, carrier: &Rc<Carrier>) -> Self {
         let carrier = Host::new(cx, Rc::clone(carrier));
-        Self(ALGEBRA.make(cx, &[signature.0.into(), carrier.into(), Map::new(cx).into()]))
+        Self(ALGEBRA.make(cx, &[signature.into(), carrier.into(), Map::new(cx).into()]))
     }
 
     /// The value of an `algebra` form.
@@ -134,7 +124,7 @@ impl<'gc> Algebra<'gc> {
         clauses: Vec<Value<'gc>>,
         env: Env<'gc>,
     ) -> Result<Value<'gc>> {
-        let signature = Signature::union(cx, &Signature::each(cx, "algebra", signatures)?)?;
+        let signature = Signature::over(cx, "algebra", signatures)?;
         let (carrier, context_span, clauses) = match &clauses[..] {
             [first, rest @ ..] if first.car().is_symbol("context") => {
                 (Carrier::parse(cx, first.cdr(), &signature.sorts())?, first.span(), rest)
@@ -154,7 +144,7 @@ impl<'gc> Algebra<'gc> {
             fusion::check_calls(cx, case)?;
             algebra.set(cx, &[case]);
         }
-        Ok(algebra.0.into())
+        Ok(algebra.into())
     }
 
     fn parse_case(
@@ -193,7 +183,7 @@ impl<'gc> Algebra<'gc> {
     }
 
     pub(super) fn signature(self) -> Signature<'gc> {
-        Signature(self.0.get(Self::SIGNATURE).as_tuple().expect("programs cannot change the slots"))
+        Signature::of(self.0.get(Self::SIGNATURE))
     }
 
     pub(super) fn carrier(self) -> &'gc Rc<Carrier> {

@@ -1,6 +1,8 @@
 //! From a term to its denotation in an algebra: the steps of the fold in `denotation.mq`.
 
-use marquetry_core::{Code, Cx, Fault, FromValue, Library, Machine, Result, Step, Symbol, Value};
+use marquetry_core::{
+    Code, Cx, Fault, FromValue, Library, Machine, Result, Resume, Step, Symbol, Value,
+};
 
 use super::algebra::{Algebra, Case};
 use super::construct::{Construct, Operand};
@@ -53,21 +55,13 @@ fn factory<'gc>(
     term: Term<'gc>,
     level: usize,
 ) -> Result<Step<'gc>> {
-    fn keep<'gc>(
-        m: &mut Machine<'gc>,
-        case: &[Value<'gc>],
-        method: Value<'gc>,
-    ) -> Result<Step<'gc>> {
-        case[0].as_tuple().inspect(|case| case.set(m.cx(), Case::FACTORY, method));
-        Ok(Step::value(method))
-    }
     let construct = term.construct();
     algebra.signature().get(construct.key).map_or(Ok(()), |own| own.agree(construct))?;
     let Some(case) = case_at(algebra, term, level) else { return Ok(Step::value(Value::Nil)) };
     Ok(match case.0.get(Case::FACTORY) {
         Value::Nil => {
             let code = lifting::factory(m.cx(), case);
-            m.then(keep, &[case.0.into()]).eval(code, case.env())
+            m.then_store(case.0.into(), Value::Int(Case::FACTORY as i64)).eval(code, case.env())
         }
         method => Step::value(method),
     })
@@ -75,16 +69,12 @@ fn factory<'gc>(
 
 /// Section 4.7: the term that this one stands for, by the algebra's signature or else by its own.
 fn desugar<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) -> Result<Step<'gc>> {
-    fn checked<'gc>(
-        m: &mut Machine<'gc>,
-        sugar: &[Value<'gc>],
-        plain: Value<'gc>,
-    ) -> Result<Step<'gc>> {
-        let construct = Term(sugar[0].as_tuple().expect("saved below")).construct();
+    let checked: Resume = |m, sugar, plain| {
+        let construct = Term::of(sugar[0]).construct();
         let what = || format!("the desugaring of `{}`", construct.name);
         let plain = of_sort(m.cx(), construct.sort, plain, what);
         plain.map(Step::value).map_err(|fault| fault.related(construct.span, "its declaration"))
-    }
+    };
     let (cx, &Construct { name, key, .. }) = (m.cx(), term.construct());
     let known = algebra.signature().desugaring(key).or(term.signature().desugaring(key));
     let Some(desugaring) = known else {
@@ -98,11 +88,8 @@ fn desugar<'gc>(m: &mut Machine<'gc>, algebra: Algebra<'gc>, term: Term<'gc>) ->
             .note(format!("it defines {}", as_list(&defined))));
     };
     cx.trace("desugar", || name.to_string());
-    m.then(checked, &[term.0.into()]);
-    m.then(
-        |m, operands, function| Ok(m.apply_list(function, operands[0])),
-        &[term.operand_list(cx)],
-    );
+    let call: Resume = |m, operands, function| Ok(m.apply_list(function, operands[0]));
+    m.then(checked, &[term.into()]).then(call, &[term.operand_list(cx)]);
     Ok(m.eval(desugaring.code(), m.env()))
 }
 

@@ -70,8 +70,7 @@ fn signature<'gc>(cx: Cx<'gc>, clauses: Value<'gc>) -> Result<Value<'gc>> {
 
 fn term<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let build = |m: &mut Machine<'gc>, signatures, body, env| {
-        let signatures = Signature::each(m.cx(), "term", signatures)?;
-        let env = with_constructors(m.cx(), Signature::union(m.cx(), &signatures)?, env);
+        let env = with_constructors(m.cx(), Signature::over(m.cx(), "term", signatures)?, env);
         Ok(m.eval_body(body, env))
     };
     let ([over], body) = cx.at_least(operands, TERM)?;

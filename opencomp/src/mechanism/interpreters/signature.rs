@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use marquetry_core::{
     Code, Cx, Env, Fault, FromValue, Host, Library, Map, Pair, Result, Span, Symbol, Tuple,
-    TypeDef, Value, code,
+    TypeDef, Value, code, newtype,
 };
 use rustc_hash::FxHashSet;
 
@@ -53,7 +53,8 @@ impl<'gc> Desugaring<'gc> {
 
 /// A tuple of two maps from the keys of constructs.
 #[derive(Clone, Copy)]
-pub(super) struct Signature<'gc>(pub(super) Tuple<'gc>);
+pub(super) struct Signature<'gc>(Tuple<'gc>);
+newtype!(Signature);
 
 const CONSTRUCTS: usize = 0;
 const DESUGARINGS: usize = 1;
@@ -80,10 +81,13 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
 }
 
 impl<'gc> Signature<'gc> {
-    /// The values that a form was given as its signatures.
-    pub(super) fn each(cx: Cx<'gc>, form: &str, values: Vec<Value<'gc>>) -> Result<Vec<Self>> {
-        let wrong = |value| cx.wrong_type(form, "a signature", value);
-        values.into_iter().map(|own| Self::from_value(cx, own).ok_or_else(|| wrong(own))).collect()
+    /// The union of the values that a form was given as its signatures.
+    pub(super) fn over(cx: Cx<'gc>, form: &str, values: Vec<Value<'gc>>) -> Result<Self> {
+        Self::union(cx, &Self::each(cx, form, values)?)
+    }
+
+    fn each(cx: Cx<'gc>, form: &str, values: Vec<Value<'gc>>) -> Result<Vec<Self>> {
+        values.into_iter().map(|own| cx.argument(form, own)).collect()
     }
 
     /// The signature with all the constructs of others, and no desugarings yet.
@@ -151,7 +155,7 @@ impl<'gc> Signature<'gc> {
         for clause in sugar {
             signature.parse_desugaring(cx, clause, &parents, env)?;
         }
-        Ok(signature.inheriting(cx, &parents)?.0.into())
+        Ok(signature.inheriting(cx, &parents)?.into())
     }
 
     fn parse_desugaring(

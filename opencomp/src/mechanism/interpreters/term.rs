@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use marquetry_core::{
     Code, Cx, Env, Fault, FromValue, Host, Library, Machine, Map, Piece, Primitive, Result, Rules,
-    Span, Step, Symbol, Tuple, TypeDef, Value,
+    Span, Step, Symbol, Tuple, TypeDef, Value, newtype,
 };
 
 use super::construct::{Construct, Operand, declared};
@@ -15,13 +15,8 @@ use super::signature::Signature;
 
 /// The signature, a [`Node`], then the operands.
 static TERM: TypeDef = TypeDef::new("<term>").shown_by(|_, tuple| {
-    let term = Term(tuple);
-    Piece::enclosed(
-        "(",
-        [term.construct().name.into()].into_iter().chain(term.operands()),
-        " ",
-        ")",
-    )
+    let (term, name) = (Term(tuple), Term(tuple).construct().name);
+    Piece::enclosed("(", [name.into()].into_iter().chain(term.operands()), " ", ")")
 });
 
 const SIGNATURE: usize = 0;
@@ -39,17 +34,8 @@ struct Node {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Term<'gc>(pub(super) Tuple<'gc>);
-
-impl<'gc> FromValue<'gc> for Term<'gc> {
-    fn expected() -> String {
-        "a term".to_owned()
-    }
-
-    fn from_value(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        TERM.instance(cx, value).map(Self)
-    }
-}
+pub(super) struct Term<'gc>(Tuple<'gc>);
+newtype!(Term, TERM, "a term");
 
 impl<'gc> Term<'gc> {
     fn node(self) -> &'gc Node {
@@ -67,7 +53,7 @@ impl<'gc> Term<'gc> {
 
     /// The signature that it was written against.
     pub(super) fn signature(self) -> Signature<'gc> {
-        Signature(self.0.get(SIGNATURE).as_tuple().expect("programs cannot change the slots"))
+        Signature::of(self.0.get(SIGNATURE))
     }
 
     fn operands(self) -> impl Iterator<Item = Value<'gc>> {
@@ -91,7 +77,7 @@ impl<'gc> Term<'gc> {
                     let construct =
                         Rc::new(Construct { name, key: name, sort, operands, text, span });
                     let node = Host::new(cx, Node { construct, span });
-                    TERM.make(cx, &[self.signature().0.into(), node.into()]).into()
+                    TERM.make(cx, &[self.signature().into(), node.into()]).into()
                 });
             done.set(cx, term, denotation);
             term
@@ -128,11 +114,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     let cx = lib.cx();
     lib.type_def(&TERM, "The type of terms.");
     let ty = lib.type_def(&CONSTRUCTOR, "The type of the functions that build terms.");
-    cx.install_rule(
-        Rules::Applicators,
-        ty,
-        Primitive::control(cx, "(construct fn args env)", apply),
-    );
+    let rule = Primitive::control(cx, "(construct fn args env)", apply);
+    cx.install_rule(Rules::Applicators, ty, rule);
     lib.control(
         "(make-term signature construct operands)",
         "A term from the name of a construct and a list of operands.",
@@ -154,8 +137,7 @@ pub(super) fn with_constructors<'gc>(
     signature: Signature<'gc>,
     env: Env<'gc>,
 ) -> Env<'gc> {
-    let bind =
-        |name: Symbol| (name, CONSTRUCTOR.make(cx, &[signature.0.into(), name.into()]).into());
+    let bind = |name: Symbol| (name, CONSTRUCTOR.make(cx, &[signature.into(), name.into()]).into());
     env.extend(cx, &signature.names().into_iter().map(bind).collect::<Vec<_>>())
 }
 
@@ -166,9 +148,7 @@ fn apply<'gc>(
     _: Env<'gc>,
 ) -> Result<Step<'gc>> {
     match CONSTRUCTOR.instance(m.cx(), constructor).map(|own| (own.get(SIGNATURE), own.get(NAME))) {
-        Some((Value::Tuple(signature), Value::Symbol(name))) => {
-            make(m, Signature(signature), name, operands)
-        }
+        Some((signature, Value::Symbol(name))) => make(m, Signature::of(signature), name, operands),
         _ => Err(m.cx().wrong_type("apply", "a <constructor> for this rule", constructor)),
     }
 }
@@ -186,7 +166,7 @@ fn make<'gc>(
     if operands.len() != count {
         return Err(declared(Fault::arity(&format!("`{name}`"), (count, count), operands.len())));
     }
-    let mut slots = vec![signature.0.into(), Value::Nil];
+    let mut slots = vec![signature.into(), Value::Nil];
     for (index, (kind, operand)) in construct.operands.iter().zip(operands).enumerate() {
         let check = |sort, child| {
             of_sort(cx, sort, child, || format!("operand {} of `{name}`", index + 1))

@@ -9,7 +9,7 @@
 
 use marquetry_core::env::Local;
 use marquetry_core::{
-    Cx, Env, Fault, Library, Map, Node, Pair, Primitive, Result, Root, Rules, Stage, Symbol, Type,
+    Cx, Env, Fault, Library, Node, Pair, Primitive, Result, Root, Rules, Stage, Symbol, Type,
     TypeDef, Value,
 };
 
@@ -50,7 +50,6 @@ pub(super) fn install<'gc>(lib: Library<'gc>, env: Env<'gc>) {
     };
     TOP_LEVEL.set(cx, with(rule().stager(stage_variable)));
     SEARCHED.set(cx, with(rule()));
-    WATCHES.set(cx, Map::new(cx).into());
     let globals = env.names().into_iter().map(|name| env.global(cx, name));
     let newest_first = globals.fold(Value::Nil, |rest, entry| link(cx, entry, rest, Value::Nil));
     GLOBALS.set(cx, link(cx, env.global(cx, "*globals*".into()), newest_first, TOP_LEVEL.get(cx)));
@@ -207,7 +206,7 @@ pub(super) fn set_tail<'gc>(cx: Cx<'gc>, pair: Pair<'gc>, value: Value<'gc>) {
 fn notice<'gc>(cx: Cx<'gc>, pair: Pair<'gc>, roles: &[Role]) {
     if roles.iter().any(|role| pair.recall(role.key()).is_some()) && REARRANGED.get(cx).is_nil() {
         REARRANGED.set(cx, Value::True);
-        let all = watches(cx).entries().into_iter().filter_map(|(_, watch)| watch.as_pair());
+        let all = WATCHES.map(cx).entries().into_iter().filter_map(|(_, watch)| watch.as_pair());
         all.for_each(|watch| watch.set_car(cx, Value::True));
     }
 }
@@ -219,14 +218,10 @@ fn link<'gc>(cx: Cx<'gc>, entry: Pair<'gc>, rest: Value<'gc>, env: Value<'gc>) -
     cell.into()
 }
 
-fn watches(cx: Cx<'_>) -> Map<'_> {
-    WATCHES.get(cx).as_map().expect("set on installation")
-}
-
 fn watch<'gc>(cx: Cx<'gc>, name: Value<'gc>) -> Pair<'gc> {
-    watches(cx).get(name).and_then(Value::as_pair).unwrap_or_else(|| {
+    WATCHES.map(cx).get(name).and_then(Value::as_pair).unwrap_or_else(|| {
         let watch = Pair::new(cx, REARRANGED.get(cx), Value::Nil);
-        watches(cx).set(cx, name, watch.into());
+        WATCHES.map(cx).set(cx, name, watch.into());
         watch
     })
 }

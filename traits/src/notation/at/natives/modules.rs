@@ -103,7 +103,7 @@ fn member<'gc>(
     if let Some(value) = known.get(name.into()) {
         return Ok(Step::value(value));
     }
-    remember(m, known, name.into());
+    m.then_store(known.into(), name.into());
     let step = if name.is("<<") { "..".into() } else { name.name() };
     let inner = Namespace { path: outer.path.join(&*step), ..outer.clone() };
     let is_name = name.is("<<") || step.chars().all(|own| own.is_alphanumeric() || own == '_');
@@ -140,29 +140,14 @@ fn member<'gc>(
         .note(format!("there is no file {} in {}{above}", file.display(), folder.display())))
 }
 
-/// Has the next step's result stored in a map.
-fn remember<'gc>(m: &mut Machine<'gc>, map: Map<'gc>, key: Value<'gc>) {
-    fn store<'gc>(
-        m: &mut Machine<'gc>,
-        saved: &[Value<'gc>],
-        value: Value<'gc>,
-    ) -> Result<Step<'gc>> {
-        saved[0].as_map().inspect(|map| map.set(m.cx(), saved[1], value));
-        Ok(Step::value(value))
-    }
-    m.then(store, &[map.into(), key]);
-}
-
 fn once<'gc>(
     m: &mut Machine<'gc>,
     path: &str,
     load: impl FnOnce(&mut Machine<'gc>) -> Result<Step<'gc>>,
 ) -> Result<Step<'gc>> {
     let (cx, path) = (m.cx(), m.cx().string(path));
-    let loaded = LOADED.get_or(cx, || Map::new(cx).into()).as_map().expect("stored just now");
-    if let Some(value) = loaded.get(path) {
+    if let Some(value) = LOADED.map(cx).get(path) {
         return Ok(Step::value(value));
     }
-    remember(m, loaded, path);
-    load(m)
+    load(m.then_store(LOADED.map(cx).into(), path))
 }

@@ -40,9 +40,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         let (Written { place, .. }, env) = written(function).ok()?;
         env.lookup(cx, place.scope.annotations())
     });
-    lib.function("(%frame? value)", "", |cx, value: Value<'gc>| {
-        FRAME.instance(cx, value).is_some()
-    });
+    lib.predicate("(%frame? value)", "", &FRAME);
     lib.function("(%scope-and-self closure)", "", scope_and_self);
 }
 
