@@ -2,3 +2,4 @@
 
 pub(crate) mod cms;
 pub(crate) mod mix;
+mod token;

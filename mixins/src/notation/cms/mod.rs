@@ -30,11 +30,10 @@ use self::calculus::simplify::Known;
 use self::calculus::term::{Primitive, Term, Var};
 use self::natives::{ANSWER, DONE, FORCE, PRINTLN, REVEAL, REWRITE, SHOW};
 use self::parser::{Configured, Entry, Parsed};
-use self::resolve::Scope;
+use self::resolve::{Resolver, Scope};
 use self::steps::Rewriting;
 use self::translate::{Globals, Translator};
 use self::types::Inference;
-
 use crate::mechanism::held::Held;
 
 static ENVIRONMENT: Root = Root::new();
@@ -85,8 +84,8 @@ impl Definitions {
     pub(crate) fn add(&mut self, cx: Cx<'_>, source: &Source, entry: bool) -> Result<Unit> {
         let Parsed { definitions, configured } = parser::parse(cx, source, entry)?;
         let (vars, terms): (Vec<_>, Vec<_>) = definitions.into_iter().unzip();
-        let mut scope = if entry { self.scope.clone() } else { Scope::new() };
-        let mut terms = resolve::resolve(cx, &mut scope, &vars, &terms)?;
+        let scope = if entry { self.scope.clone() } else { Scope::default() };
+        let mut terms = Resolver::new(cx, scope).definitions(&vars, &terms)?;
         self.types.define(cx, &vars, &terms)?;
         let start = configured.map(|own| self.configure(&mut terms[own.index], &own));
         self.known.define(&vars, &terms);
@@ -245,7 +244,7 @@ impl Notation for Cms {
     }
 
     fn tokens(&self, _: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
-        lexer::kinds(source.text())
+        lexer::lexemes(source.text()).map(super::token::kind).collect()
     }
 
     fn binders(&self, cx: Cx<'_>, source: &Source) -> Result<Vec<Binder>> {
@@ -253,12 +252,11 @@ impl Notation for Cms {
     }
 
     fn names(&self, cx: Cx<'_>) -> Vec<String> {
-        let built_in =
-            lexer::KEYWORDS.iter().copied().chain(Primitive::ALL.iter().map(|own| own.text()));
+        let primitives = Primitive::ALL.iter().map(|own| own.text());
+        let built_in = lexer::LEXICON.keywords.iter().copied().chain(primitives);
         let mut names: Vec<_> = built_in.map(str::to_owned).collect();
-        names.extend(
-            cx.extension::<RefCell<Definitions>>().borrow().scope.keys().map(Symbol::to_string),
-        );
+        let definitions = cx.extension::<RefCell<Definitions>>();
+        names.extend(definitions.borrow().scope.keys().map(Symbol::to_string));
         names.sort();
         names
     }

@@ -2,19 +2,17 @@
 
 use std::ops::Range;
 
-use chumsky::error::{RichPattern, RichReason};
+use chumsky::error::RichReason;
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, Result, Source, Span, Symbol, kit::Nesting};
+use marquetry_core::kit::{Nesting, alternatives};
+use marquetry_core::{Cx, Fault, Result, Source, Span, Symbol};
 
 use super::calculus::term::{
     Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
 };
-use super::lexer::{Token, tokens, too_large};
-
-type Tokens<'s> = &'s [Token<'s>];
-type Extra<'s> = extra::Err<Rich<'s, Token<'s>>>;
-type Rule<'s, T> = Boxed<'s, 's, Tokens<'s>, T, Extra<'s>>;
+use super::lexer::{lexemes, spelled};
+use crate::notation::token::{Extra, Rule, Token, mark};
 
 /// What a source holds.
 pub(crate) struct Parsed {
@@ -50,7 +48,7 @@ type Defined = (Var, Term, Vec<Entry>);
 
 /// In an interactive `entry`, a lone expression defines `_`.
 pub(crate) fn parse(cx: Cx<'_>, source: &Source, entry: bool) -> Result<Parsed> {
-    let (tokens, ranges) = tokens(cx, source)?;
+    let (tokens, ranges) = cx.gather_tokens(source, lexemes(source.text()))?;
     let poll = || cx.poll();
     let grammar = Grammar { source, ranges: &ranges, nesting: Nesting::new(&poll) };
     let is_expression = entry && !matches!(tokens[..], [] | [Token::Name(_), Token::Mark("="), ..]);
@@ -96,29 +94,19 @@ enum Component {
     Defined(Definition, Term),
 }
 
-#[derive(Clone)]
-enum Suffix {
-    Named(Form, Span),
-    Arguments(Vec<Term>, Span),
-}
-
-fn mark<'s>(text: &'static str) -> Rule<'s, ()> {
-    just(Token::Mark(text)).ignored().boxed()
-}
-
 fn arrow<'s>() -> Rule<'s, ()> {
     mark("<=").or(mark("⇐")).labelled("`<=`").boxed()
 }
 
 fn commas<'s, T: 's>(
-    item: impl Parser<'s, Tokens<'s>, T, Extra<'s>> + 's,
+    item: impl Parser<'s, &'s [Token], T, Extra<'s>> + 's,
     least: usize,
 ) -> Rule<'s, Vec<T>> {
     item.separated_by(mark(",")).at_least(least).collect().boxed()
 }
 
 /// A sequence of the formal syntax, in which `∅` is nothing.
-fn sequence<'s, T: 's>(item: impl Parser<'s, Tokens<'s>, T, Extra<'s>> + 's) -> Rule<'s, Vec<T>> {
+fn sequence<'s, T: 's>(item: impl Parser<'s, &'s [Token], T, Extra<'s>> + 's) -> Rule<'s, Vec<T>> {
     let nothing = mark("∅").labelled("a name").map(|()| None);
     commas(item.map(Some).or(nothing), 0).map(|items| items.into_iter().flatten().collect()).boxed()
 }
@@ -143,31 +131,19 @@ impl<'s> Grammar<'s> {
         self.source.span(start..last.map_or(end, |last| last.end))
     }
 
-    fn fault(&self, error: &Rich<'_, Token<'_>>) -> Fault {
-        let fault = match error.reason() {
-            RichReason::Custom(_) => too_large(),
-            RichReason::ExpectedFound { expected, found } => {
-                let words = expected.iter().filter_map(|pattern| match pattern {
-                    RichPattern::Token(token) => Some(token.to_string()),
-                    RichPattern::Label(label) => Some(label.to_string()),
-                    _ => None,
-                });
-                let mut words: Vec<_> = words.collect();
-                words.sort();
-                words.dedup();
-                let fault =
-                    Fault::expected(&words, found.as_deref().map(Token::to_string).as_deref());
-                match found.as_deref() {
-                    Some(Token::Mark(";")) => fault.hint("`,` separates bindings, and nothing separates definitions; `;` belongs in `mdo(…; e)`, `let(…; e)` and `[…; …]`"),
-                    _ => fault,
-                }
-            }
+    fn fault(&self, error: &Rich<'_, Token>) -> Fault {
+        let expected = alternatives(error, |token| token.map(spelled));
+        let fault = Fault::expected(&expected, error.found().map(spelled).as_deref());
+        let fault = match (error.reason(), error.found()) {
+            (RichReason::Custom(_), _) => Fault::too_large(),
+            (_, Some(Token::Mark(";"))) => fault.hint("`,` separates bindings, and nothing separates definitions; `;` belongs in `mdo(…; e)`, `let(…; e)` and `[…; …]`"),
+            _ => fault,
         };
         fault.at(self.span(*error.span()))
     }
 
     fn name(&'s self) -> Rule<'s, Name> {
-        let symbol = select! { Token::Name(name) => Symbol::new(name) }.labelled("a name");
+        let symbol = select! { Token::Name(name) => name }.labelled("a name");
         symbol.map_with(|symbol, extra| Name { symbol, span: self.span(extra.span()) }).boxed()
     }
 
@@ -179,7 +155,7 @@ impl<'s> Grammar<'s> {
         let start = self.var().then_ignore(mark("=")).labelled("a definition");
         // After an error, reading goes on at the next definition that starts a line.
         let starts_line =
-            |_, extra: &mut chumsky::input::MapExtra<'s, '_, Tokens<'s>, Extra<'s>>| {
+            |_, extra: &mut chumsky::input::MapExtra<'s, '_, &'s [Token], Extra<'s>>| {
                 self.source.text()[..self.ranges[extra.span().start].start].ends_with('\n')
             };
         let resumption = start.clone().map_with(starts_line).filter(|starts| *starts);
@@ -218,7 +194,7 @@ impl<'s> Grammar<'s> {
         let bound =
             self.var().then_ignore(mark(":=")).then(term.clone()).map(|own| (own, Entry::Bound));
         // It is no keyword, so it may also start the next definition.
-        let with = just(Token::Name("with")).labelled("an operator").then(mark("=").not());
+        let with = just(Token::Name("with".into())).labelled("an operator").then(mark("=").not());
         let clause = with.ignore_then(commas(choice((stored, open, bound)), 1));
         let whole = term.then(clause.or_not()).map_with(|(body, clause), extra| match clause {
             None => (body, Vec::new()),
@@ -239,12 +215,8 @@ impl<'s> Grammar<'s> {
 
             let level = |precedence: u16| {
                 let operator = any().filter_map(move |token| {
-                    let spelled = |own: &&Operator| token == Token::Mark(own.text());
-                    Operator::ALL
-                        .iter()
-                        .find(spelled)
-                        .copied()
-                        .filter(|own| own.precedence() == precedence)
+                    let Token::Mark(mark) = token else { return None };
+                    Operator::spelled(mark).filter(|own| own.precedence() == precedence)
                 });
                 infix(
                     left(precedence),
@@ -277,7 +249,7 @@ impl<'s> Grammar<'s> {
 
     fn spanned(
         &'s self,
-        rule: impl Parser<'s, Tokens<'s>, (Form, Vec<Term>), Extra<'s>> + 's,
+        rule: impl Parser<'s, &'s [Token], (Form, Vec<Term>), Extra<'s>> + 's,
     ) -> Rule<'s, Term> {
         rule.map_with(|(form, parts), extra| Term::new(form, parts, self.span(extra.span())))
             .boxed()
@@ -293,10 +265,8 @@ impl<'s> Grammar<'s> {
         let parameters = self.var().repeated().at_least(1).collect::<Vec<_>>();
         let function =
             mark("fun").ignore_then(parameters).then_ignore(mark("->")).then(inner.clone());
-        let function = function.map_with(|(vars, body), extra| {
-            let span = self.span(extra.span());
-            vars.into_iter().rfold(body, |body, var| Term::new(Form::Fun(var), [body], span))
-        });
+        let function = function
+            .map_with(|(vars, body), extra| Term::curried(vars, body, self.span(extra.span())));
         let branches =
             group(["if", "then", "else"].map(|word| mark(word).ignore_then(inner.clone())));
         let conditional = self.spanned(branches.map(|parts| (Form::If, parts.to_vec())));
@@ -312,7 +282,7 @@ impl<'s> Grammar<'s> {
             Token::Mark("true") => Constant::Bool(true),
             Token::Mark("false") => Constant::Bool(false),
         };
-        let digits = select! { Token::Int(number) => i128::from(number) };
+        let digits = select! { Token::Int(number) => number };
         let number = mark("-").or_not().then(digits).validate(|(minus, digits), extra, errors| {
             let number = i64::try_from(if minus.is_some() { -digits } else { digits });
             Constant::Int(number.unwrap_or_else(|_| {
@@ -409,31 +379,20 @@ impl<'s> Grammar<'s> {
     fn suffixed(&'s self, atom: Rule<'s, Term>, inner: Rule<'s, Term>) -> Rule<'s, Term> {
         let sign = |text| mark(text).labelled("an operator");
         let named = |text, form: fn(Name) -> Form| {
-            sign(text)
-                .ignore_then(self.name())
-                .map(move |name| Suffix::Named(form(name), name.span))
+            sign(text).ignore_then(self.name()).map(move |name| (form(name), Vec::new(), name.span))
         };
         let arguments = commas(inner, 1).delimited_by(sign("("), mark(")"));
-        let call = arguments
-            .map_with(|arguments, extra| Suffix::Arguments(arguments, self.span(extra.span())));
-        let suffix = choice((
-            named(".", Form::Select),
-            named("!", Form::Freeze),
-            named("\\", Form::Delete),
-            call,
-        ));
-        let attach = |term: Term, suffix| match suffix {
-            Suffix::Named(form, end) => {
-                let span = term.span.to(end);
-                Term::new(form, [term], span)
-            }
-            Suffix::Arguments(arguments, end) => {
-                let span = term.span.to(end);
-                arguments.into_iter().fold(term, |function, argument| {
-                    Term::new(Form::Call, [function, argument], span)
-                })
+        let call = arguments.map_with(|all, extra| (Form::Call, all, self.span(extra.span())));
+        let selections =
+            [named(".", Form::Select), named("!", Form::Freeze), named("\\", Form::Delete)];
+        let attach = |term: Term, (form, arguments, end): (Form, Vec<Term>, Span)| {
+            let span = term.span.to(end);
+            let call = |function, argument| Term::new(Form::Call, [function, argument], span);
+            match form {
+                Form::Call => arguments.into_iter().fold(term, call),
+                _ => Term::new(form, [term], span),
             }
         };
-        atom.foldl(suffix.repeated(), attach).boxed()
+        atom.foldl(choice(selections).or(call).repeated(), attach).boxed()
     }
 }

@@ -1,12 +1,12 @@
 //! What rewriting shows of `main`: its simplified form, and under `--steps` every step.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::BTreeMap;
 
-use marquetry_core::{Code, Cx, Fault, Result, Value};
+use marquetry_core::{Cx, Result, Value};
 use rustc_hash::FxHashSet;
 
-use super::calculus::compute::{Configuration, Effect, Store, no_value};
+use super::calculus::compute::{Configuration, Effect, Store, no_rule, no_value};
 use super::calculus::print::Printer;
 use super::calculus::simplify::{Known, Simplifier};
 use super::calculus::term::{Form, Term, Var};
@@ -47,8 +47,7 @@ pub(crate) fn rewrite<'gc>(cx: Cx<'gc>, rewriting: Value<'gc>) -> Result<String>
     loop {
         let redex = configuration.expose(simplifier, &configuration.fragment)?;
         configuration.fragment = redex.clone();
-        let stuck = || Fault::new(Code::TYPE, "no rule applies to this term").at(redex.span);
-        let transition = configuration.step(simplifier)?.ok_or_else(stuck)?;
+        let transition = configuration.step(simplifier)?.ok_or_else(|| no_rule(&redex))?;
         steps.show(transition.rule, &redex, || {
             steps.store.replace(configuration.store.clone());
             let bound = match &transition.effect {
@@ -116,25 +115,21 @@ impl<'a, 'gc> Steps<'a, 'gc> {
         let body = text(&mut printer, term)?;
         let result =
             bound.map(|(var, term)| text(&mut printer, term).map(|own| (var, own))).transpose()?;
-        let (mut entries, mut seen) = (VecDeque::new(), BTreeSet::new());
+        let (mut entries, mut seen) = (Vec::new(), FxHashSet::default());
         for next in 0.. {
             let Some(&index) = printer.locations.get(next) else { break };
             if let Some(content) = self.store.borrow().get(&index).filter(|_| seen.insert(index)) {
-                entries.push_back(format!("@{} := {}", index + 1, text(&mut printer, content)?));
+                entries.push(format!("@{} := {}", index + 1, text(&mut printer, content)?));
             }
         }
         if let Some((var, result)) = result {
             let name = open.remove(&var).unwrap_or_else(|| printer.declare(var, false, |_| true));
-            entries.push_front(format!("{name} := {result}"));
+            entries.insert(0, format!("{name} := {result}"));
         }
         for (var, name) in open {
             let is_pending = self.rewriting.is_computation || self.rewriting.pending.contains(&var);
-            entries.push_back(format!("{name} {} □", if is_pending { "<=" } else { ":=" }));
+            entries.push(format!("{name} {} □", if is_pending { "<=" } else { ":=" }));
         }
-        Ok(if entries.is_empty() {
-            body
-        } else {
-            format!("{body}   with {}", Vec::from(entries).join(", "))
-        })
+        Ok(if entries.is_empty() { body } else { format!("{body}   with {}", entries.join(", ")) })
     }
 }

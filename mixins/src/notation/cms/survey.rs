@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::calculus::dependency::groups;
 use super::calculus::term::{Defines, Form, Term, Var};
 use super::parser::parse;
-use super::resolve::{Scope, resolve};
-use super::types::Inference;
+use super::resolve::{Resolver, Scope};
+use super::types::{Inference, shortened};
 
 /// The length at which a type is cut short.
 const LONGEST_TYPE: usize = 2000;
@@ -17,7 +17,8 @@ pub(super) fn binders(cx: Cx<'_>, source: &Source) -> Result<Vec<Binder>> {
     let (vars, terms): (Vec<_>, Vec<_>) = parse(cx, source, false)?.definitions.into_iter().unzip();
     let types = types(cx, &vars, &terms);
     let typed = |var: &Var, mut binder: Binder| {
-        binder.ty = (types.knows(*var) && cx.poll().is_ok()).then(|| shortened(types.show(*var)));
+        binder.ty = (types.knows(*var) && cx.poll().is_ok())
+            .then(|| shortened(types.show(*var), LONGEST_TYPE));
         binder
     };
     let defined = |name: Span, term: &Term, scope| {
@@ -61,22 +62,14 @@ pub(super) fn binders(cx: Cx<'_>, source: &Source) -> Result<Vec<Binder>> {
     Ok(binders)
 }
 
-fn shortened(ty: String) -> String {
-    if ty.len() > LONGEST_TYPE {
-        format!("{}…", &ty[..ty.floor_char_boundary(LONGEST_TYPE)])
-    } else {
-        ty
-    }
-}
-
 /// The types of the definitions that have no error, and need none that has.
 fn types(cx: Cx<'_>, vars: &[Var], terms: &[Term]) -> Inference {
-    let (mut types, mut scope, mut untyped) =
-        (Inference::keeping_locals(), Scope::new(), FxHashSet::default());
+    let (mut types, mut untyped) = (Inference::keeping_locals(), FxHashSet::default());
+    let mut resolver = Resolver::new(cx, Scope::default());
     // A name that is bound twice means its last definition.
-    let _ = resolve(cx, &mut scope, vars, &[]);
+    let _ = resolver.definitions(vars, &[]);
     let resolved = vars.iter().zip(terms).map(|(var, term)| {
-        let resolved = resolve(cx, &mut scope, &[], std::slice::from_ref(term)).ok();
+        let resolved = resolver.definitions(&[], std::slice::from_ref(term)).ok();
         resolved.and_then(|mut own| own.pop()).unwrap_or_else(|| {
             untyped.insert(*var);
             term.clone()

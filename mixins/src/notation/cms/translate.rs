@@ -5,7 +5,7 @@
 
 use marquetry_core::kit::deeper;
 use marquetry_core::{Cx, Result, Symbol, Value, code, kit::Global};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calculus::term::{
     Constant, Defines, Definition, Form, Name, Operator, Primitive, Term, Var,
@@ -19,7 +19,7 @@ use crate::mechanism::structure::{Component, Role};
 
 /// The kernel's names for top-level definitions. Each is unique, so that a later definition of
 /// the same name does not change what earlier ones mean.
-pub(crate) type Globals = im::OrdMap<Var, Symbol>;
+pub(crate) type Globals = FxHashMap<Var, Symbol>;
 
 pub(crate) struct Translator<'a, 'gc> {
     cx: Cx<'gc>,
@@ -60,18 +60,16 @@ impl<'a, 'gc> Translator<'a, 'gc> {
 
     fn named(&mut self, name: Name, term: &Term) -> Translated<'gc> {
         let Form::Fun(var) = term.form else { return self.value(term) };
-        let body = deeper(|| self.named(name, term.body()))?;
-        Ok(self.function(Some(name.symbol), term, var, body))
+        self.function(Some(name), var, term)
     }
 
-    fn function(
-        &self,
-        name: Option<Symbol>,
-        term: &Term,
-        var: Var,
-        body: Value<'gc>,
-    ) -> Value<'gc> {
-        self.cx.lambda(name, term.span, self.cx.list([self.name(var)]), self.cx.list([body]))
+    fn function(&mut self, name: Option<Name>, var: Var, term: &Term) -> Translated<'gc> {
+        let body = match name {
+            Some(name) => deeper(|| self.named(name, term.body()))?,
+            None => self.value(term.body())?,
+        };
+        let (cx, name) = (self.cx, name.map(|own| own.symbol));
+        Ok(cx.lambda(name, term.span, cx.list([self.name(var)]), cx.list([body])))
     }
 
     fn suspension(&mut self, term: &Term) -> Translated<'gc> {
@@ -111,18 +109,16 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             Form::Mixin(deferred, definitions) => self.mixin(deferred, definitions, term)?,
             Form::Let(vars) => self.local(vars, term, Self::value)?,
             Form::If => self.conditional(parts, Self::value)?,
-            Form::Fun(var) => {
-                self.value(term.body()).map(|body| self.function(None, term, *var, body))?
-            }
+            Form::Fun(var) => self.function(None, *var, term)?,
             Form::Call => code!(cx => (,{self.value(&parts[0])?} ,{self.suspension(&parts[1])?})),
             Form::Operator(own) => {
                 code!(cx => (,{operator(cx, *own)} ,{self.value(&parts[0])?} ,{self.value(&parts[1])?}))
             }
             Form::Primitive(Primitive::Not) => code!(cx => (,NOT ,{self.value(&parts[0])?})),
             // These are bad terms, and not yet computations, until their operand is a value.
-            Form::Primitive(primitive @ (Primitive::Get | Primitive::Set | Primitive::Doall)) => {
+            Form::Primitive(Primitive::Get | Primitive::Set | Primitive::Doall) => {
                 let operand = Value::symbol("the operand");
-                let run = cx.at(term.span, self.strict(*primitive, operand, parts)?);
+                let run = cx.at(term.span, self.strict(term, operand)?);
                 code!(cx => (let ((,operand ,{self.value(&parts[0])?})) ,{computation(run)}))
             }
             Form::Mdo(_) | Form::Primitive(_) => computation(self.run(term)?),
@@ -147,9 +143,9 @@ impl<'a, 'gc> Translator<'a, 'gc> {
             Form::Primitive(Primitive::Print) => {
                 code!(cx => (,PRINT ,{self.suspension(&parts[0])?}))
             }
-            Form::Primitive(primitive @ (Primitive::Get | Primitive::Set | Primitive::Doall)) => {
+            Form::Primitive(Primitive::Get | Primitive::Set | Primitive::Doall) => {
                 let operand = self.value(&parts[0])?;
-                self.strict(*primitive, operand, parts)?
+                self.strict(term, operand)?
             }
             Form::Mdo(vars) => {
                 let binding =
@@ -170,15 +166,10 @@ impl<'a, 'gc> Translator<'a, 'gc> {
     }
 
     /// The run of `get`, `set` or `doall`, given the code of the first operand.
-    fn strict(
-        &mut self,
-        primitive: Primitive,
-        first: Value<'gc>,
-        parts: &[Term],
-    ) -> Translated<'gc> {
-        Ok(match primitive {
-            Primitive::Get => code!(self.cx => (,GET ,first)),
-            Primitive::Set => code!(self.cx => (,SET ,first ,{self.suspension(&parts[1])?})),
+    fn strict(&mut self, term: &Term, first: Value<'gc>) -> Translated<'gc> {
+        Ok(match (&term.form, &term.parts[..]) {
+            (Form::Primitive(Primitive::Get), _) => code!(self.cx => (,GET ,first)),
+            (_, [_, content]) => code!(self.cx => (,SET ,first ,{self.suspension(content)?})),
             _ => code!(self.cx => (,DOALL ,first)),
         })
     }

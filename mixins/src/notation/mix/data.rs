@@ -6,8 +6,8 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use marquetry_core::{
-    Action, Code, Cx, Fault, Host, Key, Machine, Piece, Place, Result, Root, Route, Step, Symbol,
-    Tuple, Type, TypeDef, Value,
+    Action, Code, Cx, Fault, FromValue, Host, Key, Machine, Piece, Place, Result, Root, Route,
+    Step, Symbol, Tuple, Type, TypeDef, Value, newtype,
 };
 
 use crate::mechanism::projection;
@@ -44,6 +44,7 @@ pub(super) fn fields(cx: Cx<'_>, names: Rc<[Symbol]>) -> Value<'_> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Record<'gc>(Tuple<'gc>);
+newtype!(Record, RECORD, "a record");
 
 impl<'gc> Record<'gc> {
     /// `slots` are a value from [`fields`] and a value for each of its names.
@@ -54,10 +55,6 @@ impl<'gc> Record<'gc> {
         let wrong = || cx.wrong_type("%record", "the layout of its fields", record.get(0));
         record.set_key(fields.ok_or_else(wrong)?.key);
         Ok(record.into())
-    }
-
-    pub(super) fn of(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
-        RECORD.instance(cx, value).map(Self)
     }
 
     fn names(self) -> &'gc [Symbol] {
@@ -93,7 +90,7 @@ pub(super) fn route<'gc>(
     name: Value<'gc>,
     subject: Value<'gc>,
 ) -> Result<Option<Route<'gc>>> {
-    match Record::of(cx, subject).zip(name.as_symbol()) {
+    match Record::from_value(cx, subject).zip(name.as_symbol()) {
         Some((record, name)) => Ok(Some(Action::Read(Place::Slot(record.slot(name)?)).into())),
         None => projection::route(cx, name, subject),
     }
@@ -171,7 +168,7 @@ pub(super) fn compare<'gc>(
             (Value::Tuple(x), Value::Tuple(y))
                 if x.type_of() == y.type_of() && x.len() == y.len() =>
             {
-                if let Some((x, y)) = Record::of(cx, a).zip(Record::of(cx, b)) {
+                if let Some((x, y)) = Record::from_value(cx, a).zip(Record::from_value(cx, b)) {
                     for &name in x.names().iter().rev() {
                         pending.push((x.get(name)?, y.get(name).map_err(|_| mismatch())?));
                     }

@@ -4,49 +4,25 @@ use chumsky::prelude::*;
 use marquetry_core::kit::Quoting;
 use marquetry_core::{Fault, Result};
 
-use super::lexer::{too_large, unsupported};
+use super::lexer::unsupported;
+use crate::notation::token::Scanned;
 
-/// How many bytes something at the start of a text takes, and what it is.
-pub(super) type Scanned<T> = (usize, Result<T>);
-
-fn unclosed(expected: &str) -> Fault {
-    Fault::expected(&[expected.to_owned()], None)
-}
-
-/// A comment. The strings and characters in it are read as such, so that any code can be put in one.
-pub(super) fn comment(text: &str) -> Option<Scanned<()>> {
-    let (mut rest, mut depth) = (text.strip_prefix("(*")?, 1_usize);
-    while depth > 0 {
-        let is_name = |own: char| own.is_alphanumeric() || "_'".contains(own);
-        let length = match rest.as_bytes() {
-            [] => return Some((text.len(), Err(unclosed("`*)` to close this comment")))),
-            [b'(', b'*', ..] => {
-                depth += 1;
-                2
-            }
-            [b'*', b')', ..] => {
-                depth -= 1;
-                2
-            }
-            [b'\'', b'\'', ..] => 2,
-            [b'\'', b'\\', b'\\' | b'"' | b'\'', b'\'', ..] => 4,
-            [b'\'', own, b'\'', ..] if *own != b'\\' => 3,
-            [own, ..] if own.is_ascii_alphabetic() || *own == b'_' => {
-                rest.find(|own| !is_name(own)).unwrap_or(rest.len())
-            }
-            _ => match string_length(rest) {
-                Some(Ok(length)) => length,
-                Some(Err(_)) => {
-                    let hint = "as in OCaml, quotes in a comment start a string; write `'\"'` for a lone one";
-                    let fault = unclosed("the end of the string in this comment").hint(hint);
-                    return Some((text.len(), Err(fault)));
-                }
-                None => rest.ceil_char_boundary(1),
-            },
-        };
-        rest = &rest[length..];
-    }
-    Some((text.len() - rest.len(), Ok(())))
+/// The strings and characters in a comment are read as such, so that any code can be put in one.
+pub(super) fn in_comment(rest: &str) -> Result<usize> {
+    let is_name = |own: char| own.is_alphanumeric() || "_'".contains(own);
+    Ok(match rest.as_bytes() {
+        [b'\'', b'\'', ..] => 2,
+        [b'\'', b'\\', b'\\' | b'"' | b'\'', b'\'', ..] => 4,
+        [b'\'', own, b'\'', ..] if *own != b'\\' => 3,
+        [own, ..] if own.is_ascii_alphabetic() || *own == b'_' => {
+            rest.find(|own| !is_name(own)).unwrap_or(rest.len())
+        }
+        _ => string_length(rest).unwrap_or(Ok(rest.ceil_char_boundary(1))).map_err(|_| {
+            Fault::unclosed("the end of the string in this comment").hint(
+                "as in OCaml, quotes in a comment start a string; write `'\"'` for a lone one",
+            )
+        })?,
+    })
 }
 
 pub(super) const QUOTING: Quoting = Quoting {
@@ -100,7 +76,7 @@ pub(super) fn raw_string(text: &str) -> Option<Scanned<String>> {
     let closer = format!("|{name}}}");
     Some(match rest.strip_prefix('|')?.split_once(&closer) {
         Some((content, after)) => (text.len() - after.len(), Ok(content.to_owned())),
-        None => (text.len(), Err(unclosed(&format!("`{closer}` to close this string")))),
+        None => (text.len(), Err(Fault::unclosed(&format!("`{closer}` to close this string")))),
     })
 }
 
@@ -148,7 +124,8 @@ pub(super) fn integer(text: &str) -> Result<i128> {
         }
         _ => return Err(Fault::syntax(format!("`{text}` is neither a number nor a name"))),
     }
-    let number = u64::from_str_radix(&digits.replace('_', ""), radix).map_err(|_| too_large())?;
+    let number =
+        u64::from_str_radix(&digits.replace('_', ""), radix).map_err(|_| Fault::too_large())?;
     Ok(if radix == 10 { number.into() } else { number.cast_signed().into() })
 }
 

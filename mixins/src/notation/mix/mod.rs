@@ -97,7 +97,7 @@ impl Notation for Mix {
     }
 
     fn tokens(&self, _: Cx<'_>, source: &Source) -> Vec<(TokenKind, Range<usize>)> {
-        lexer::kinds(source.text())
+        lexer::lexemes(source.text()).map(super::token::kind).collect()
     }
 
     fn binders(&self, cx: Cx<'_>, source: &Source) -> Result<Vec<Binder>> {

@@ -4,8 +4,8 @@
 use std::cmp::Ordering;
 
 use marquetry_core::{
-    Answer, Code, Comparison, Cx, Fault, Intrinsic, Library, Machine, Rest, Result, Step, Symbol,
-    Tuple, Type, Value, globals, kit::Global,
+    Answer, Code, Comparison, Cx, Fault, FromValue, Intrinsic, Library, Machine, Rest, Result,
+    Step, Symbol, Tuple, Type, Value, globals, kit::Global,
 };
 
 use super::data::{REFERENCE, Record, compare, mistyped, style, unit};
@@ -157,7 +157,7 @@ fn operators<'gc>(lib: Library<'gc>) {
     });
     lib.function("%record", "", |cx, slots: Rest<Value<'gc>>| Record::make(cx, &slots));
     lib.function("%with", "", |cx, base: Value<'gc>, changes: Value<'gc>| {
-        let records = Record::of(cx, base).zip(Record::of(cx, changes));
+        let records = Record::from_value(cx, base).zip(Record::from_value(cx, changes));
         let (base, changes) = records.ok_or_else(|| mistyped(cx, "with", "a record", base))?;
         base.with(cx, changes)
     });

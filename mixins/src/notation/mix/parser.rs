@@ -5,17 +5,14 @@ use std::rc::Rc;
 use chumsky::prelude::*;
 use marquetry_core::{Span, Symbol};
 
-use super::lexer::{Token, is_capitalised};
+use super::lexer::is_capitalised;
 use super::literal::negated;
-use super::reader::{Reader, Rule};
+use super::reader::Reader;
 use super::syntax::{
     Arm, Binding, Expr, File, Form, Item, Kind, Literal, Name, Pattern, precedence,
 };
 use crate::mechanism::constraint::{Declared, Sort};
-
-fn mark<'s>(mark: &'static str) -> Rule<'s, ()> {
-    just(Token::Mark(mark)).ignored().boxed()
-}
+use crate::notation::token::{Rule, Token, mark};
 
 /// A name that is a keyword only in some places.
 fn word<'s>(word: &str) -> Rule<'s, ()> {

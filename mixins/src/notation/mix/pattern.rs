@@ -1,11 +1,10 @@
 //! Matching a value against a pattern.
 
 use marquetry_core::kit::deeper;
-use marquetry_core::{Cx, Fault, Primitive, Result, Span, Symbol, Tuple, Type, Value};
-use rustc_hash::FxHashMap;
+use marquetry_core::{Cx, Fault, FromValue, Primitive, Result, Span, Symbol, Tuple, Type, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::data::{Record, unit};
-use super::lexer::too_large;
 use super::syntax::{Form, Literal, Name, Pattern};
 
 /// The variables of a pattern, in order.
@@ -15,7 +14,7 @@ pub(super) fn variables(pattern: &Pattern) -> Result<Vec<Name>> {
     };
     let names = match &*pattern.form {
         Form::Literal(Literal::Int(own)) if i64::try_from(*own).is_err() => {
-            return Err(too_large().at(pattern.span));
+            return Err(Fault::too_large().at(pattern.span));
         }
         Form::Any | Form::Literal(_) => Vec::new(),
         Form::Name(name) => vec![(*name, pattern.span)],
@@ -24,14 +23,10 @@ pub(super) fn variables(pattern: &Pattern) -> Result<Vec<Name>> {
         Form::Record(fields) => all(&mut fields.iter().map(|field| &field.1))?,
         Form::As(inner, name) => [deeper(|| variables(inner))?, vec![*name]].concat(),
         Form::Or(alternatives) => {
-            let sorted = |names: &[Name]| {
-                let mut names: Vec<_> = names.iter().map(|own| own.0.name()).collect();
-                names.sort();
-                names
-            };
+            let set = |names: &[Name]| names.iter().map(|own| own.0).collect::<FxHashSet<_>>();
             let first = deeper(|| variables(&alternatives[0]))?;
             for other in &alternatives[1..] {
-                if sorted(&deeper(|| variables(other))?) != sorted(&first) {
+                if set(&deeper(|| variables(other))?) != set(&first) {
                     let message = "the alternatives of a pattern must bind the same names";
                     return Err(Fault::syntax(message).at(other.span));
                 }
@@ -96,7 +91,7 @@ impl Matcher {
                 tuple.len() == parts.len()
                     && parts.iter().zip(tuple.iter()).all(|(own, item)| part(own, item))
             }),
-            Form::Record(fields) => Record::of(cx, value).is_some_and(|record| {
+            Form::Record(fields) => Record::from_value(cx, value).is_some_and(|record| {
                 fields.iter().all(|(name, own)| record.get(*name).is_ok_and(|item| part(own, item)))
             }),
             Form::List(items, rest) => {

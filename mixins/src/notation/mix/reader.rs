@@ -3,17 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
-use chumsky::error::RichPattern;
 use chumsky::prelude::*;
-use marquetry_core::{Cx, Fault, Result, Source, Span, kit::Nesting};
+use marquetry_core::kit::{Nesting, alternatives};
+use marquetry_core::{Cx, Fault, Result, Source, Span};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Token, is_capitalised, starts_line, tokens, unsupported};
+use super::lexer::{is_capitalised, starts_line, tokens, unsupported};
 use super::parser;
 use super::syntax::{Expr, File, Item};
-
-type Extra<'s> = extra::Err<Rich<'s, Token>>;
-pub(super) type Rule<'s, T> = Boxed<'s, 's, &'s [Token], T, Extra<'s>>;
+use crate::notation::token::{Rule, Token};
 
 /// The state of one reading. The parser's own spans count tokens from `start`.
 pub(super) struct Reader<'s> {
@@ -91,19 +89,11 @@ impl<'s> Reader<'s> {
     }
 
     fn fault(&self, error: &Rich<'s, Token>) -> Fault {
-        let describe = |pattern: &RichPattern<'s, Token>| match pattern {
-            RichPattern::Token(token) => match **token {
-                Token::Mark("") => None,
-                Token::Mark(mark) => Some(format!("`{mark}`")),
-                _ => None,
-            },
-            RichPattern::Label(label) => Some(label.to_string()),
-            RichPattern::EndOfInput => Some("the end of the text".to_owned()),
-            _ => None,
-        };
-        let mut expected: Vec<_> = error.expected().filter_map(describe).collect();
-        expected.sort();
-        expected.dedup();
+        let mut expected = alternatives(error, |token| match token {
+            Some(Token::Mark(mark)) if !mark.is_empty() => Some(format!("`{mark}`")),
+            Some(_) => None,
+            None => Some("the end of the text".to_owned()),
+        });
         // After a complete expression, the ways to make it longer are noise.
         if expected.iter().any(|own| own == "an operator") {
             let longer =

@@ -2,6 +2,7 @@
 
 use marquetry_core::kit::deeper;
 use marquetry_core::{Code, Fault, Result};
+use rustc_hash::FxHashMap;
 
 use super::print::{Printer, quoted};
 use super::simplify::{Simplifier, check_depth, delta, tie};
@@ -11,7 +12,7 @@ use crate::mechanism::effects::record::SHOWN_DEPTH;
 use crate::mechanism::held::Held;
 
 /// What each location holds. A `with` clause may leave gaps.
-pub(crate) type Store = im::OrdMap<usize, Term>;
+pub(crate) type Store = FxHashMap<usize, Term>;
 
 #[derive(Clone)]
 pub(crate) struct Configuration {
@@ -40,7 +41,7 @@ pub(crate) enum Effect {
 
 impl Configuration {
     pub(crate) fn initial(program: Term) -> Self {
-        Self { store: Store::new(), locations: 0, fragment: program, context: Vec::new() }
+        Self { store: Store::default(), locations: 0, fragment: program, context: Vec::new() }
     }
 
     /// One step of `↦`, if the fragment is a computational redex that is not bad.
@@ -60,9 +61,9 @@ impl Configuration {
                 Some(mdo) => {
                     let vars = mdo.form.binders();
                     let rho = tie(cx, &vars[..1], &redex.parts, |_| Some(vars[0].at(redex.span)))?;
-                    let substituted =
-                        |(index, term): (&usize, _)| Ok((*index, rho.apply(cx, term)?));
-                    self.store = self.store.iter().map(substituted).collect::<Result<_>>()?;
+                    for content in self.store.values_mut() {
+                        *content = rho.apply(cx, content)?;
+                    }
                     let rest = rho.apply_all(cx, &mdo.parts[1..])?;
                     let (next, bound) =
                         (rest[0].clone(), Effect::Bound(vars[0], redex.parts[0].clone()));
@@ -80,11 +81,8 @@ impl Configuration {
                 ("I.1", Effect::None, location(self.locations - 1))
             }
             (Form::Primitive(Primitive::Get), Some(&Form::Constant(Constant::Location(index)))) => {
-                (
-                    "I.2",
-                    Effect::None,
-                    ret(self.store.get(&index).ok_or_else(|| empty(index).at(redex.span))?.clone()),
-                )
+                let content = self.store.get(&index).ok_or_else(|| empty(index).at(redex.span))?;
+                ("I.2", Effect::None, ret(content.clone()))
             }
             (Form::Primitive(Primitive::Set), Some(&Form::Constant(Constant::Location(index)))) => {
                 self.store.insert(index, redex.parts[1].clone());
@@ -116,9 +114,7 @@ impl Configuration {
             (simplifier.observer)("err", &head.term, &stuck)?;
             return Err(no_value(var).at(stuck.span));
         }
-        Err(delta(&stuck).and_then(Result::err).unwrap_or_else(|| {
-            Fault::new(Code::TYPE, "no rule applies to this term").at(stuck.span)
-        }))
+        Err(delta(&stuck).and_then(Result::err).unwrap_or_else(|| no_rule(&stuck)))
     }
 
     /// A value as `print` shows it, or with strings in quotes as `main = …` does.
@@ -152,11 +148,7 @@ impl Configuration {
                 enclosing.push(value.clone());
                 text.push('{');
                 for (index, (name, part)) in names.iter().zip(&value.parts).enumerate() {
-                    text.push_str(&format!(
-                        "{}{} = ",
-                        if index > 0 { ", " } else { "" },
-                        name.symbol
-                    ));
+                    text.extend([if index > 0 { ", " } else { "" }, &name.symbol.name(), " = "]);
                     deeper(|| self.write(simplifier, part, true, enclosing, text))?;
                 }
                 text.push('}');
@@ -168,6 +160,10 @@ impl Configuration {
         }
         Ok(())
     }
+}
+
+pub(crate) fn no_rule(stuck: &Term) -> Fault {
+    Fault::new(Code::TYPE, "no rule applies to this term").at(stuck.span)
 }
 
 fn empty(index: usize) -> Fault {

@@ -183,7 +183,7 @@ pub(crate) fn tie(
     terms: &[Term],
     body: impl Fn(usize) -> Option<Term>,
 ) -> Result<Substitution> {
-    let bound: im::OrdSet<Var> = vars.iter().copied().collect();
+    let bound: FxHashSet<Var> = vars.iter().copied().collect();
     let (mut pairs, mut first) = (Vec::new(), None);
     for (index, (var, term)) in vars.iter().zip(terms).enumerate() {
         let Some(body) = body(index) else { continue };

@@ -94,6 +94,10 @@ macro_rules! spelled {
             pub(crate) fn text(self) -> &'static str {
                 match self { $(Self::$variant => $text),* }
             }
+
+            pub(crate) fn spelled(text: &str) -> Option<Self> {
+                Self::ALL.iter().copied().find(|own| own.text() == text)
+            }
         }
     };
 }
@@ -248,6 +252,10 @@ impl Term {
 
     pub(crate) fn ret(result: Self, span: Span) -> Self {
         Self::new(Form::Primitive(Primitive::Ret), [result], span)
+    }
+
+    pub(crate) fn curried(parameters: Vec<Var>, body: Self, span: Span) -> Self {
+        parameters.into_iter().rfold(body, |body, var| Self::new(Form::Fun(var), [body], span))
     }
 
     pub(crate) fn with_parts(&self, parts: Vec<Self>) -> Self {

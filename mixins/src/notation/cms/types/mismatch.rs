@@ -5,6 +5,7 @@ use marquetry_core::{Code, Fault, Span, Symbol, kit::listed};
 use super::graph::{Constructor, Field, Fields, Graph, Lack, Shape, Sort, Ty, in_order};
 use super::show::Writer;
 use super::unify::Mismatch;
+use crate::mechanism::projection::OPEN_MIXIN;
 
 /// How much of a type a message quotes, and how many names it lists.
 const BRIEF: usize = 120;
@@ -32,10 +33,14 @@ impl Report {
         Self { fault, places }
     }
 
+    fn hint(self, hint: Option<impl Into<String>>) -> Self {
+        Self { fault: hint.into_iter().fold(self.fault, Fault::hint), ..self }
+    }
+
     /// Adds the expression whose typing met the fault, unless a marked place already shows it.
-    fn reached(self, site: Span) -> Self {
+    fn reached(self, site: Span) -> Fault {
         let shown = self.places.iter().any(|place| are_nested(*place, site));
-        if shown { self } else { self.place(site, REACHED) }
+        if shown { self } else { self.place(site, REACHED) }.fault
     }
 }
 
@@ -49,18 +54,15 @@ pub(crate) fn are_nested(one: Span, other: Span) -> bool {
 
 fn names(fields: &Fields) -> String {
     let names = in_order(fields).into_iter().map(|(name, _)| name).take(MOST_NAMES);
-    format!(
-        "{}{}",
-        listed(names).quoted().ending(", "),
-        if fields.len() > MOST_NAMES { ", …" } else { "" }
-    )
+    let more = (fields.len() > MOST_NAMES).then(|| "…".to_owned());
+    listed(names.map(|name| format!("`{name}`")).chain(more)).ending(", ").to_string()
 }
 
 impl Graph {
     /// The error for a mismatch that showed while typing the expression at `site`.
     pub(crate) fn explain(&self, mismatch: Mismatch, site: Span) -> Fault {
         let mut writer = Writer::new(self, BRIEF);
-        let (report, hint) = match mismatch {
+        let report = match mismatch {
             Mismatch::Constructors(found, expected) => self.constructors(found, expected, site),
             Mismatch::Missing { extra, present, end } => {
                 return self.missing(&extra, &present, end, site);
@@ -70,9 +72,8 @@ impl Graph {
                 let (ty, origin) = (writer.show(ty), self[self.find(ty)].origin);
                 let report =
                     Report::new(Code::TYPE, format!("`{operator}` takes {takes}, not `{ty}`"));
-                let hint =
-                    (operator == "+" && ty == "string").then(|| "`^` joins strings".to_owned());
-                (report.place(site, "").place(origin, format!("`{ty}` comes from here")), hint)
+                let hint = (operator == "+" && ty == "string").then_some("`^` joins strings");
+                report.place(site, "").place(origin, format!("`{ty}` comes from here")).hint(hint)
             }
             Mismatch::Incompatible(.., why) if self.is_hidden(&why) => {
                 return self.explain(*why, site);
@@ -84,10 +85,10 @@ impl Graph {
                 );
                 let report = Report::new(Code::TYPE, message).place(site, "summed here");
                 let report = report.place(one.span, format!("deferred as `{this}`"));
-                (self.causes(report.place(other.span, format!("deferred as `{that}`")), &why), None)
+                self.causes(report.place(other.span, format!("deferred as `{that}`")), &why)
             }
         };
-        hint.into_iter().fold(report.reached(site).fault, Fault::hint)
+        report.reached(site)
     }
 
     /// The error for `Π(X) ≠ Π′(X)` in (freeze).
@@ -127,7 +128,7 @@ impl Graph {
         })
     }
 
-    fn constructors(&self, found: Ty, expected: Ty, site: Span) -> (Report, Option<String>) {
+    fn constructors(&self, found: Ty, expected: Ty, site: Span) -> Report {
         use Constructor::{Computation, Mixin, Record};
         let head = |ty| self.constructor(ty).map(|(own, _)| own);
         for (mixin, record) in [(found, expected), (expected, found)] {
@@ -135,26 +136,22 @@ impl Graph {
                 && let Some((name, field)) = in_order(&self.flatten(row).0).first()
                 && field.wanted.is_some()
             {
-                let report = Report::new(
-                    crate::mechanism::projection::OPEN_MIXIN,
-                    format!("cannot select `{name}` from a mixin"),
-                )
-                .place(field.span, "selected here")
-                .place(self[mixin].origin, "this is a mixin, not a record");
                 let hint =
                     format!("`doall` makes a record of it: mdo r <= doall(…) in ret(r.{name})");
-                return (report, Some(hint));
+                return Report::new(OPEN_MIXIN, format!("cannot select `{name}` from a mixin"))
+                    .place(field.span, "selected here")
+                    .place(self[mixin].origin, "this is a mixin, not a record")
+                    .hint(Some(hint));
             }
         }
         let mut writer = Writer::new(self, BRIEF);
         let (is, should) = (writer.show(found), writer.show(expected));
         let mut report = Report::new(Code::TYPE, format!("expected `{should}`, found `{is}`"));
         let sides = [(self[found].origin, is), (self[expected].origin, should)];
-        if sides.iter().all(|(origin, _)| *origin != site) {
-            report = report.place(site, "");
-        }
-        let mut labels = sides.map(|(origin, ty)| (origin, format!("`{ty}` comes from here")));
-        labels.sort_by_key(|(origin, _)| *origin != site);
+        let [first, second] = sides.map(|(origin, ty)| (origin, format!("`{ty}` comes from here")));
+        // The site comes first, with its label if it has one.
+        let own = [&first, &second].into_iter().find(|(origin, _)| *origin == site);
+        report = report.place(site, own.map_or("", |(_, label)| label));
         let hint = match (head(found), head(expected)) {
             (Some(Mixin), Some(Computation)) => Some("`doall(…)` makes a computation of a mixin"),
             (_, Some(Computation)) => Some("`ret(…)` makes a computation of a value"),
@@ -163,9 +160,7 @@ impl Graph {
             }
             _ => None,
         };
-        let report =
-            labels.into_iter().fold(report, |report, (span, text)| report.place(span, text));
-        (report, hint.map(str::to_owned))
+        report.place(first.0, first.1).place(second.0, second.1).hint(hint)
     }
 
     fn missing(&self, extra: &Fields, present: &Fields, end: Ty, site: Span) -> Fault {
@@ -186,7 +181,7 @@ impl Graph {
                 let hint = format!(
                     "once the mixin also defines `{name}`, connect the two with `! {name}`"
                 );
-                return report.reached(site).fault.hint(hint);
+                return report.reached(site).hint(hint);
             }
             Shape::End(Sort::Summed) => {
                 let lack = Lack::Summed { other: field.span, sum: origin };
@@ -210,7 +205,7 @@ impl Graph {
             _ => format!("its {kind}s are {}", names(present)),
         };
         let report = report.place(origin, format!("this {owner} lacks it"));
-        report.reached(site).fault.note(note).suggest(name, present.iter().map(|(name, _)| name))
+        report.reached(site).note(note).suggest(name, present.iter().map(|(name, _)| name))
     }
 }
 
@@ -219,7 +214,7 @@ fn unequal(kind: &str, name: Symbol, field: Field, site: Span) -> Report {
     Report::new(Code::TYPE, message).place(site, "").place(field.span, format!("this has `{name}`"))
 }
 
-fn forbidden(name: Symbol, field: Field, lack: Lack) -> (Report, Option<String>) {
+fn forbidden(name: Symbol, field: Field, lack: Lack) -> Report {
     match lack {
         Lack::Summed { other, sum } => {
             let first = if other == field.span {
@@ -227,11 +222,11 @@ fn forbidden(name: Symbol, field: Field, lack: Lack) -> (Report, Option<String>)
             } else {
                 "one definition"
             };
-            let report = Report::new(Code::NAME_CLASH, format!("this sum defines `{name}` twice"))
+            Report::new(Code::NAME_CLASH, format!("this sum defines `{name}` twice"))
                 .place(sum, "summed here")
                 .place(other, first)
-                .place(field.span, "the other");
-            (report, Some(format!("to override one of them, delete it first with `\\ {name}`")))
+                .place(field.span, "the other")
+                .hint(Some(format!("to override one of them, delete it first with `\\ {name}`")))
         }
         Lack::Taken(taken) => {
             let (code, message) = match field.wanted {
@@ -243,12 +238,7 @@ fn forbidden(name: Symbol, field: Field, lack: Lack) -> (Report, Option<String>)
                     format!("two types must be equal, but only one still has `{name}`"),
                 ),
             };
-            (
-                Report::new(code, message)
-                    .place(field.span, "")
-                    .place(taken, "it is taken away here"),
-                None,
-            )
+            Report::new(code, message).place(field.span, "").place(taken, "it is taken away here")
         }
     }
 }

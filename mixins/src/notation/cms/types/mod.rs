@@ -16,3 +16,4 @@ mod table;
 mod unify;
 
 pub(super) use rules::Inference;
+pub(super) use show::shortened;

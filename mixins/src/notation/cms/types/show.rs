@@ -34,6 +34,10 @@ pub(crate) fn signature(graph: &Graph, scheme: &Scheme) -> String {
     Writer { shared, ..Writer::new(graph, LONGEST) }.scheme(scheme)
 }
 
+pub(crate) fn shortened(text: String, most: usize) -> String {
+    if text.len() > most { format!("{}…", &text[..text.floor_char_boundary(most)]) } else { text }
+}
+
 /// Writes the types of one message, with one name for each variable.
 pub(crate) struct Writer<'a> {
     graph: &'a Graph,
@@ -59,7 +63,7 @@ impl<'a> Writer<'a> {
 
     pub(crate) fn show(&mut self, ty: Ty) -> String {
         self.ty(ty, false);
-        self.finish()
+        shortened(std::mem::take(&mut self.text), self.budget)
     }
 
     fn scheme(&mut self, scheme: &Scheme) -> String {
@@ -88,16 +92,7 @@ impl<'a> Writer<'a> {
             self.text += &format!("{} = ", self.names[&ty]);
             self.graph.constructor(ty).inspect(|(own, arguments)| self.applied(*own, arguments));
         }
-        self.finish()
-    }
-
-    fn finish(&mut self) -> String {
-        let mut text = std::mem::take(&mut self.text);
-        if text.len() > self.budget {
-            text.truncate(text.floor_char_boundary(self.budget));
-            text.push('…');
-        }
-        text
+        shortened(std::mem::take(&mut self.text), self.budget)
     }
 
     fn name(&mut self, ty: Ty, is_row: bool) -> String {
@@ -172,13 +167,11 @@ impl<'a> Writer<'a> {
                 (Shape::Row(..), Shape::Row(..)) => {
                     let ((these, this_end), (those, that_end)) =
                         (graph.flatten(one), graph.flatten(other));
-                    if these.len() != those.len() || these.iter().any(|(name, _)| !those.has(name))
-                    {
+                    let common = shared(&these, &those);
+                    if common.len() < these.len().max(those.len()) {
                         return false;
                     }
-                    pending.extend(
-                        shared(&these, &those).iter().map(|(_, this, that)| (this.ty, that.ty)),
-                    );
+                    pending.extend(common.iter().map(|(_, this, that)| (this.ty, that.ty)));
                     pending.push((this_end, that_end));
                 }
                 (Shape::End(_), Shape::End(_)) => {}

@@ -8,7 +8,7 @@ use marquetry_core::kit::deeper;
 use marquetry_core::{Code, Cx, Fault, Primitive, Result, Span, Symbol, Value, code, list};
 use rustc_hash::FxHashMap;
 
-use super::lexer::{too_large, unsupported};
+use super::lexer::unsupported;
 use super::literal::negated;
 use super::natives::{AS_MIXIN, BINARY, CONTENTS, FOR, MINUS, RECORD, TEST, WITH};
 use super::pattern::distinct;
@@ -19,7 +19,6 @@ use crate::mechanism::{CLOSE, FREEZE_ALL, MIXIN_HIDE, MIXIN_RENAME, projection};
 
 pub(super) struct Translator<'gc> {
     cx: Cx<'gc>,
-
     strategy: Symbol,
     /// How many bindings each name has here.
     scope: FxHashMap<Symbol, usize>,
@@ -237,12 +236,8 @@ impl<'gc> Translator<'gc> {
             }
             _ => self.expr(subject)?,
         };
-        let select = Primitive::control(
-            cx,
-            "select",
-            if self.figure.is_some() { steps::select } else { data::select },
-        )
-        .into();
+        let select = if self.figure.is_some() { steps::select } else { data::select };
+        let select = Primitive::control(cx, "select", select).into();
         for &(name, span) in names {
             let site = projection::site(cx, name, data::route, select);
             code = cx.at(subject.span.to(span), self.goal(None, code!(cx => (,site ,code))));
@@ -270,24 +265,18 @@ impl<'gc> Translator<'gc> {
         Ok(self.operand(whole))
     }
 
-    fn operand(&self, operand: Operand<'gc>) -> Value<'gc> {
-        if let [only] = operand.parts[..] {
-            only
-        } else {
-            code!(self.cx => (tuple ,@{operand.parts}))
-        }
+    fn operand(&self, Operand { parts, .. }: Operand<'gc>) -> Value<'gc> {
+        if let [only] = parts[..] { only } else { code!(self.cx => (tuple ,@parts)) }
     }
 
-    fn combine(&self, mut left: Operand<'gc>, mark: &str, right: Operand<'gc>) -> Operand<'gc> {
+    fn combine(&self, left: Operand<'gc>, mark: &str, right: Operand<'gc>) -> Operand<'gc> {
         let (span, right) = (left.span.to(right.span), self.operand(right));
-        if mark == "," {
-            left.parts.push(right);
-            return Operand { span, ..left };
-        }
-        Operand {
-            parts: vec![self.cx.at(span, self.binary(mark, self.operand(left), right))],
-            span,
-        }
+        let (mut parts, last) = match mark {
+            "," => (left.parts, right),
+            _ => (Vec::new(), self.cx.at(span, self.binary(mark, self.operand(left), right))),
+        };
+        parts.push(last);
+        Operand { parts, span }
     }
 
     fn binary(&self, mark: &str, left: Value<'gc>, right: Value<'gc>) -> Value<'gc> {
@@ -315,5 +304,5 @@ fn rule_of(kind: &Kind) -> Option<Rule> {
 }
 
 fn integer<'gc>(number: i128, span: Span) -> Result<Value<'gc>> {
-    number.try_into().map(Value::Int).map_err(|_| too_large().at(span))
+    number.try_into().map(Value::Int).map_err(|_| Fault::too_large().at(span))
 }
