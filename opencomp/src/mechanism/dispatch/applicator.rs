@@ -2,12 +2,13 @@
 
 use marquetry_core::kit::{Listed, listed};
 use marquetry_core::{
-    Code, Cx, Env, Fault, FromValue, Library, Machine, Primitive, Rest, Result, Rules, Shortcut,
-    Step, Type, Value,
+    Code, Cx, Env, Fault, FromValue, Library, Machine, Primitive, Result, Rules, Shortcut, Step,
+    Type, Value,
 };
 
 use super::dispatcher::{Dispatcher, GENERIC, SELECTOR};
 use super::method::{Method, Signature, take_closest};
+use super::next;
 
 /// How many methods an error shows.
 const SHOWN: usize = 8;
@@ -42,9 +43,9 @@ fn dispatch<'gc>(
         return Ok(m.apply(method, &args));
     }
     let types: Vec<_> = args.iter().map(|arg| arg.type_of()).collect();
-    let (chain, after) = chain(cx, dispatcher, &types)?;
+    let (chain, after) = dispatcher.chain(cx, &types)?;
     cx.trace("dispatch", || {
-        let (name, given) = (dispatcher.name(), given(cx, dispatcher, &types));
+        let (name, given) = (dispatcher.name(), dispatcher.given(cx, &types));
         format!(
             "{name} on {given}: the method for {}",
             dispatcher.describe(cx, chain[0].signature())
@@ -66,82 +67,70 @@ fn dispatch<'gc>(
     Ok(Step::value(after))
 }
 
-/// The methods that a call can reach, closest first, and the next method of the last: `()`, or a
-/// function that reports a tie.
-fn chain<'gc>(
-    cx: Cx<'gc>,
-    dispatcher: Dispatcher<'gc>,
-    types: &[Type],
-) -> Result<(Vec<Method<'gc>>, Value<'gc>)> {
-    let (mut others, mut chain) = (dispatcher.admissible(cx, types), Vec::new());
-    loop {
-        match take_closest(cx, &mut others)?[..] {
-            [] if chain.is_empty() => return Err(no_method(cx, dispatcher, types)),
-            [] => return Ok((chain, Value::Nil)),
-            [method] => {
-                chain.push(method);
-                if !method.header().chained {
-                    return Ok((chain, Value::Nil));
+impl<'gc> Dispatcher<'gc> {
+    /// The methods that a call can reach, closest first, and the next method of the last: `()`, or
+    /// a function that reports a tie.
+    fn chain(self, cx: Cx<'gc>, types: &[Type]) -> Result<(Vec<Method<'gc>>, Value<'gc>)> {
+        let (name, mut others, mut chain) = (self.name(), self.admissible(cx, types), Vec::new());
+        loop {
+            match take_closest(cx, &mut others)?[..] {
+                [] if chain.is_empty() => return Err(self.no_method(cx, types)),
+                [] => return Ok((chain, Value::Nil)),
+                [method] => {
+                    chain.push(method);
+                    if !method.header().chained {
+                        return Ok((chain, Value::Nil));
+                    }
                 }
-            }
-            ref tied if chain.is_empty() => {
-                let meet = |met: Signature, own: &Method| met.meet(cx, own.signature(), types);
-                let between = tied.iter().fold(tied[0].signature().clone(), meet);
-                let between = dispatcher.describe(cx, &between);
-                let (name, given) = (dispatcher.name(), given(cx, dispatcher, types));
-                let message = format!("{} methods of `{name}` fit {given} equally", tied.len());
-                return Err(ambiguous(cx, dispatcher, tied, message)
-                    .hint(format!("a method for {between} would settle it")));
-            }
-            ref tied => {
-                // This is memoised for other arguments too, so it does not name their types.
-                let message =
-                    format!("{} next methods of `{}` fit equally", tied.len(), dispatcher.name());
-                let fault = ambiguous(cx, dispatcher, tied, message);
-                let report = move |_, _: Rest<Value<'gc>>| Err::<(), _>(fault.clone());
-                return Ok((chain, Primitive::function(cx, "call-next-method", report).into()));
+                ref tied if chain.is_empty() => {
+                    let meet = |met: Signature, own: &Method| met.meet(cx, own.signature(), types);
+                    let between = tied.iter().fold(tied[0].signature().clone(), meet);
+                    let (between, given) = (self.describe(cx, &between), self.given(cx, types));
+                    let message = format!("{} methods of `{name}` fit {given} equally", tied.len());
+                    return Err(self
+                        .ambiguous(cx, tied, message)
+                        .hint(format!("a method for {between} would settle it")));
+                }
+                ref tied => {
+                    // This is memoised for other arguments too, so it does not name their types.
+                    let message = format!("{} next methods of `{name}` fit equally", tied.len());
+                    return Ok((chain, next::failing(cx, self.ambiguous(cx, tied, message))));
+                }
             }
         }
     }
-}
 
-fn given<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, types: &[Type]) -> String {
-    dispatcher.describe(cx, &Signature { types: types.to_vec(), open: false })
-}
-
-/// The signatures of some methods, for people.
-fn signatures<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, all: &[Method<'gc>]) -> Listed {
-    let each = all.iter().map(|own| dispatcher.describe(cx, own.signature()));
-    listed(each).at_most(SHOWN).ending(if all.len() > SHOWN { ", and " } else { ", " })
-}
-
-/// What methods there are, as a note on an error.
-pub(super) fn present<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>) -> String {
-    match &dispatcher.methods(cx)[..] {
-        [] => "it has no methods".to_owned(),
-        methods => format!("it has methods for {}", signatures(cx, dispatcher, methods)),
+    fn given(self, cx: Cx<'gc>, types: &[Type]) -> String {
+        self.describe(cx, &Signature { types: types.to_vec(), open: false })
     }
-}
 
-fn no_method<'gc>(cx: Cx<'gc>, dispatcher: Dispatcher<'gc>, types: &[Type]) -> Fault {
-    let name = dispatcher.name();
-    if dispatcher.is_selector() && types.is_empty() {
-        return Fault::arity(&format!("`{name}`"), (1, usize::MAX), 0)
-            .note("a selector's first argument is the receiver");
+    /// The signatures of some methods, for people.
+    fn listed(self, cx: Cx<'gc>, all: &[Method<'gc>]) -> Listed {
+        let each = all.iter().map(|own| self.describe(cx, own.signature()));
+        listed(each).at_most(SHOWN).ending(if all.len() > SHOWN { ", and " } else { ", " })
     }
-    let message = format!("`{name}` has no method for {}", given(cx, dispatcher, types));
-    Fault::new(Code::NO_METHOD, message).note(present(cx, dispatcher))
-}
 
-fn ambiguous<'gc>(
-    cx: Cx<'gc>,
-    dispatcher: Dispatcher<'gc>,
-    tied: &[Method<'gc>],
-    message: String,
-) -> Fault {
-    let fault = Fault::new(Code::AMBIGUOUS, message)
-        .note(format!("the candidates are {}", signatures(cx, dispatcher, tied)));
-    tied.iter()
-        .take(SHOWN)
-        .fold(fault, |fault, method| fault.related(method.header().span, "a candidate"))
+    /// What methods there are, as a note on an error.
+    pub(super) fn present(self, cx: Cx<'gc>) -> String {
+        match &self.methods(cx)[..] {
+            [] => "it has no methods".to_owned(),
+            methods => format!("it has methods for {}", self.listed(cx, methods)),
+        }
+    }
+
+    fn no_method(self, cx: Cx<'gc>, types: &[Type]) -> Fault {
+        if self.is_selector() && types.is_empty() {
+            return Fault::arity(&format!("`{}`", self.name()), (1, usize::MAX), 0)
+                .note("a selector's first argument is the receiver");
+        }
+        let message = format!("`{}` has no method for {}", self.name(), self.given(cx, types));
+        Fault::new(Code::NO_METHOD, message).note(self.present(cx))
+    }
+
+    fn ambiguous(self, cx: Cx<'gc>, tied: &[Method<'gc>], message: String) -> Fault {
+        let fault = Fault::new(Code::AMBIGUOUS, message)
+            .note(format!("the candidates are {}", self.listed(cx, tied)));
+        let spans = tied.iter().take(SHOWN).map(|method| method.header().span);
+        spans.fold(fault, |fault, span| fault.related(span, "a candidate"))
+    }
 }

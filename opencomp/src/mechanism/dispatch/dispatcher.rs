@@ -158,13 +158,15 @@ impl<'gc> Dispatcher<'gc> {
         }
     }
 
-    /// The opposite of [`Self::signature_from`].
-    pub(super) fn signature_to_value(self, cx: Cx<'gc>, signature: &Signature) -> Value<'gc> {
-        if self.is_selector() {
-            return signature.types[0].into();
-        }
-        let rest = if signature.open { ANY.get(cx).into() } else { Value::Nil };
-        cx.list_onto(signature.types.iter().map(|&ty| ty.into()), rest)
+    /// A list of the methods' signatures, as [`Self::signature_from`] reads them.
+    pub(super) fn signatures(self, cx: Cx<'gc>, methods: Vec<Method<'gc>>) -> Value<'gc> {
+        cx.list(methods.into_iter().map(Method::signature).map(|Signature { types, open }| {
+            if self.is_selector() {
+                return types[0].into();
+            }
+            let rest = if *open { ANY.get(cx).into() } else { Value::Nil };
+            cx.list_onto(types.iter().map(|&ty| ty.into()), rest)
+        }))
     }
 
     /// A signature, for people.

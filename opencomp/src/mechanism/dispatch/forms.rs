@@ -96,7 +96,7 @@ fn owner<'gc>(cx: Cx<'gc>, cell: Pair<'gc>, is_selector: bool) -> Value<'gc> {
 fn method<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([name, ty, formals], body) = cx.at_least(operands, METHOD)?;
     let text = Text { name, at: ty, formals: cx.cons(Value::symbol("self"), formals.car()), body };
-    Ok(addition(cx, owner(cx, name, true), cx.expression_in(ty), text))
+    Ok(text.addition(cx, owner(cx, name, true), cx.expression_in(ty)))
 }
 
 fn multimethod<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -118,19 +118,14 @@ fn multimethod<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     }
     let rest = if cells.rest().is_nil() { cx.quote(Value::Nil) } else { any };
     let signature = code!(cx => (append (list ,@types) ,rest));
-    let formals = cx.list_onto(names, cells.rest());
-    Ok(addition(
-        cx,
-        owner(cx, name, false),
-        signature,
-        Text { name, at: parameters, formals, body },
-    ))
+    let text = Text { name, at: parameters, formals: cx.list_onto(names, cells.rest()), body };
+    Ok(text.addition(cx, owner(cx, name, false), signature))
 }
 
 fn default_method<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
     let ([name, formals], body) = cx.at_least(operands, DEFAULT)?;
     let text = Text { name, at: formals, formals: formals.car(), body };
-    Ok(addition(cx, cx.expression_in(name), ANY.get(cx).into(), text))
+    Ok(text.addition(cx, cx.expression_in(name), ANY.get(cx).into()))
 }
 
 fn subtype<'gc>(cx: Cx<'gc>, operands: Value<'gc>) -> Result<Value<'gc>> {
@@ -151,19 +146,16 @@ struct Text<'gc> {
     body: Value<'gc>,
 }
 
-/// Code that adds a method. Only a body that names the next method pays for having one.
-fn addition<'gc>(
-    cx: Cx<'gc>,
-    owner: Value<'gc>,
-    signature: Value<'gc>,
-    text: Text<'gc>,
-) -> Value<'gc> {
-    let Text { name, at, formals, body } = text;
-    let function =
-        |formals, body| cx.lambda(name.car().as_symbol(), at.element_span(), formals, body);
-    if !next::is_named_in(body) {
-        return code!(cx => (,ADD_METHOD ,owner ,signature ,{function(formals, body)}));
+impl<'gc> Text<'gc> {
+    /// Code that adds the method. Only a body that names the next method pays for having one.
+    fn addition(self, cx: Cx<'gc>, owner: Value<'gc>, signature: Value<'gc>) -> Value<'gc> {
+        let Self { name, at, formals, body } = self;
+        let function =
+            |formals, body| cx.lambda(name.car().as_symbol(), at.element_span(), formals, body);
+        if !next::is_named_in(body) {
+            return code!(cx => (,ADD_METHOD ,owner ,signature ,{function(formals, body)}));
+        }
+        let maker = next::maker(cx, name.car(), formals, body, function);
+        code!(cx => (,ADD_CHAINED_METHOD ,owner ,signature ,maker))
     }
-    let maker = next::maker(cx, name.car(), formals, body, function);
-    code!(cx => (,ADD_CHAINED_METHOD ,owner ,signature ,maker))
 }

@@ -2,7 +2,6 @@
 
 use marquetry_core::{Code, Cx, Fault, Library, Machine, Result, Step, Type, Value};
 
-use super::applicator::present;
 use super::dispatcher::{Dispatcher, dictionary};
 use super::method::{Header, Method, take_closest};
 
@@ -31,7 +30,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(method-signatures fn)",
         "The signatures of the methods of a selector or generic function.",
         |cx: Cx<'gc>, dispatcher: Dispatcher<'gc>| {
-            signatures(cx, dispatcher, dispatcher.methods(cx))
+            dispatcher.signatures(cx, dispatcher.methods(cx))
         },
     );
     lib.function(
@@ -72,7 +71,7 @@ fn remove<'gc>(
     }
     let (name, signature) = (dispatcher.name(), dispatcher.describe(cx, &signature));
     Err(Fault::new(Code::NO_METHOD, format!("`{name}` has no method for {signature} to remove"))
-        .note(present(cx, dispatcher)))
+        .note(dispatcher.present(cx)))
 }
 
 fn applicable<'gc>(
@@ -84,13 +83,5 @@ fn applicable<'gc>(
     while !others.is_empty() {
         ordered.extend(take_closest(cx, &mut others)?);
     }
-    Ok(signatures(cx, dispatcher, ordered))
-}
-
-fn signatures<'gc>(
-    cx: Cx<'gc>,
-    dispatcher: Dispatcher<'gc>,
-    methods: Vec<Method<'gc>>,
-) -> Value<'gc> {
-    cx.list(methods.into_iter().map(|own| dispatcher.signature_to_value(cx, own.signature())))
+    Ok(dispatcher.signatures(cx, ordered))
 }

@@ -56,17 +56,17 @@ pub(super) fn maker<'gc>(
         copies.push(code!(cx => (,call (lambda ,given ,forward))));
     }
     let method = function(cx.list_onto(required, rest), code!(cx => ((let (,@copies) . ,body))));
+    let message = format!("`{}` has no next method here", cx.brief(owner));
+    let absent = Fault::new(Code::NO_METHOD, message)
+        .hint("ask `(next-method?)` first, or add one with `define-default-method`");
     let body = code!(cx => ((let ((,test (lambda () (if ,found (quote 't))))
-                                  (,next (if ,found ,found ,{absent(cx, owner)})))
+                                  (,next (if ,found ,found ,{failing(cx, absent)})))
                               ,method)));
     function(code!(cx => (,found)), body)
 }
 
-/// What stands for the next method when there is none.
-fn absent<'gc>(cx: Cx<'gc>, owner: Value<'gc>) -> Value<'gc> {
-    let fault =
-        Fault::new(Code::NO_METHOD, format!("`{}` has no next method here", cx.brief(owner)))
-            .hint("ask `(next-method?)` first, or add one with `define-default-method`");
+/// What stands for the next method when there is none, or several.
+pub(super) fn failing<'gc>(cx: Cx<'gc>, fault: Fault) -> Value<'gc> {
     Primitive::function(cx, CALL, move |_, _: Rest<Value<'gc>>| Err::<(), _>(fault.clone())).into()
 }
 

@@ -28,12 +28,6 @@ impl<'gc> FromValue<'gc> for Part<'gc> {
     }
 }
 
-impl<'gc> From<Algebra<'gc>> for Part<'gc> {
-    fn from(algebra: Algebra<'gc>) -> Self {
-        Self { signature: algebra.signature(), algebra: Some(algebra) }
-    }
-}
-
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     // The kernel's is fetched before this one takes its name.
     LIST_UNION.get(lib.cx());
@@ -84,10 +78,10 @@ struct Gathered<'gc> {
 }
 
 impl<'gc> Gathered<'gc> {
-    /// The needs of the parts, with none of their cases yet.
-    fn new(cx: Cx<'gc>, signature: Signature<'gc>, parts: &[Part<'gc>]) -> Result<Self> {
+    /// The needs of the algebras, with none of their cases yet.
+    fn new(cx: Cx<'gc>, signature: Signature<'gc>, algebras: &[Algebra<'gc>]) -> Result<Self> {
         let mut needs = Carrier::eager();
-        for algebra in parts.iter().filter_map(|part| part.algebra) {
+        for algebra in algebras {
             needs.eager &= algebra.carrier().eager;
             for (sort, name) in algebra.carrier().parameters() {
                 cx.poll()?;
@@ -97,9 +91,11 @@ impl<'gc> Gathered<'gc> {
         Ok(Self { cases: Algebra::new(cx, signature, &Rc::default()), needs })
     }
 
-    /// The algebra over the least carrier that has the sorts which `stated` mentions as stated.
-    fn lifted(self, cx: Cx<'gc>, stated: &Carrier) -> Result<Algebra<'gc>> {
-        let carrier = Rc::new(self.infer(cx, stated)?);
+    /// The algebra over the least carrier that has the sorts which `context` mentions as it says.
+    fn lifted(mut self, cx: Cx<'gc>, context: Option<Value<'gc>>) -> Result<Algebra<'gc>> {
+        self.needs.eager &= context.is_none();
+        let stated = context.map(|own| Carrier::parse(cx, own, &self.cases.signature().sorts()));
+        let carrier = Rc::new(self.infer(cx, &stated.transpose()?.unwrap_or_default())?);
         let algebra = Algebra::new(cx, self.cases.signature(), &carrier);
         for chain in self.cases.chains() {
             cx.poll()?;
@@ -152,13 +148,6 @@ impl<'gc> Gathered<'gc> {
             None => fault,
         }
     }
-
-    fn lifted_to(mut self, cx: Cx<'gc>, context: Option<Value<'gc>>) -> Result<Algebra<'gc>> {
-        self.needs.eager &= context.is_none();
-        let sorts = self.cases.signature().sorts();
-        let stated = context.map(|context| Carrier::parse(cx, context, &sorts)).transpose()?;
-        self.lifted(cx, &stated.unwrap_or_default())
-    }
 }
 
 fn union_of_any<'gc>(m: &mut Machine<'gc>, args: Rest<Value<'gc>>) -> Result<Step<'gc>> {
@@ -167,14 +156,15 @@ fn union_of_any<'gc>(m: &mut Machine<'gc>, args: Rest<Value<'gc>>) -> Result<Ste
         return Ok(m.apply(LIST_UNION.get(cx), &args));
     }
     let parts = Rest::<Part<'gc>>::take(cx, "union".into(), &args, 0)?;
-    Ok(Step::value(union(cx, &parts)?.lifted(cx, &Carrier::default())?.0))
+    Ok(Step::value(union(cx, &parts)?.lifted(cx, None)?))
 }
 
 fn union<'gc>(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Gathered<'gc>> {
     let signature =
         Signature::union(cx, &parts.iter().map(|own| own.signature).collect::<Vec<_>>())?;
-    let (gathered, mut clashes) = (Gathered::new(cx, signature, parts)?, Vec::new());
-    for chain in parts.iter().filter_map(|part| part.algebra).flat_map(Algebra::chains) {
+    let algebras: Vec<_> = parts.iter().filter_map(|part| part.algebra).collect();
+    let (gathered, mut clashes) = (Gathered::new(cx, signature, &algebras)?, Vec::new());
+    for chain in algebras.into_iter().flat_map(Algebra::chains) {
         cx.poll()?;
         let known = gathered.cases.chain(chain[0].construct().key);
         // One definition that arrives by two ways is not two.
@@ -194,7 +184,7 @@ fn union<'gc>(cx: Cx<'gc>, parts: &[Part<'gc>]) -> Result<Gathered<'gc>> {
 fn replace<'gc>(cx: Cx<'gc>, base: Algebra<'gc>, other: Part<'gc>) -> Result<Value<'gc>> {
     let (old, desugars) = (base.signature(), other.algebra.is_none());
     let signature = old.overridden(cx, other.signature, desugars)?;
-    let gathered = Gathered::new(cx, signature, &[base.into(), other])?;
+    let gathered = Gathered::new(cx, signature, &[&[base], other.algebra.as_slice()].concat())?;
     let is_desugared = |key| desugars && other.signature.desugaring(key).is_some();
     for chain in base.chains().filter(|chain| !is_desugared(chain[0].construct().key)) {
         gathered.cases.set(cx, &chain);
@@ -223,7 +213,7 @@ fn replace<'gc>(cx: Cx<'gc>, base: Algebra<'gc>, other: Part<'gc>) -> Result<Val
         }
         gathered.cases.set(cx, &chain);
     }
-    Ok(gathered.lifted_to(cx, None)?.0.into())
+    Ok(gathered.lifted(cx, None)?.into())
 }
 
 fn lift<'gc>(
@@ -231,10 +221,10 @@ fn lift<'gc>(
     algebra: Algebra<'gc>,
     context: Option<Value<'gc>>,
 ) -> Result<Value<'gc>> {
-    let mut gathered = Gathered::new(cx, algebra.signature(), &[algebra.into()])?;
+    let mut gathered = Gathered::new(cx, algebra.signature(), &[algebra])?;
     algebra.chains().for_each(|chain| gathered.cases.set(cx, &chain));
     gathered.needs.eager = false;
-    Ok(gathered.lifted_to(cx, context)?.0.into())
+    Ok(gathered.lifted(cx, context)?.into())
 }
 
 fn assemble<'gc>(
@@ -242,9 +232,9 @@ fn assemble<'gc>(
     parts: Vec<Part<'gc>>,
     context: Option<Value<'gc>>,
 ) -> Result<Value<'gc>> {
-    let language = union(cx, &parts)?.lifted_to(cx, context)?;
+    let language = union(cx, &parts)?.lifted(cx, context)?;
     Fault::all(holes(language).chain(undeclared_contexts(cx, language)))?;
-    Ok(language.0.into())
+    Ok(language.into())
 }
 
 /// Constructs without a meaning, and children that no term could fill.

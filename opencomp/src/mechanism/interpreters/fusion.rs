@@ -170,19 +170,10 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         code
     }
 
-    /// The list with each element replaced, at the same places in the source.
-    fn map(
-        &mut self,
-        list: Value<'gc>,
-        mut element: impl FnMut(&mut Self, usize, Pair<'gc>) -> Option<Value<'gc>>,
-    ) -> Option<Value<'gc>> {
-        map_cells(self.cx, list, |at, cell| element(self, at, cell))
-    }
-
     /// Walks the elements of a list from this one on.
     fn starting(&mut self, first: usize, list: Value<'gc>) -> Option<Value<'gc>> {
-        self.map(list, |walk, at, cell| {
-            Some(if at < first { cell.car() } else { walk.expression(cell) })
+        map_cells(self.cx, list, |at, cell| {
+            Some(if at < first { cell.car() } else { self.expression(cell) })
         })
     }
 
@@ -209,9 +200,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                 operators.push(code.cdr().car().car());
                 self.traversal(code, first_list)
             }
-            _ if operator == LENGTH.get(cx) => self.map(code, |walk, _, cell| {
-                Some(walk.children(cell.car()).map_or_else(|| walk.expression(cell), |own| own.1))
-            }),
+            _ if operator == LENGTH.get(cx) => map_cells(cx, code, |_, cell| Some(self.list(cell))),
             _ => self.starting(0, code),
         }?;
         let Some(lifting) = self.lifting.filter(|_| fused != code) else { return Some(fused) };
@@ -221,10 +210,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
 
     /// A call whose operator is not known before it runs.
     fn function_call(&mut self, call: Pair<'gc>) -> Option<Value<'gc>> {
-        let fused = self.map(call.into(), |walk, at, cell| match (at, cell.car()) {
-            (0, name @ Value::Symbol(_)) => Some(name),
-            _ => Some(walk.expression(cell)),
-        })?;
+        let fused = self.starting(call.car().as_symbol().map_or(0, |_| 1), call.into())?;
         Some(match self.lifting {
             Some(lifting) if !fused.cdr().items().eq(call.cdr().items()) => {
                 lifting.guards.unless_fixed(fused, call.into())
@@ -279,6 +265,11 @@ impl<'a, 'gc> Walk<'a, 'gc> {
         (is_list && self.is_in_sight(index)).then_some((index, received))
     }
 
+    /// An operand that may be a list of children without wrappers.
+    fn list(&mut self, cell: Pair<'gc>) -> Value<'gc> {
+        self.children(cell.car()).map_or_else(|| self.expression(cell), |(_, received)| received)
+    }
+
     fn is_in_sight(&self, index: usize) -> bool {
         self.uses[index] != Use::Unknown && !self.case.definition().carrier.eager
     }
@@ -329,8 +320,6 @@ impl<'a, 'gc> Walk<'a, 'gc> {
 
     /// `(map (lambda (child) …) children)` and the like need no list of wrappers.
     fn traversal(&mut self, code: Value<'gc>, first_list: usize) -> Option<Value<'gc>> {
-        let list_at =
-            |walk: &Self, at: usize, operand| walk.children(operand).filter(|_| at >= first_list);
         let (cx, function) = (self.cx, code.cdr().car());
         let (mut parameters, mut formals, mut wrappers) = (Vec::new(), Vec::new(), Vec::new());
         let operands = function.cdr().car().items().zip(code.cdr().cdr().items());
@@ -338,7 +327,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             let name =
                 name.as_symbol().filter(|name| parameters.iter().all(|(own, _)| own != name))?;
             let (mut meaning, mut received) = (Meaning::Local, Value::from(name));
-            if let Some((index, _)) = list_at(self, at, operand) {
+            if let Some((index, _)) = self.children(operand).filter(|_| at >= first_list) {
                 if let Some(lifting) = self.lifting_of(index) {
                     received = fresh(&name);
                     let sort = self.case.construct().operands[index].sort()?;
@@ -349,11 +338,11 @@ impl<'a, 'gc> Walk<'a, 'gc> {
             parameters.push((name, meaning));
             formals.push(received);
         }
-        self.map(code, |walk, at, cell| match at {
+        map_cells(cx, code, |at, cell| match at {
             0 => Some(cell.car()),
             1 => {
-                let fused = walk.within(parameters.clone(), |walk| walk.starting(2, function))?;
-                let Some(lifting) = walk.lifting.filter(|_| !wrappers.is_empty()) else {
+                let fused = self.within(parameters.clone(), |walk| walk.starting(2, function))?;
+                let Some(lifting) = self.lifting.filter(|_| !wrappers.is_empty()) else {
                     return Some(fused);
                 };
                 let made = Symbol::fresh("wrappers");
@@ -362,10 +351,7 @@ impl<'a, 'gc> Walk<'a, 'gc> {
                 let span = function.cdr().as_pair()?.element_span();
                 Some(cx.lambda(None, span, cx.list(formals.clone()), body))
             }
-            _ => Some(
-                list_at(walk, at - 2, cell.car())
-                    .map_or_else(|| walk.expression(cell), |own| own.1),
-            ),
+            _ => Some(if at - 2 >= first_list { self.list(cell) } else { self.expression(cell) }),
         })
     }
 }

@@ -8,8 +8,8 @@
 //!   their wrappers when they are first used. From then on the case runs as it was written.
 
 use marquetry_core::{
-    Computed, Cx, Env, Machine, Node, Pair, Primitive, Result, Root, Stage, Step, Symbol, Type,
-    TypeDef, Value, code,
+    Computed, Cx, Env, Machine, Node, Pair, Primitive, Result, Resume, Root, Stage, Step, Symbol,
+    Type, TypeDef, Value, code,
 };
 
 /// The environment of a case, its [`Guards::asked`], and `(name . value)` for each global that
@@ -48,10 +48,8 @@ impl<'gc> Guards<'gc> {
         });
         let present = |&name: &Symbol| cx.cons(name.into(), self.env.global(cx, name).cdr());
         let premises = [self.env.into(), self.asked.into(), cx.list(globals.iter().map(present))];
-        cx.at(
-            original.span(),
-            code!(cx => (,operator ,{PREMISES.make(cx, &premises)} ,fused ,original)),
-        )
+        let premises = PREMISES.make(cx, &premises);
+        cx.at(original.span(), code!(cx => (,operator ,premises ,fused ,original)))
     }
 
     /// The call `fused`, unless its operator turns out to be a fixed.
@@ -103,11 +101,7 @@ fn stage_guarded<'gc>(stage: &mut Stage<'gc>, operands: Value<'gc>) -> Option<No
 }
 
 fn call<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Result<Step<'gc>> {
-    fn choose<'gc>(
-        m: &mut Machine<'gc>,
-        calls: &[Value<'gc>],
-        operator: Value<'gc>,
-    ) -> Result<Step<'gc>> {
+    let choose: Resume = |m, calls, operator| {
         let (cx, env, fused, plain) = (m.cx(), m.env(), calls[0], calls[1]);
         Ok(match plain.car() {
             Value::Symbol(name) if operator.type_of() == Type::FIXED => {
@@ -115,7 +109,7 @@ fn call<'gc>(m: &mut Machine<'gc>, operands: Value<'gc>, env: Env<'gc>) -> Resul
             }
             _ => m.at(fused.span()).eval(code!(cx => ((quote ,operator) . ,{fused.cdr()})), env),
         })
-    }
+    };
     let [fused, plain] = m.cx().exactly(operands, "call")?.map(Pair::car);
     let ([operator], _) = m.cx().at_least(fused, "call")?;
     Ok(m.then(choose, &[fused, plain]).eval_in(operator, env))

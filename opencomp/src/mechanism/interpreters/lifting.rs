@@ -46,7 +46,8 @@ fn wrap<'gc>(cx: Cx<'gc>, base: Case<'gc>, to: &Carrier) -> Value<'gc> {
         Some(replaced) => {
             let names: Vec<_> = base.definition().parameters.iter().map(fresh).collect();
             let replaced = lifting.lower_replaced(replaced, &names);
-            code!(cx => (let ,{bindings(cx, &names, lowered)} (,method ,@names ,replaced)))
+            let bindings = names.iter().zip(lowered).map(|(&name, own)| code!(cx => (,name ,own)));
+            code!(cx => (let (,@bindings) (,method ,@names ,replaced)))
         }
     };
     if !lifting.from.eager {
@@ -115,16 +116,8 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
         let operands = case.definition().parameters.iter().map(fresh).collect();
         let context = to.context(case.construct().sort).iter().map(fresh).collect();
         let replaced = case.definition().calls_replaced.then(|| fresh(&replaced::NAME.into()));
-        Self {
-            cx,
-            case,
-            from,
-            to,
-            operands,
-            replaced,
-            context,
-            guards: Guards::new(cx, case.env()),
-        }
+        let guards = Guards::new(cx, case.env());
+        Self { cx, case, from, to, operands, replaced, context, guards }
     }
 
     /// The factory method whose denotations run this code.
@@ -184,21 +177,14 @@ impl<'a, 'gc> Lifting<'a, 'gc> {
             && arguments.iter().any(|own| own.as_pair().is_some())
         {
             let names: Vec<_> = from.iter().map(fresh).collect();
-            let bindings = bindings(cx, &names, arguments.iter().copied());
-            return code!(cx => (let ,bindings ,{self.call(child, sort, &names)}));
+            let bindings =
+                names.iter().zip(arguments).map(|(&name, &own)| code!(cx => (,name ,own)));
+            return code!(cx => (let (,@bindings) ,{self.call(child, sort, &names)}));
         }
         let argument =
             |name| position(name).map_or_else(|| self.received(*name), |at| arguments[at]);
         code!(cx => (,child ,@{to.iter().map(argument)}))
     }
-}
-
-fn bindings<'gc>(
-    cx: Cx<'gc>,
-    names: &[Value<'gc>],
-    values: impl Iterator<Item = Value<'gc>>,
-) -> Value<'gc> {
-    cx.list(names.iter().zip(values).map(|(&name, value)| code!(cx => (,name ,value))))
 }
 
 pub(super) fn fresh<'gc>(like: &Symbol) -> Value<'gc> {

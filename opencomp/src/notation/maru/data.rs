@@ -3,7 +3,7 @@
 //! Its strings are the kernel's byte strings and its arrays plain tuples. Most of these
 //! primitives answer `()` where the kernel's would object.
 
-use marquetry_core::library::Rest;
+use marquetry_core::library::Parameter;
 use marquetry_core::staged::{Answer, Intrinsic};
 use marquetry_core::value::{Bytes, Tuple, Type};
 use marquetry_core::{Code, Cx, Fault, Library, Machine, Result, Step, Symbol, TypeDef, Value};
@@ -19,10 +19,14 @@ const FORM: i64 = 8;
 const FIXED: i64 = 9;
 
 /// The arguments of a primitive that looks only at the first, and takes a missing one for `()`.
-type Any<'gc> = Rest<Value<'gc>>;
+pub(super) struct First<'gc>(pub(super) Value<'gc>);
 
-fn first<'gc>(args: &Any<'gc>) -> Value<'gc> {
-    args.first().copied().unwrap_or_default()
+impl<'gc> Parameter<'gc> for First<'gc> {
+    const ARITY: (usize, usize) = (0, usize::MAX);
+
+    fn take(_: Cx<'gc>, _: Symbol, args: &[Value<'gc>], at: usize) -> Result<Self> {
+        Ok(Self(args.get(at).copied().unwrap_or_default()))
+    }
 }
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
@@ -62,8 +66,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         pair.as_pair().map(|pair| environment::set_tail(cx, pair, value)).map(|()| value)
     });
 
-    lib.function("(string [size])", "A string of so many zero bytes.", |cx, args: Any<'gc>| {
-        Bytes::zeroed(cx, size(first(&args))?)
+    lib.function("(string [size])", "A string of so many zero bytes.", |cx, First(own)| {
+        Bytes::zeroed(cx, size(own)?)
     });
     lib.function("(string-length string)", "The number of bytes.", |_, text: Bytes<'gc>| {
         text.cells().len()
@@ -83,28 +87,25 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(string->symbol string)",
         "The symbol with this name.",
-        |cx: Cx<'gc>, args: Any<'gc>| {
-            let name = c_string(first(&args)).inspect(|name| cx.charge(name.len()));
-            name.map(|name| Symbol::new(&String::from_utf8_lossy(&name)))
-                .or(first(&args).as_symbol())
+        |cx: Cx<'gc>, First(own)| {
+            let name = c_string(own).inspect(|name| cx.charge(name.len()));
+            name.map(|name| Symbol::new(&String::from_utf8_lossy(&name))).or(own.as_symbol())
         },
     );
     lib.function(
         "(symbol->string symbol)",
         "A new string with the symbol's name.",
-        |cx, args: Any<'gc>| {
-            spelled(cx, first(&args), first(&args).as_symbol().map(|symbol| symbol.to_string()))
-        },
+        |cx, First(own)| spelled(cx, own, own.as_symbol().map(|symbol| symbol.to_string())),
     );
-    lib.function("(long->string integer)", "The integer's digits.", |cx, args: Any<'gc>| {
-        spelled(cx, first(&args), first(&args).as_int().map(|int| int.to_string()))
+    lib.function("(long->string integer)", "The integer's digits.", |cx, First(own)| {
+        spelled(cx, own, own.as_int().map(|int| int.to_string()))
     });
 
-    lib.function("(array [size])", "An array of so many `()`.", |cx, args: Any<'gc>| {
-        Tuple::blank(cx, Type::TUPLE, size(first(&args))?)
+    lib.function("(array [size])", "An array of so many `()`.", |cx, First(own)| {
+        Tuple::blank(cx, Type::TUPLE, size(own)?)
     });
-    lib.function("(array? value)", "Whether the value is an array.", |_, args: Any<'gc>| {
-        first(&args).type_of() == Type::TUPLE
+    lib.function("(array? value)", "Whether the value is an array.", |_, First(own)| {
+        own.type_of() == Type::TUPLE
     });
     lib.function("(array-length array)", "The number of elements.", |_, array: Tuple<'gc>| {
         array.len()

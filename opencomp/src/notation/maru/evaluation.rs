@@ -5,7 +5,7 @@ use marquetry_core::{
     Shortcut, Source, Span, Step, Symbol, Type, Value, globals,
 };
 
-use super::data::{OBJECT, c_string, type_of};
+use super::data::{First, OBJECT, c_string, type_of};
 use super::environment::{self, Place};
 use super::{lexer, print};
 
@@ -56,17 +56,13 @@ pub(super) fn install<'gc>(lib: Library<'gc>) -> Env<'gc> {
     )
     .sees_env();
     lib.function("(read [path])", "The list of a file's expressions, or `()` if there is none; without a path, the next one of standard input.", read);
-    lib.function(
-        "(exit [status])",
-        "Ends the program.",
-        |_, args: Rest<Value<'gc>>| -> Result<()> {
-            Err(Fault::exit(args.first().and_then(|status| status.as_int()).unwrap_or(0) as u8))
-        },
-    );
+    lib.function("(exit [status])", "Ends the program.", |_, First(status)| -> Result<()> {
+        Err(Fault::exit(status.as_int().unwrap_or(0) as u8))
+    });
     lib.function(
         "(abort)",
         "Ends the program with `error[raised]`.",
-        |_, _: Rest<Value<'gc>>| -> Result<()> { Err(Fault::new(Code::RAISED, "aborted")) },
+        |_, _: First| -> Result<()> { Err(Fault::new(Code::RAISED, "aborted")) },
     );
     install_passes(lib);
 
@@ -77,17 +73,14 @@ pub(super) fn install<'gc>(lib: Library<'gc>) -> Env<'gc> {
     let applicator = Primitive::control(cx, "(maru-applicator fn args env)", applicator)
         .shortcut(shortcut)
         .into();
-    let (objects, atoms) = (
-        [OBJECT.get(cx), Type::TUPLE, Type::FORM],
-        [Type::NIL, Type::NUMBER, Type::BYTES, Type::SYMBOL],
-    );
-    let applicable = objects.into_iter().chain(atoms).chain([Type::PAIR]);
-    let env =
-        applicable.fold(lib.env(), |env, ty| env.with_rule(cx, Rules::Applicators, ty, applicator));
-    objects
-        .into_iter()
-        .chain([Type::EXPR])
-        .fold(env, |env, ty| env.with_rule(cx, Rules::Evaluators, ty, evaluator))
+    let (objects, mut env) = ([OBJECT.get(cx), Type::TUPLE, Type::FORM], lib.env());
+    for ty in
+        [&objects[..], &[Type::NIL, Type::NUMBER, Type::BYTES, Type::SYMBOL, Type::PAIR]].concat()
+    {
+        env = env.with_rule(cx, Rules::Applicators, ty, applicator);
+    }
+    let evaluated = objects.into_iter().chain([Type::EXPR]);
+    evaluated.fold(env, |env, ty| env.with_rule(cx, Rules::Evaluators, ty, evaluator))
 }
 
 fn install_passes<'gc>(maru: Library<'gc>) {

@@ -31,7 +31,7 @@ pub(super) fn tokens<'gc>(
         Some(Ok(Character::Plain(plain))) => Token::Atom(Value::Int(plain as i64)),
         Some(Ok(Character::Escaped(code))) => Token::Atom(Value::Int(code.into())),
         Some(Err(fault)) => Token::Error(fault),
-        None => Token::Error(Fault::expected(&["a character after `?`".to_owned()], None)),
+        None => Token::Error(Fault::unclosed("a character after `?`")),
     });
     let hexadecimal = just("0x").then(digit(16).repeated()).ignored();
     let number =
@@ -90,7 +90,7 @@ fn integer<'gc>(word: &str) -> Token<'gc> {
     match u64::from_str_radix(if digits.is_empty() { "0" } else { digits }, radix) {
         Ok(bits) if word.starts_with('-') => Token::Atom(Value::Int((bits as i64).wrapping_neg())),
         Ok(bits) => Token::Atom(Value::Int(bits as i64)),
-        Err(_) => Token::Error(Fault::syntax("this number does not fit a 64-bit integer")),
+        Err(_) => Token::Error(Fault::too_large()),
     }
 }
 
@@ -102,22 +102,18 @@ enum Character {
 
 /// One character of a string, or after `?`.
 fn character<'a>() -> impl Parser<'a, &'a str, Result<Character>> + Copy {
-    let code = |radix| {
-        move |digits| Ok(Character::Escaped(u32::from_str_radix(digits, radix).unwrap_or(0)))
+    // Each digit takes so many bits.
+    let code = |bits: u32| {
+        move |digits: &str| {
+            let digits = digits.chars().filter_map(|own| own.to_digit(16));
+            Ok(Character::Escaped(digits.fold(0, |code, own| code << bits | own)))
+        }
     };
-    let octal = digit(8).repeated().at_least(1).at_most(3).to_slice().map(code(8));
+    let octal = digit(8).repeated().at_least(1).at_most(3).to_slice().map(code(3));
     let hexadecimal =
-        just('x').ignore_then(digit(16).repeated().at_most(2).to_slice()).map(code(16));
+        just('x').ignore_then(digit(16).repeated().at_most(2).to_slice()).map(code(4));
     // Maru gives each of these four digits a byte of its own.
-    let wide =
-        just('u').ignore_then(digit(16).repeated().exactly(4).to_slice()).map(|digits: &str| {
-            Ok(Character::Escaped(
-                digits
-                    .chars()
-                    .filter_map(|own| own.to_digit(16))
-                    .fold(0, |code, own| code << 8 | own),
-            ))
-        });
+    let wide = just('u').ignore_then(digit(16).repeated().exactly(4).to_slice()).map(code(8));
     let letter = any().map(|letter: char| match "abtnvfr".find(letter) {
         Some(index) => Ok(Character::Escaped(7 + index as u32)),
         None if letter.is_ascii_alphanumeric() => Err(Fault::syntax(format!(

@@ -8,28 +8,20 @@ use super::data::{c_string, type_of};
 use super::environment::is_globals;
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
-    type Values<'gc> = Rest<Value<'gc>>;
-    lib.function(
-        "(print value…)",
-        "Prints the values with nothing between them.",
-        |cx: Cx<'gc>, values: Values<'gc>| {
-            values.iter().try_for_each(|&value| cx.print(text(cx, value)?))
-        },
-    );
-    lib.function(
-        "(warn value…)",
-        "Like `print`, on standard error.",
-        |cx: Cx<'gc>, values: Values<'gc>| {
-            values.iter().try_for_each(|&value| cx.warn(text(cx, value)?))
-        },
-    );
-    lib.function(
-        "(dump value…)",
-        "Like `print`, with strings in quotes.",
-        |cx: Cx<'gc>, values: Values<'gc>| {
-            values.iter().try_for_each(|&value| cx.print(cx.show(value, dumped)?))
-        },
-    );
+    let each = |usage, doc, write: for<'a> fn(Cx<'a>, Value<'a>) -> Result<()>| {
+        lib.function(usage, doc, move |cx, values: Rest<Value<'gc>>| {
+            values.iter().try_for_each(|&value| write(cx, value))
+        });
+    };
+    each("(print value…)", "Prints the values with nothing between them.", |cx, value| {
+        cx.print(text(cx, value)?)
+    });
+    each("(warn value…)", "Like `print`, on standard error.", |cx, value| {
+        cx.warn(text(cx, value)?)
+    });
+    each("(dump value…)", "Like `print`, with strings in quotes.", |cx, value| {
+        cx.print(cx.show(value, dumped)?)
+    });
 }
 
 /// A string prints as its bytes, which need not be UTF-8.
