@@ -139,7 +139,6 @@ pub(super) fn kinds(text: &str) -> Vec<(TokenKind, Range<usize>)> {
 
 /// The lexer cannot fail: what is wrong becomes a token, so that one run reports it all.
 fn lexer(source: &str) -> impl Iterator<Item = (Result<Token>, Range<usize>)> {
-    let unclosed = |what: &str| Err(Fault::expected(&[what.to_owned()], None));
     let inside_comment =
         just::<_, _, extra::Default>("/*").then(any().and_is(just("*/").not()).repeated());
     let blank = choice((
@@ -178,19 +177,18 @@ fn lexer(source: &str) -> impl Iterator<Item = (Result<Token>, Range<usize>)> {
         '\'' => Err(Fault::stray(character).hint("text is written in double quotes")),
         _ => Err(Fault::stray(character)),
     });
-    let open_comment = inside_comment.map(move |_| unclosed("`*/` to close this comment"));
+    let open_comment = inside_comment.map(|_| Err(Fault::unclosed("`*/` to close this comment")));
     let token = choice((name, number, text, open_comment, mark, operator, stray));
     let shebang = source.lines().next().filter(|first| first.starts_with("#!"));
     scan(source, shebang.map_or(0, str::len), blank, token)
 }
 
 fn number(digits: &str) -> Result<Token> {
-    let too_large = || Fault::syntax("this number does not fit a 64-bit integer");
     if digits.bytes().all(|own| own.is_ascii_digit()) {
         let hint = "end it with `.0` to make it a fraction";
-        return digits.parse().map(Token::Integer).map_err(|_| too_large().hint(hint));
+        return digits.parse().map(Token::Integer).map_err(|_| Fault::too_large().hint(hint));
     }
-    digits.parse().map(Token::Fraction).map_err(|_| too_large())
+    digits.parse().map(Token::Fraction).map_err(|_| Fault::too_large())
 }
 
 const TEXT: Quoting = Quoting {

@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use chumsky::error::{RichPattern, RichReason};
+use chumsky::error::RichReason;
 use chumsky::input::MappedInput;
 use chumsky::prelude::*;
-use marquetry_core::kit::Nesting;
+use marquetry_core::kit::{Nesting, alternatives};
 use marquetry_core::{Cx, Fault, Result, Source, Span, Symbol};
 
 use super::lexer::{self, Level, Part, Spanned, Token};
@@ -77,20 +77,13 @@ fn fault(source: &Source, error: &Rich<'_, Token>) -> Fault {
     if let RichReason::Custom(message) = error.reason() {
         return Fault::syntax(message).at(span);
     }
-    let words = |pattern: &RichPattern<'_, Token>| match pattern {
-        RichPattern::Token(token) => Some(token.to_string()),
-        RichPattern::Label(label) => Some(label.to_string()),
-        _ => None,
-    };
-    let mut expected: Vec<_> = error.expected().filter_map(words).collect();
+    let mut expected = alternatives(error, |token| token.map(Token::to_string));
     // After an expression a dozen things could go on with it; what would end it says more.
     if expected.iter().any(|own| own == OPERATOR) {
         expected.retain(|own| {
             ["`;`", "`,`", "`)`", "`]`", "`}`", "`{`", "`|`", OPERATOR].contains(&&**own)
         });
     }
-    expected.sort();
-    expected.dedup();
     let fault = Fault::expected(&expected, error.found().map(Token::to_string).as_deref()).at(span);
     match error.found() {
         Some(Token::Mark("|" | "&")) if expected.iter().any(|own| own == OPERATOR) => {
@@ -116,6 +109,10 @@ struct Grammar<'a> {
 
 fn mark<'a>(mark: &'static str) -> Rule<'a, ()> {
     just(Token::Mark(mark)).ignored().boxed()
+}
+
+fn commas<'a, T: 'a>(item: Rule<'a, T>) -> Rule<'a, Vec<T>> {
+    item.separated_by(mark(",")).at_least(1).collect().boxed()
 }
 
 fn list<'a, T: 'a>(open: &'static str, item: Rule<'a, T>, close: &'static str) -> Rule<'a, Vec<T>> {
@@ -227,9 +224,7 @@ impl<'a> Grammar<'a> {
         expression: Rule<'a, Expr>,
         body: Rule<'a, Vec<Statement>>,
     ) -> Rule<'a, Statement> {
-        let some =
-            |item: Rule<'a, Expr>| item.separated_by(mark(",")).at_least(1).collect::<Vec<_>>();
-        let parents = mark("<:").ignore_then(some(expression.clone())).or_not();
+        let parents = mark("<:").ignore_then(commas(expression.clone())).or_not();
         let type_tag = mark("deftype").ignore_then(self.name()).then(parents);
         let value = mark(":=").ignore_then(expression.clone()).or_not();
         let plain = expression.clone().then(value).map(|(target, value)| match value {
@@ -297,16 +292,13 @@ impl<'a> Grammar<'a> {
     }
 
     fn import(&'a self, expression: Rule<'a, Expr>) -> Rule<'a, Statement> {
-        let name = self.selector().map(|name| name.symbol);
-        let aliases = name.clone().then_ignore(mark(":=")).then(name.clone());
+        let name = self.selector().map(|name| name.symbol).boxed();
+        let pair = name.clone().then_ignore(mark(":=")).then(name.clone());
         // One hole stands for the whole table of pairs.
         let hole = select! { Token::Hole(name) => vec![(name, name)] };
-        let aliases = mark("alias")
-            .ignore_then(hole.or(aliases.separated_by(mark(",")).at_least(1).collect::<Vec<_>>()));
-        let excluded = mark("exclude")
-            .ignore_then(name.separated_by(mark(",")).at_least(1).collect::<Vec<_>>());
-        let all =
-            mark("import").ignore_then(expression).then(aliases.or_not()).then(excluded.or_not());
+        let aliases = mark("alias").ignore_then(hole.or(commas(pair.boxed()))).or_not();
+        let excluded = mark("exclude").ignore_then(commas(name)).or_not();
+        let all = mark("import").ignore_then(expression).then(aliases).then(excluded);
         let statement = self.spanned(all.boxed()).map(|(((source, aliases), excluded), span)| {
             let selection = Selection {
                 aliases: aliases.unwrap_or_default(),
@@ -337,18 +329,11 @@ impl<'a> Grammar<'a> {
                 return Statement::Assign(Name { symbol, span }, value);
             }
             Kind::Table(elements) => {
-                let each = elements.drain(..).filter_map(|element| {
-                    let span = element.span;
-                    parameter_in(element).or_else(|| {
-                        unassignable(span);
-                        None
-                    })
-                });
-                let names = self.checked(each.collect());
-                self.vocabulary
-                    .borrow_mut()
-                    .assigned
-                    .extend(names.iter().map(|own| own.name.symbol));
+                let each = elements.drain(..).map(parameter_in);
+                let names =
+                    self.checked(each.filter_map(|own| own.map_err(unassignable).ok()).collect());
+                let assigned = names.iter().map(|own| own.name.symbol);
+                self.vocabulary.borrow_mut().assigned.extend(assigned);
                 return Statement::AssignAll(names, value);
             }
             Kind::Chain(_, links) => match links.last_mut() {
@@ -460,18 +445,12 @@ impl<'a> Grammar<'a> {
         let primary = recursive(|primary| {
             let name = select! { Token::Name(name) => name, Token::Operator(name, _) => name, Token::Keyword(name) => name, Token::Mark("self") => "self".into() };
             // Without parameters, the braces only group the statements.
-            let braced = self.located(
-                block
-                    .map(|block| {
-                        if block.parameters.is_empty() {
-                            Kind::Begin(block)
-                        } else {
-                            Kind::Block(block)
-                        }
-                    })
-                    .boxed(),
-            );
-            let code = self.nested(braced.or(primary).boxed()).map(Kind::Quote);
+            let braced = block.map(|block| match block.parameters[..] {
+                [] => Kind::Begin(block),
+                _ => Kind::Block(block),
+            });
+            let code =
+                self.nested(self.located(braced.boxed()).or(primary).boxed()).map(Kind::Quote);
             let quoted = name.map(Kind::Symbol).or(code).labelled("a name or code to quote");
             self.located(mark("`").ignore_then(quoted).boxed()).or(simple).boxed()
         });
@@ -508,15 +487,17 @@ impl<'a> Grammar<'a> {
     }
 }
 
-/// An element of a table that is assigned to.
-fn parameter_in(element: Expr) -> Option<Parameter> {
+/// An element of a table that is assigned to, or its place if it cannot be.
+fn parameter_in(element: Expr) -> Result<Parameter, Span> {
     let span = element.span;
     match element.into_kind() {
         Kind::Variable(symbol) => {
-            Some(Parameter { name: Name { symbol, span }, mode: Mode::Required })
+            Ok(Parameter { name: Name { symbol, span }, mode: Mode::Required })
         }
-        Kind::Default(name, value) => Some(Parameter { name, mode: Mode::Optional(value) }),
-        Kind::Splice(inner) => parameter_in(inner).map(|own| Parameter { mode: Mode::Rest, ..own }),
-        _ => None,
+        Kind::Default(name, value) => Ok(Parameter { name, mode: Mode::Optional(value) }),
+        Kind::Splice(inner) => {
+            parameter_in(inner).map(|own| Parameter { mode: Mode::Rest, ..own }).or(Err(span))
+        }
+        _ => Err(span),
     }
 }

@@ -49,11 +49,10 @@ impl Store {
         match o {
             Oid(o) => Ok(&mut self.records[*o]),
             Bottom => Err(Fault::new(Code::UNBOUND, format!("`{symbol}` is not defined")).at(span)),
-            _ => Err(Fault::new(
-                Code::NO_METHOD,
-                format!("`{o}` is no object, and has no `{symbol}`"),
-            )
-            .at(span)),
+            _ => {
+                let message = format!("`{o}` is no object, and has no `{symbol}`");
+                Err(Fault::new(Code::NO_METHOD, message).at(span))
+            }
         }
     }
 
@@ -130,11 +129,8 @@ impl Store {
     /// `𝒮(t)`
     fn imported(&mut self, Import { source, selection, span }: &Import) -> Result<&Record> {
         let &Oid(t) = source else {
-            return Err(Fault::new(
-                Code::TYPE,
-                format!("`import` expects an object, but got {source}"),
-            )
-            .at(*span));
+            let message = format!("`import` expects an object, but got {source}");
+            return Err(Fault::new(Code::TYPE, message).at(*span));
         };
         let record = &self.records[t];
         let olds = selection.aliases.iter().map(|(old, _)| old);

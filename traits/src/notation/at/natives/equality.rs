@@ -12,7 +12,6 @@ use marquetry_core::{
 use super::{define, numbers, tags::Tag};
 use crate::mechanism::object::OBJECT;
 use crate::mechanism::send::{Reach, Selector};
-
 use crate::mechanism::wording::Wording;
 use crate::notation::at::globals;
 
@@ -82,14 +81,9 @@ pub(super) fn send_from_now_on(cx: Cx<'_>) {
     if cx.extension::<Overridden>().0.replace(true) {
         return;
     }
-    for ((operator, global), comparison) in
-        OPERATORS.into_iter().zip([Comparison::Equal, Comparison::NotEqual])
-    {
-        bind(
-            cx,
-            global,
-            Selector::new(operator.into(), Reach::Send, Some(1), Wording::At).router(cx),
-            comparison,
-        );
+    let comparisons = [Comparison::Equal, Comparison::NotEqual];
+    for ((operator, global), comparison) in OPERATORS.into_iter().zip(comparisons) {
+        let selector = Selector::new(operator.into(), Reach::Send, Some(1), Wording::At);
+        bind(cx, global, selector.router(cx), comparison);
     }
 }

@@ -143,22 +143,15 @@ struct Method<F>(F);
 fn argument<'gc, T: FromValue<'gc>>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize) -> Result<T> {
     #[cold]
     fn wrong<'gc>(cx: Cx<'gc>, args: &[Value<'gc>], at: usize, expected: String) -> Fault {
-        let name = cx.brief(args[0]);
-        let got = args[at];
-        if let (1, Value::Float(_)) = (at, got) {
-            let got = cx.brief_in(got, print::style);
-            return Fault::new(
-                Code::NO_METHOD,
-                format!("the fraction {got} does not understand `{name}`"),
-            )
-            .hint("`round`, `floor` and `/-` give whole numbers, and `/` never does");
+        let (name, got) = (cx.brief(args[0]), args[at]);
+        if let (1, Value::Float(number)) = (at, got) {
+            let number = print::fraction(number.get());
+            let message = format!("the fraction {number} does not understand `{name}`");
+            return Fault::new(Code::NO_METHOD, message)
+                .hint("`round`, `floor` and `/-` give whole numbers, and `/` never does");
         }
-        mismatch(
-            cx,
-            &name,
-            &expected.replace("a string", "a text").replace("a tuple", "a table"),
-            got,
-        )
+        let expected = expected.replace("a string", "a text").replace("a tuple", "a table");
+        mismatch(cx, &name, &expected, got)
     }
     T::from_value(cx, args[at]).ok_or_else(|| wrong(cx, args, at, T::expected()))
 }

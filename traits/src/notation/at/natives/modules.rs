@@ -40,12 +40,9 @@ struct Namespace {
     is_lobby: bool,
 }
 
-pub(crate) fn here<'gc>(cx: Cx<'gc>, folder: &Path) -> Value<'gc> {
-    Namespace { base: folder.into(), path: PathBuf::new(), is_lobby: false }.into_value(cx)
-}
-
-pub(crate) fn lobby<'gc>(cx: Cx<'gc>, folder: &Path) -> Value<'gc> {
-    Namespace { base: folder.into(), path: PathBuf::new(), is_lobby: true }.into_value(cx)
+/// `/` or else `~`, in a file of this folder.
+pub(crate) fn namespace<'gc>(cx: Cx<'gc>, folder: &Path, is_lobby: bool) -> Value<'gc> {
+    Namespace { base: folder.into(), path: PathBuf::new(), is_lobby }.into_value(cx)
 }
 
 impl Namespace {

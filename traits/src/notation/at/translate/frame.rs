@@ -17,17 +17,17 @@ use crate::notation::at::syntax::{Block, Mode, Name, Parameter, arity};
 /// The variable for the values that optional and rest parameters have yet to take.
 const OTHERS: &str = "the other values";
 
+/// Makes the code that gives a name a value: a definition or an assignment.
+type Give<'gc> = fn(&mut Translator<'gc>, Name, Value<'gc>) -> Value<'gc>;
+
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     let translate = |cx: Cx<'gc>, Embedded(Written { block, place, .. })| {
         let mut translator = Translator::new(cx, place.clone());
         let code = translator.closure(None, block);
         translator.finish(code)
     };
-    lib.value(
-        "%closure-later",
-        "",
-        lib.cx().macro_of(Primitive::function(lib.cx(), "block", translate)),
-    );
+    let translate = Primitive::function(lib.cx(), "block", translate);
+    lib.value("%closure-later", "", lib.cx().macro_of(translate));
     lib.function("(%check-count what least most taken others)", "", check_count);
 }
 
@@ -59,13 +59,11 @@ fn check_count(
     taken: usize,
     others: Value<'_>,
 ) -> Result<()> {
-    let arity = (least, most as usize);
-    let count = taken + others.cells().count();
-    if (arity.0..=arity.1).contains(&count) {
-        Ok(())
-    } else {
-        Err(Fault::arity(what, arity, count))
-    }
+    let (most, count) = (most as usize, taken + others.cells().count());
+    (least..=most)
+        .contains(&count)
+        .then_some(())
+        .ok_or_else(|| Fault::arity(what, (least, most), count))
 }
 
 impl<'gc> Translator<'gc> {
@@ -123,43 +121,29 @@ impl<'gc> Translator<'gc> {
 
     /// A block that runs here, on these arguments.
     pub(super) fn in_line(&mut self, block: &Block, args: &[Value<'gc>]) -> Value<'gc> {
-        self.within(
-            self.place.inner(ScopeKind::Inline).declaring(&block.parameters, &block.body),
-            |this| {
-                let variables = block
-                    .parameters
-                    .iter()
-                    .map(|own| this.place.scope.variable(own.name.symbol).into());
-                let bindings = variables.zip(args.iter().copied()).collect();
-                this.frame(block, args.len(), bindings)
-            },
-        )
+        let place = self.place.inner(ScopeKind::Inline).declaring(&block.parameters, &block.body);
+        let variables = block.parameters.iter().map(|own| place.scope.variable(own.name.symbol));
+        let bindings = variables.map(Value::from).zip(args.iter().copied()).collect();
+        self.within(place, |this| this.frame(block, args.len(), bindings))
     }
 
     /// The body of the current scope, whose first `bound` parameters have their values.
     fn frame(&mut self, block: &Block, bound: usize, mut bindings: Bindings<'gc>) -> Value<'gc> {
-        let cx = self.cx;
-        let scope = self.place.scope.clone();
-        bindings.extend(
-            scope
-                .names
-                .iter()
-                .skip(bound)
-                .map(|&name| (scope.variable(name).into(), undefined(cx))),
-        );
+        let (cx, scope) = (self.cx, self.place.scope.clone());
+        let (given, others) = block.parameters.split_at(bound);
+        let variables = scope.names.iter().skip(bound).map(|&name| scope.variable(name));
+        bindings.extend(variables.map(|own| (own.into(), undefined(cx))));
         let mut body = Vec::new();
         if scope.first_import.is_some() {
             let site = Site::start(cx, Batch::new(Vec::new(), Wording::At), true);
             bindings.push((scope.holder().into(), code!(self.cx => (,MAKE_OBJECT ,site ()))));
-            body.extend(block.parameters[..bound].iter().map(|own| self.reserve(own.name)));
+            body.extend(given.iter().map(|own| self.add_field(own.name, Value::Nil)));
         }
         self.place.position = bound;
-        body.extend(self.take_values(&block.parameters[bound..], Self::define_next));
+        body.extend(self.take_values(others, Self::define_next));
         body.extend(self.statements(&block.body));
-        self.bind(
-            bindings,
-            if block.body.is_empty() { [body, vec![Value::Nil]].concat() } else { body },
-        )
+        body.extend(block.body.is_empty().then_some(Value::Nil));
+        self.bind(bindings, body)
     }
 
     fn check_count(&self, what: &str, parameters: &[Parameter], taken: usize) -> Value<'gc> {
@@ -169,12 +153,8 @@ impl<'gc> Translator<'gc> {
         code!(self.cx => (,CHECK_COUNT ,what ,@numbers ,others))
     }
 
-    /// Code that gives the parameters the remaining values, by the code that `give` makes.
-    fn take_values(
-        &mut self,
-        parameters: &[Parameter],
-        give: fn(&mut Self, Name, Value<'gc>) -> Value<'gc>,
-    ) -> Vec<Value<'gc>> {
+    /// Code that gives the parameters the remaining values.
+    fn take_values(&mut self, parameters: &[Parameter], give: Give<'gc>) -> Vec<Value<'gc>> {
         let cx = self.cx;
         let others = Value::symbol(OTHERS);
         let mut steps = Vec::new();
@@ -196,7 +176,7 @@ impl<'gc> Translator<'gc> {
         &mut self,
         parameters: &[Parameter],
         table: Value<'gc>,
-        give: fn(&mut Self, Name, Value<'gc>) -> Value<'gc>,
+        give: Give<'gc>,
     ) -> Value<'gc> {
         let (whole, others) = (Value::symbol("the table"), Value::symbol(OTHERS));
         let mut body = vec![

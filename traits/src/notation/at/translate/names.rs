@@ -6,11 +6,13 @@
 use marquetry_core::{Code, Cx, Fault, Host, Library, Result, Root, Symbol, Type, Value, code};
 
 use super::expression::Arguments;
-use super::scope::{Place, Presence, ScopeKind, View};
+use super::scope::{Declared, Place, Presence, ScopeKind, View};
 use super::{Translator, routers};
 use crate::mechanism::Embedded;
 use crate::mechanism::library::*;
-use crate::mechanism::send::{Reach, field_of, not_yet_defined, responds_to, setter_of};
+use crate::mechanism::send::{
+    Reach, field_of, not_yet_defined, responds_to, setter_of, unassignable,
+};
 use crate::notation::at::global::*;
 use crate::notation::at::natives::{java, modules, root};
 use crate::notation::at::top_level;
@@ -39,23 +41,22 @@ pub(super) enum Use<'gc> {
 /// Something that a name may stand for. Each value in it is code.
 #[derive(Clone, Copy)]
 enum Meaning<'gc> {
-    Variable {
-        variable: Value<'gc>,
-        is_function: bool,
-        may_be_unset: bool,
-    },
-    Member {
-        holder: Value<'gc>,
-    },
-    /// What an import brought into a call frame, whose `self` its methods keep.
-    Imported {
-        holder: Value<'gc>,
-        receiver: Value<'gc>,
-    },
+    Variable(Variable<'gc>),
+    /// With its holder.
+    Member(Value<'gc>),
+    /// What an import brought into a call frame, with its holder and the `self` that its methods keep.
+    Imported(Value<'gc>, Value<'gc>),
     /// A function of the lexical root.
     Function(Value<'gc>),
-    Constant(Value<'gc>),
     Unsupported(&'static str),
+}
+
+/// A variable of a call frame, or a constant.
+#[derive(Clone, Copy, Default)]
+struct Variable<'gc> {
+    code: Value<'gc>,
+    is_function: bool,
+    may_be_unset: bool,
 }
 
 impl<'gc> Translator<'gc> {
@@ -108,7 +109,7 @@ impl<'gc> Translator<'gc> {
         if possible.is_empty() {
             return self.access(last, name, &usage);
         }
-        let is_undeclared = matches!(last, Meaning::Member { holder: Value::Pair(_) });
+        let is_undeclared = matches!(last, Meaning::Member(Value::Pair(_)));
         let (bindings, usage) = match usage {
             Use::Call(args) => {
                 let (bindings, codes) = self.temporaries(args.codes);
@@ -124,10 +125,10 @@ impl<'gc> Translator<'gc> {
             possible.into_iter().rfold(self.access(last, name, &usage), |otherwise, meaning| {
                 let code = self.access(meaning, name, &usage);
                 match meaning {
-                    Meaning::Variable { variable, .. } => {
-                        code!(cx => (if (eq ,variable ,{undefined(cx)}) ,otherwise ,code))
+                    Meaning::Variable(own) => {
+                        code!(cx => (if (eq ,{own.code} ,{undefined(cx)}) ,otherwise ,code))
                     }
-                    Meaning::Member { holder } | Meaning::Imported { holder, .. } => {
+                    Meaning::Member(holder) | Meaning::Imported(holder, _) => {
                         let has = routers::has(cx, selector, is_undeclared);
                         code!(cx => (if (,has ,holder) ,code ,otherwise))
                     }
@@ -142,7 +143,7 @@ impl<'gc> Translator<'gc> {
     fn meanings(&self, name: Symbol, selector: Symbol) -> (Vec<Meaning<'gc>>, Meaning<'gc>) {
         let constant = (selector == name).then(|| self.constant(name)).flatten();
         if let Some(constant) = constant.filter(|_| self.is_built_in(name)) {
-            return (Vec::new(), Meaning::Constant(constant));
+            return (Vec::new(), constant);
         }
         let vocabulary = &self.place.scope.file.vocabulary;
         let is_external =
@@ -150,14 +151,13 @@ impl<'gc> Translator<'gc> {
         let (mut possible, mut outermost_is_declared) = (Vec::new(), false);
         for view in self.place.views() {
             let presence = self.declared_in(&view, name, selector);
-            let meaning = || match view.scope.declared.get(&name).filter(|_| view.scope.is_frame())
-            {
-                Some(declared) => Meaning::Variable {
-                    variable: view.scope.variable(name).into(),
-                    is_function: declared.is_function,
-                    may_be_unset: false,
-                },
-                None => Meaning::Member { holder: self.holder(&view) },
+            let scope = view.scope;
+            let meaning = || match scope.declared.get(&name).filter(|_| scope.is_frame()) {
+                Some(&Declared { is_function, .. }) => {
+                    let code = scope.variable(name).into();
+                    Meaning::Variable(Variable { code, is_function, may_be_unset: false })
+                }
+                None => Meaning::Member(self.holder(&view)),
             };
             match presence {
                 Presence::Certain => return (possible, meaning()),
@@ -168,10 +168,9 @@ impl<'gc> Translator<'gc> {
                 ScopeKind::Object | ScopeKind::TopLevel if presence == Presence::Absent => {
                     (view.may_have_imported() || is_external).then(meaning)
                 }
-                _ if view.scope.is_frame() && view.may_have_imported() => Some(Meaning::Imported {
-                    holder: view.scope.holder().into(),
-                    receiver: self.receiver(view.place),
-                }),
+                _ if scope.is_frame() && view.may_have_imported() => {
+                    Some(Meaning::Imported(scope.holder().into(), self.receiver(view.place)))
+                }
                 _ => None,
             };
             if presence == Presence::Possible || added.is_some() {
@@ -179,17 +178,13 @@ impl<'gc> Translator<'gc> {
             }
             possible.extend(added);
         }
-        let outside =
-            self.place.holder_outside(self.cx, selector).map(|holder| Meaning::Member { holder });
-        let last = outside.or(constant.map(Meaning::Constant)).or_else(|| {
-            match root::function(self.cx, selector) {
-                Some(function) => Some(Meaning::Function(function)),
-                None => root::unsupported(selector).map(Meaning::Unsupported),
-            }
-        });
+        let outside = self.place.holder_outside(self.cx, selector).map(Meaning::Member);
+        let last = (outside.or(constant))
+            .or_else(|| root::function(self.cx, selector).map(Meaning::Function))
+            .or_else(|| root::unsupported(selector).map(Meaning::Unsupported));
         let last = last.unwrap_or_else(|| match possible.pop_if(|_| outermost_is_declared) {
-            Some(Meaning::Variable { variable, is_function, .. }) => {
-                Meaning::Variable { variable, is_function, may_be_unset: true }
+            Some(Meaning::Variable(own)) => {
+                Meaning::Variable(Variable { may_be_unset: true, ..own })
             }
             Some(member) => member,
             None => self.undeclared(selector, &mut possible),
@@ -216,26 +211,25 @@ impl<'gc> Translator<'gc> {
         let objects =
             self.place.views().filter(|view| !view.scope.is_frame() && !view.may_have_imported());
         let objects = objects.filter(|view| view.scope.kind != ScopeKind::Host);
-        possible.extend(objects.map(|view| Meaning::Member { holder: self.holder(&view) }));
+        possible.extend(objects.map(|view| Meaning::Member(self.holder(&view))));
         let place = Host::new(self.cx, self.place.clone());
         let receiver = self.receiver(&self.place);
-        let holder = code!(self.cx => (,HOLDER_ELSEWHERE (quote ,selector) ,place ,receiver));
-        Meaning::Member { holder }
+        Meaning::Member(code!(self.cx => (,HOLDER_ELSEWHERE (quote ,selector) ,place ,receiver)))
     }
 
-    fn constant(&self, name: Symbol) -> Option<Value<'gc>> {
+    fn constant(&self, name: Symbol) -> Option<Meaning<'gc>> {
         let file = &self.place.scope.file;
-        Some(match &*name.name() {
+        let code = match &*name.name() {
             "nil" => Value::Nil,
             "true" => Value::True,
             "false" => Value::False,
             "system" => root::system(self.cx),
             "jlobby" => java::root(self.cx),
             "root" => file.top.object(self.cx),
-            "~" => modules::here(self.cx, &file.folder),
-            "/" | "lobby" => modules::lobby(self.cx, &file.folder),
+            own @ ("~" | "/" | "lobby") => modules::namespace(self.cx, &file.folder, own != "~"),
             _ => return None,
-        })
+        };
+        Some(Meaning::Variable(Variable { code, ..Variable::default() }))
     }
 
     fn access(&self, meaning: Meaning<'gc>, name: Symbol, usage: &Use<'gc>) -> Value<'gc> {
@@ -244,50 +238,40 @@ impl<'gc> Translator<'gc> {
         let lexically = |holder, name, args| self.dispatch(Reach::Lexical, &[holder], name, args);
         match (meaning, usage) {
             (Meaning::Unsupported(feature), _) => self.unsupported(feature),
-            (Meaning::Member { holder } | Meaning::Imported { holder, .. }, Use::Assign(value)) => {
+            (Meaning::Member(holder) | Meaning::Imported(holder, _), Use::Assign(value)) => {
                 lexically(holder, setter_of(name), Some(Arguments::plain(vec![*value])))
             }
-            (Meaning::Member { holder }, Use::Read) => lexically(holder, name, None),
-            (Meaning::Member { holder }, Use::Call(args)) => {
+            (Meaning::Member(holder), Use::Read) => lexically(holder, name, None),
+            (Meaning::Member(holder), Use::Call(args)) => {
                 lexically(holder, name, Some(args.clone()))
             }
-            (Meaning::Member { holder }, Use::Lookup) => {
+            (Meaning::Member(holder), Use::Lookup) => {
                 code!(self.cx => (,SELECT ,holder ,holder ,quoted))
             }
-            (Meaning::Imported { holder, receiver }, Use::Read) => {
+            (Meaning::Imported(holder, receiver), Use::Read) => {
                 code!(self.cx => (,READ_IMPORTED ,holder ,receiver ,quoted))
             }
-            (Meaning::Imported { holder, receiver }, Use::Call(args)) => {
+            (Meaning::Imported(holder, receiver), Use::Call(args)) => {
                 self.dispatch(Reach::Delegate, &[holder, receiver], name, Some(args.clone()))
             }
-            (Meaning::Imported { holder, receiver }, Use::Lookup) => {
+            (Meaning::Imported(holder, receiver), Use::Lookup) => {
                 code!(self.cx => (,SELECT ,holder ,receiver ,quoted))
             }
-            (Meaning::Variable { variable, is_function, may_be_unset }, _) => {
-                let unset = undefined(cx);
-                let value = if may_be_unset {
-                    code!(cx => (if (eq ,variable ,unset) (,NOT_YET_DEFINED ,quoted) ,variable))
-                } else {
-                    variable
-                };
-                self.access_variable(variable, value, is_function, name, usage)
-            }
+            (Meaning::Variable(variable), _) => self.access_variable(variable, name, usage),
             (Meaning::Function(function), Use::Read) => code!(cx => (,function)),
             (Meaning::Function(function), Use::Call(args)) => self.apply(function, args),
             (Meaning::Function(function), _) => function,
-            (Meaning::Constant(value), _) => self.access_variable(value, value, false, name, usage),
         }
     }
 
-    fn access_variable(
-        &self,
-        variable: Value<'gc>,
-        value: Value<'gc>,
-        is_function: bool,
-        name: Symbol,
-        usage: &Use<'gc>,
-    ) -> Value<'gc> {
-        let cx = self.cx;
+    fn access_variable(&self, own: Variable<'gc>, name: Symbol, usage: &Use<'gc>) -> Value<'gc> {
+        let (cx, Variable { code: variable, is_function, may_be_unset }) = (self.cx, own);
+        let value = match may_be_unset {
+            true => {
+                code!(cx => (if (eq ,variable ,{undefined(cx)}) (,NOT_YET_DEFINED (quote ,name)) ,variable))
+            }
+            false => variable,
+        };
         let is_assigned = self.place.scope.file.vocabulary.may_assign(name);
         let assign = |new| match value == variable {
             true => code!(cx => (set ,variable ,new)),
@@ -336,13 +320,12 @@ fn holder_elsewhere<'gc>(
         scopes().find_map(|view| Some((*view.scope.declared.get(&name)?, view.scope.is_frame())));
     let fault = match declared {
         Some((method, false)) if selector != name && method.is_function => {
-            return Err(crate::mechanism::send::unassignable(name)
-                .related(method.span, "this defines a method"));
+            return Err(unassignable(name).related(method.span, "this defines a method"));
         }
         Some((later, _)) => {
             return Err(not_yet_defined(name).related(later.span, "it is defined here"));
         }
-        None if selector != name => crate::mechanism::send::unassignable(name),
+        None if selector != name => unassignable(name),
         None => Fault::new(Code::UNBOUND, format!("`{name}` is not defined")),
     };
     if responds_to(cx, receiver, selector) {

@@ -8,7 +8,7 @@ use crate::mechanism::send::field_of;
 use crate::notation::at::global::*;
 use crate::notation::at::natives::code::Form;
 use crate::notation::at::syntax::{
-    Block, Defined, Expr, Kind, Manner, Message, Mode, Operation, Parameter, Statement,
+    Block, Defined, Expr, Kind, Link, Manner, Message, Mode, Name, Operation, Parameter, Statement,
 };
 
 impl<'gc> Translator<'gc> {
@@ -54,15 +54,10 @@ impl<'gc> Quoter<'_, 'gc> {
         part
     }
 
-    fn node<const N: usize>(
-        &mut self,
-        form: Form,
-        span: Span,
-        parts: [Value<'gc>; N],
-    ) -> Value<'gc> {
+    fn node(&mut self, form: Form, span: Span, parts: &[Value<'gc>]) -> Value<'gc> {
         let cx = self.translator.cx;
-        let parts = parts.map(|part| self.single(part, span));
-        cx.at(span, code!(self.translator.cx => (,MAKE_CODE ,{form.at(cx, span)} ,@parts)))
+        let parts = parts.iter().map(|&part| self.single(part, span));
+        cx.at(span, code!(cx => (,MAKE_CODE ,{form.at(cx, span)} ,@parts)))
     }
 
     fn table<T>(&mut self, items: &[T], quote: impl Fn(&mut Self, &T) -> Value<'gc>) -> Value<'gc> {
@@ -87,7 +82,7 @@ impl<'gc> Quoter<'_, 'gc> {
         if !self.fills {
             let form = if hole.splices { Form::UnquoteSplice } else { Form::Unquote };
             let operand = self.expression(&hole.operand);
-            return self.node(form, hole.operand.span, [operand]);
+            return self.node(form, hole.operand.span, &[operand]);
         }
         match self.translator.expression(&hole.operand) {
             table if hole.splices => cx.at(hole.operand.span, code!(cx => (,SPLICE ,table))),
@@ -109,53 +104,50 @@ impl<'gc> Quoter<'_, 'gc> {
     }
 
     fn expression(&mut self, expr: &Expr) -> Value<'gc> {
-        let span = expr.span;
-        deeper(|| match &*expr.kind {
+        deeper(|| self.unnested(expr))
+    }
+
+    fn unnested(&mut self, expr: &Expr) -> Value<'gc> {
+        let (cx, span) = (self.translator.cx, expr.span);
+        let (form, parts): (_, &[_]) = match &*expr.kind {
             Kind::Integer(_) | Kind::Fraction(_) | Kind::Text(_) | Kind::Value(..) => {
-                self.translator.expression(expr)
+                return self.translator.expression(expr);
             }
-            Kind::Receiver => self.translator.cx.quote(Value::symbol("self")),
-            Kind::Variable(name) => self.name(*name),
-            Kind::Symbol(name) => self.node(Form::Quote, span, [self.translator.cx.quote(*name)]),
+            Kind::Receiver => return cx.quote(Value::symbol("self")),
+            Kind::Variable(name) => return self.name(*name),
+            Kind::Table(elements) => return self.table(elements, Self::expression),
+            Kind::Begin(block) => return self.body(block),
+            Kind::Message(message) => return self.message(message),
+            Kind::Default(name, value) => return self.assignment(name.symbol, value, span),
+            Kind::Chain(head, links) => {
+                return links.iter().fold(self.expression(head), |all, own| self.link(all, own));
+            }
+            Kind::Block(block) => {
+                let parts = self.block(block);
+                return self.node(Form::Closure, block.span, &parts);
+            }
+            Kind::Symbol(name) => (Form::Quote, &[cx.quote(*name)]),
             Kind::Quote(code) => {
                 let fills = std::mem::replace(&mut self.fills, false);
                 let code = self.expression(code);
                 self.fills = fills;
-                self.node(Form::Quote, span, [code])
+                (Form::Quote, &[code])
             }
             Kind::Lookup(name) => {
                 self.names.extend(field_of(*name));
-                let name = self.name(*name);
-                self.node(Form::Lookup, span, [name])
+                (Form::Lookup, &[self.name(*name)])
             }
             Kind::Call(name, args) => {
-                let parts = [self.name(name.symbol), self.table(args, Self::expression)];
-                self.node(Form::Application, span, parts)
+                (Form::Application, &[self.name(name.symbol), self.table(args, Self::expression)])
             }
-            Kind::Table(elements) => self.table(elements, Self::expression),
-            Kind::Block(block) => {
-                let parts = self.block(block);
-                self.node(Form::Closure, block.span, parts)
-            }
-            Kind::Begin(block) => self.body(block),
-            Kind::Message(message) => self.message(message),
-            Kind::Chain(head, links) => {
-                let head = self.expression(head);
-                links
-                    .iter()
-                    .fold(head, |target, link| self.operation(target, &link.operation, link.span))
-            }
-            Kind::Splice(table) => {
-                let table = self.expression(table);
-                self.node(Form::Splice, span, [table])
-            }
-            Kind::Default(name, value) => self.assignment(name.symbol, value, span),
-        })
+            Kind::Splice(table) => (Form::Splice, &[self.expression(table)]),
+        };
+        self.node(form, span, parts)
     }
 
     fn assignment(&mut self, name: Symbol, value: &Expr, span: Span) -> Value<'gc> {
         let parts = [self.name(name), self.expression(value)];
-        self.node(Form::AssignVariable, span, parts)
+        self.node(Form::AssignVariable, span, &parts)
     }
 
     fn message(&mut self, Message { name, args, manner, annotation }: &Message) -> Value<'gc> {
@@ -171,30 +163,28 @@ impl<'gc> Quoter<'_, 'gc> {
             self.table(args, Self::expression),
             self.annotation(annotation.as_ref()),
         ];
-        self.node(form, name.span, parts)
+        self.node(form, name.span, &parts)
     }
 
-    fn operation(&mut self, target: Value<'gc>, operation: &Operation, span: Span) -> Value<'gc> {
-        let (form, part) = match operation {
-            Operation::Apply(args) => (Form::Application, self.table(args, Self::expression)),
-            Operation::Select(name) => (Form::Selection, self.name(*name)),
-            Operation::SendValue(message) => (Form::Send, self.expression(message)),
+    fn link(&mut self, target: Value<'gc>, link: &Link) -> Value<'gc> {
+        let (form, parts): (_, &[_]) = match &link.operation {
+            Operation::Apply(args) => (Form::Application, &[self.table(args, Self::expression)]),
+            Operation::Select(name) => (Form::Selection, &[self.name(*name)]),
+            Operation::SendValue(message) => (Form::Send, &[self.expression(message)]),
             Operation::Send(message) => {
                 match (message.manner, message.args.as_deref(), field_of(message.name.symbol)) {
-                    (Manner::Index, Some([index]), _) => (Form::Tabulation, self.expression(index)),
-                    (Manner::Index, Some([index, value]), _) => {
-                        let parts = [target, self.expression(index), self.expression(value)];
-                        return self.node(Form::AssignTable, span, parts);
+                    (Manner::Index, Some([at]), _) => (Form::Tabulation, &[self.expression(at)]),
+                    (Manner::Index, Some([at, value]), _) => {
+                        (Form::AssignTable, &[self.expression(at), self.expression(value)])
                     }
                     (Manner::Send, Some([value]), Some(field)) => {
-                        let parts = [target, self.name(field), self.expression(value)];
-                        return self.node(Form::AssignField, span, parts);
+                        (Form::AssignField, &[self.name(field), self.expression(value)])
                     }
-                    _ => (Form::Send, self.message(message)),
+                    _ => (Form::Send, &[self.message(message)]),
                 }
             }
         };
-        self.node(form, span, [target, part])
+        self.node(form, link.span, &[&[target], parts].concat())
     }
 
     fn parameter(&mut self, Parameter { name, mode }: &Parameter) -> Value<'gc> {
@@ -203,7 +193,7 @@ impl<'gc> Quoter<'_, 'gc> {
             Mode::Optional(default) => self.assignment(name.symbol, default, name.span),
             Mode::Rest => {
                 let rest = self.name(name.symbol);
-                self.node(Form::Splice, name.span, [rest])
+                self.node(Form::Splice, name.span, &[rest])
             }
         }
     }
@@ -214,7 +204,7 @@ impl<'gc> Quoter<'_, 'gc> {
 
     fn body(&mut self, block: &Block) -> Value<'gc> {
         let statements = deeper(|| self.table(&block.body, Self::statement));
-        self.node(Form::Begin, block.span, [statements])
+        self.node(Form::Begin, block.span, &[statements])
     }
 
     fn statement(&mut self, statement: &Statement) -> Value<'gc> {
@@ -222,12 +212,10 @@ impl<'gc> Quoter<'_, 'gc> {
         match statement {
             Statement::Expression(expr) => self.expression(expr),
             Statement::Assign(name, value) => self.assignment(name.symbol, value, name.span),
-            Statement::Define(name, defined) => {
-                self.definition(None, name.symbol, defined, name.span)
-            }
+            Statement::Define(name, defined) => self.definition(None, *name, defined),
             Statement::External(owner, name, defined) => {
                 let owner = self.expression(owner);
-                self.definition(Some(owner), name.symbol, defined, name.span)
+                self.definition(Some(owner), *name, defined)
             }
             Statement::DefineAll(names, table) => {
                 let parameters = self.table(names, Self::parameter);
@@ -235,11 +223,11 @@ impl<'gc> Quoter<'_, 'gc> {
                     Some(table) => (self.expression(table), table.span),
                     None => (self.table(names, |this, _| this.or_nil(None)), Span::NONE),
                 };
-                self.node(Form::DefineAll, span, [parameters, table])
+                self.node(Form::DefineAll, span, &[parameters, table])
             }
             Statement::AssignAll(names, table) => {
                 let parts = [self.table(names, Self::parameter), self.expression(table)];
-                self.node(Form::AssignAll, table.span, parts)
+                self.node(Form::AssignAll, table.span, &parts)
             }
             Statement::Import(source, selection, span) => {
                 let source = self.expression(source);
@@ -253,45 +241,35 @@ impl<'gc> Quoter<'_, 'gc> {
                     &[hole] if self.is_hole(hole) => self.name(hole),
                     names => self.table(names, |this, &name| this.name(name)),
                 };
-                self.node(Form::Import, *span, [source, aliases, excluded])
+                self.node(Form::Import, *span, &[source, aliases, excluded])
             }
         }
     }
 
-    fn definition(
-        &mut self,
-        owner: Option<Value<'gc>>,
-        name: Symbol,
-        defined: &Defined,
-        span: Span,
-    ) -> Value<'gc> {
-        let name = self.name(name);
-        match (defined, owner) {
-            (Defined::Value(value), _) => match (self.or_nil(value.as_ref()), owner) {
-                (value, Some(owner)) => self.node(Form::ExternalField, span, [owner, name, value]),
-                (value, None) => self.node(Form::DefineField, span, [name, value]),
-            },
-            (Defined::Function { block, annotation }, _) => {
-                let ([parameters, body], tags) =
-                    (self.block(block), self.annotation(annotation.as_ref()));
-                match owner {
-                    Some(owner) => {
-                        self.node(Form::ExternalMethod, span, [owner, name, parameters, body, tags])
-                    }
-                    None => self.node(Form::DefineFunction, span, [name, parameters, body, tags]),
-                }
+    fn definition(&mut self, owner: Option<Value<'gc>>, name: Name, what: &Defined) -> Value<'gc> {
+        let mut parts = Vec::from_iter(owner.into_iter().chain([self.name(name.symbol)]));
+        let form = match what {
+            Defined::Value(value) => {
+                parts.push(self.or_nil(value.as_ref()));
+                if owner.is_some() { Form::ExternalField } else { Form::DefineField }
             }
-            (Defined::Table { .. }, Some(_)) => {
-                self.translator.unsupported("`def o.t[n] { … }` as data")
+            Defined::Function { block, annotation } => {
+                parts.extend(self.block(block));
+                parts.push(self.annotation(annotation.as_ref()));
+                if owner.is_some() { Form::ExternalMethod } else { Form::DefineFunction }
             }
-            (Defined::Table { size, element }, None) => {
-                let parts = [name, self.expression(size), self.body(element)];
-                self.node(Form::DefineTable, span, parts)
+            Defined::Table { .. } if owner.is_some() => {
+                return self.translator.unsupported("`def o.t[n] { … }` as data");
             }
-            (Defined::TypeTag(parents), _) => {
-                let parents = self.table(parents, Self::expression);
-                self.node(Form::DefineType, span, [name, parents])
+            Defined::Table { size, element } => {
+                parts.extend([self.expression(size), self.body(element)]);
+                Form::DefineTable
             }
-        }
+            Defined::TypeTag(parents) => {
+                parts.push(self.table(parents, Self::expression));
+                Form::DefineType
+            }
+        };
+        self.node(form, name.span, &parts)
     }
 }

@@ -11,7 +11,7 @@ use marquetry_core::{Cx, Span, Symbol, Value};
 use rustc_hash::FxHashMap;
 
 use crate::notation::at::syntax::{
-    Defined, Expr, Kind, Link, Message, Name, Operation, Parameter, Statement, Vocabulary,
+    Defined, Expr, Kind, Message, Name, Operation, Parameter, Statement, Vocabulary,
 };
 use crate::notation::at::top_level::{self, Purpose, TopLevel};
 
@@ -127,14 +127,10 @@ impl Scope {
     fn is_opened_by(&self, call: &Expr) -> bool {
         let args = match &*call.kind {
             Kind::Call(_, args) => args,
-            Kind::Chain(_, links)
-                if let [
-                    ..,
-                    Link { operation: Operation::Send(Message { args: Some(args), .. }), .. },
-                ] = &links[..] =>
-            {
-                args
-            }
+            Kind::Chain(_, links) => match links.last().map(|link| &link.operation) {
+                Some(Operation::Send(Message { args: Some(args), .. })) => args,
+                _ => return false,
+            },
             _ => return false,
         };
         args.iter().filter_map(|arg| arg.block(0)).any(|block| match self.kind {
@@ -203,12 +199,8 @@ impl Place {
             let place =
                 inner.scope.outer.as_ref().filter(|_| inner.scope.kind != ScopeKind::Isolation)?;
             let is_later = inner.is_later || inner.scope.is_deferred;
-            Some(View {
-                scope: &place.scope,
-                place,
-                is_later,
-                from_method: inner.scope.kind == ScopeKind::Method,
-            })
+            let from_method = inner.scope.kind == ScopeKind::Method;
+            Some(View { scope: &place.scope, place, is_later, from_method })
         })
     }
 

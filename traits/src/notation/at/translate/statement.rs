@@ -80,16 +80,13 @@ impl<'gc> Translator<'gc> {
                 cx.at(name.span, self.external(owner, *name, defined))
             }
             Statement::DefineAll(names, table) => {
-                let blank = code!(cx => (tuple ,@{names.iter().map(|_| Value::Nil)}));
-                let code = table.as_ref().map_or(blank, |table| self.expression(table));
-                cx.at(
-                    table.as_ref().map_or(Span::NONE, |table| table.span),
-                    self.destructure(names, code, Self::define_next),
-                )
+                let blank = (code!(cx => (tuple ,@{names.iter().map(|_| Value::Nil)})), Span::NONE);
+                let (code, span) =
+                    table.as_ref().map_or(blank, |own| (self.expression(own), own.span));
+                cx.at(span, self.destructure(names, code, Self::define_next))
             }
             Statement::Import(source, selection, span) => {
-                let code = self.import(self.imports_holder(), source, selection, *span, None);
-                self.bind(Vec::new(), [code, Value::Nil])
+                code!(cx => (begin ,{self.import(self.own_holder(), source, selection, *span, None)} ()))
             }
             Statement::Assign(name, value) => {
                 let value = self.expression(value);
@@ -105,14 +102,6 @@ impl<'gc> Translator<'gc> {
         code
     }
 
-    fn imports_holder(&self) -> Value<'gc> {
-        if self.place.scope.is_frame() {
-            self.place.scope.holder().into()
-        } else {
-            self.own_holder()
-        }
-    }
-
     fn assign(&mut self, name: Name, value: Value<'gc>) -> Value<'gc> {
         self.cx.at(name.span, self.name(name.symbol, Use::Assign(value)))
     }
@@ -126,11 +115,8 @@ impl<'gc> Translator<'gc> {
         span: Span,
         start: Option<Site<'gc, Batch>>,
     ) -> Value<'gc> {
-        let site = Site::new(
-            self.cx,
-            Import { selection: selection.clone(), span, wording: Wording::At },
-            start,
-        );
+        let import = Import { selection: selection.clone(), span, wording: Wording::At };
+        let site = Site::new(self.cx, import, start);
         let source = self.expression(source);
         self.cx.at(span, code!(self.cx => (,IMPORT_INTO ,object ,site ,source)))
     }
@@ -160,10 +146,8 @@ impl<'gc> Translator<'gc> {
                 })
             }
             Defined::Table { size, element } => {
-                let span = size.span;
-                let size = self.expression(size);
-                let element = self.closure(None, element);
-                self.cx.at(span, code!(self.cx => (,TABULATE ,size ,element)))
+                let (count, element) = (self.expression(size), self.closure(None, element));
+                self.cx.at(size.span, code!(self.cx => (,TABULATE ,count ,element)))
             }
             Defined::TypeTag(parents) => {
                 let parents = self.table(parents);
@@ -231,9 +215,7 @@ impl<'gc> Translator<'gc> {
         let scope = &self.place.scope;
         if !scope.is_frame() || scope.is_evaluation {
             let (bindings, [value]) = self.named([value]);
-            let field = Definition::new(name.symbol, name.span, Role::Field);
-            return self
-                .bind(bindings, [self.add(self.imports_holder(), field, None, value), value]);
+            return self.bind(bindings, [self.add_field(name, value), value]);
         }
         let first = scope.declared[&name.symbol];
         let variable = Value::from(scope.variable(name.symbol));
@@ -242,11 +224,8 @@ impl<'gc> Translator<'gc> {
             return code!(self.cx => (,DEFINED_TWICE (quote ,{name.symbol}) ,places ,value));
         }
         let code = code!(cx => (set ,variable ,value));
-        if scope.first_import.is_some() {
-            code!(cx => (begin ,code ,{self.reserve(name)} ,variable))
-        } else {
-            code
-        }
+        let Some(_) = scope.first_import else { return code };
+        code!(cx => (begin ,code ,{self.add_field(name, Value::Nil)} ,variable))
     }
 
     /// The same, for one of several names that a statement or parameter list defines in turn.
@@ -256,14 +235,11 @@ impl<'gc> Translator<'gc> {
         code
     }
 
-    /// Code that enters a frame's variable among its imports, so that the two can clash.
-    pub(super) fn reserve(&self, name: Name) -> Value<'gc> {
-        self.add(
-            self.imports_holder(),
-            Definition::new(name.symbol, name.span, Role::Field),
-            None,
-            Value::Nil,
-        )
+    /// Code that adds a field to the holder of the current scope. A frame enters each variable
+    /// among its imports so, in order that the two can clash.
+    pub(super) fn add_field(&self, name: Name, value: Value<'gc>) -> Value<'gc> {
+        let field = Definition::new(name.symbol, name.span, Role::Field);
+        self.add(self.own_holder(), field, None, value)
     }
 
     /// `def owner.name …`. A method keeps this scope, but its `super` is the owner's parent.
