@@ -219,7 +219,7 @@ fn entries_see_earlier_ones() {
         kernel.run_entry("mix", Source::new("entry", entry)).unwrap();
     }
     assert_eq!(outcome(&output, Ok(())), "1 3");
-    for unfinished in ["mixin N = {", "let x =", "1 +", "(* a", "match 1 with"] {
+    for unfinished in ["mixin N = {", "let x =", "1 +", "(* a", "match 1 with", "print 1;"] {
         assert!(
             kernel.run_entry("mix", Source::new("entry", unfinished)).unwrap_err().is_incomplete(),
             "{unfinished}"
@@ -292,6 +292,47 @@ fn tokens_follow_ocaml() {
         ("strategy eager;; let x = 1 in print x", "1"),
         ("let a = 1 let b = 2 in b", "error[syntax]"),
         ("open List", "error[unsupported]"),
+    ]);
+}
+
+/// Each of these has the same outcome in OCaml 4.13.
+#[test]
+fn corners_agree_with_ocaml() {
+    values(&[
+        (r#"(* '\065'"'" *) 1"#, "1"),
+        (r#"(* '\065'"' *) 1"#, "error[syntax]"),
+        (r#"(* '\ '"' *) 1"#, "error[syntax]"),
+        (r#"(* '\n'"'" *) 1"#, "1"),
+        (r#"(* a'"'" *) (* 1'"' *) 1"#, "1"),
+        (r#"(* "\q" "\999" *) 1"#, "1"),
+        ("(* '(*' *) 1", "error[syntax]"),
+        ("(* {%ext|*)|} {%%ext.a id|*)|id} {% *) 1", "1"),
+        ("(* {%ext| *) 1", "error[syntax]"),
+        ("(* {A|*) 1", "1"),
+        ("[+1; - +2; 1 + +2; 1 -1; - - 1]", "[1; -2; 3; 0; 1]"),
+        ("1__0_", "10"),
+        ("0o18", "error[syntax]"),
+        ("7mod 2", "error[syntax]"),
+        (r#"List.map int_of_string ["0u12"; "0U1_2"; "-0u1"; "007"]"#, "[12; 12; -1; 7]"),
+        (r#"int_of_string "0u0x1""#, "error[type]"),
+        (r#"int_of_string "-+1""#, "error[type]"),
+        (r#""\0655\x414\u{000041}""#, "\"A5A4A\""),
+        (r#""\u{0000041}""#, "error[syntax]"),
+        (r#""\o400""#, "error[syntax]"),
+        ("{a_b|x|a_b} ^ {||}", "\"x\""),
+        ("match 2 with 1 -> 10; | _ -> 20;", "20"),
+        ("let a = 1; and b = 2; in if true; then a + b else 0", "3"),
+        ("if true then 1; else 2", "error[syntax]"),
+        ("begin ; end", "error[syntax]"),
+        ("[1;;2]", "error[syntax]"),
+    ]);
+    programs(&[
+        ("print_int 1; ;; print_int 2;", "12"),
+        ("let _ = print_int 1; type t = int", "1"),
+        (";;;;", ""),
+        (";;;", "error[syntax]"),
+        ("print_int 1;;; print_int 2", "error[syntax]"),
+        ("let _ = print_int 1; let _ = print_int 2", "error[syntax]"),
     ]);
 }
 

@@ -12,7 +12,8 @@ pub(super) fn in_comment(rest: &str) -> Result<usize> {
     let is_name = |own: char| own.is_alphanumeric() || "_'".contains(own);
     Ok(match rest.as_bytes() {
         [b'\'', b'\'', ..] => 2,
-        [b'\'', b'\\', b'\\' | b'"' | b'\'', b'\'', ..] => 4,
+        [b'\'', b'\\', b'\\' | b'"' | b'\'' | b' ', b'\'', ..] => 4,
+        [b'\'', b'\\', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b'\'', ..] => 6,
         [b'\'', own, b'\'', ..] if *own != b'\\' => 3,
         [own, ..] if own.is_ascii_alphabetic() || *own == b'_' => {
             rest.find(|own| !is_name(own)).unwrap_or(rest.len())
@@ -70,7 +71,11 @@ fn longer(escape: &str) -> Option<(String, &str)> {
 
 /// `{name|…|name}`, in which nothing is an escape.
 pub(super) fn raw_string(text: &str) -> Option<Scanned<String>> {
-    let rest = text.strip_prefix('{')?;
+    after_brace(text, text.strip_prefix('{')?)
+}
+
+/// The same, from where the name starts in `text`.
+fn after_brace(text: &str, rest: &str) -> Option<Scanned<String>> {
     let (name, rest) =
         rest.split_at(rest.find(|own: char| !own.is_ascii_lowercase() && own != '_')?);
     let closer = format!("|{name}}}");
@@ -82,9 +87,16 @@ pub(super) fn raw_string(text: &str) -> Option<Scanned<String>> {
 
 /// The length of a string of either kind, unless it is not closed.
 fn string_length(text: &str) -> Option<Result<usize>> {
-    if !text.starts_with('"') {
-        return raw_string(text).map(|(length, content)| content.map(|_| length));
+    if let Some(mut rest) = text.strip_prefix('{') {
+        // OCaml's quoted extensions, `{%name|…|}`, are strings too.
+        if let Some(extension) = rest.strip_prefix("%%").or(rest.strip_prefix('%')) {
+            let is_name = |own: char| own.is_ascii_alphanumeric() || "_'.".contains(own);
+            extension.chars().next().filter(|own| own.is_ascii_alphabetic() || *own == '_')?;
+            rest = extension.trim_start_matches(is_name).trim_start_matches([' ', '\t']);
+        }
+        return after_brace(text, rest).map(|(length, content)| content.map(|_| length));
     }
+    text.strip_prefix('"')?;
     let content = QUOTING.raw::<extra::Default>().lazy().parse(text).into_output()?;
     Some(content.map(|own| own.len() + 2))
 }
@@ -134,11 +146,13 @@ pub(super) fn negated(number: i128) -> i128 {
     if number == i64::MIN.into() { number } else { -number }
 }
 
-/// `int_of_string`.
+/// `int_of_string`. After `0u`, a decimal number may use the sign bit too.
 pub(super) fn signed(text: &str) -> Option<i64> {
-    let number = match text.strip_prefix('-') {
-        Some(digits) => negated(integer(digits).ok()?),
-        None => integer(text.strip_prefix('+').unwrap_or(text)).ok()?,
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let number = match digits.strip_prefix("0u").or(digits.strip_prefix("0U")) {
+        Some(decimal) if decimal.contains(char::is_alphabetic) => return None,
+        Some(decimal) => u64::try_from(integer(decimal).ok()?).ok()?.cast_signed().into(),
+        None => integer(digits).ok()?,
     };
-    number.try_into().ok()
+    if text.starts_with('-') { negated(number) } else { number }.try_into().ok()
 }

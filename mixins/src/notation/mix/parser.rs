@@ -45,10 +45,11 @@ fn extended<'s, T: 's>(
 
 fn prefixed<'s>(
     r: &'s Reader<'s>,
-    prefix: &'static str,
+    signs: &'static [&'static str],
     operand: Rule<'s, Expr>,
 ) -> Rule<'s, Expr> {
-    let marks = mark(prefix).to(prefix).repeated().collect::<Vec<_>>();
+    let sign = select! { Token::Mark(sign) if signs.contains(&sign) => sign };
+    let marks = sign.repeated().collect::<Vec<_>>();
     spanned(r, marks.then(operand).boxed())
         .map(|((marks, operand), span)| match marks.is_empty() {
             true => operand,
@@ -188,15 +189,25 @@ fn operator<'s>() -> Rule<'s, &'static str> {
         .boxed()
 }
 
+/// What can follow a sequence's last `;`.
+const AFTER_SEQUENCE: &[&str] =
+    &[")", "}", ";;", "|", "and", "do", "done", "end", "in", "then", "type", "with"];
+
 fn sequence<'s>(
     r: &'s Reader<'s>,
     chain: Rule<'s, Expr>,
     semicolon: Rule<'s, ()>,
 ) -> Rule<'s, Expr> {
-    extended(r, chain.clone(), semicolon.ignore_then(chain).boxed(), |first, mut more| {
-        more.insert(0, first);
-        Kind::Sequence(more)
-    })
+    let closer = select! { Token::Mark(mark) if AFTER_SEQUENCE.contains(&mark) => () };
+    // An interactive entry that ends in `;` goes on in the next line.
+    let end = any().not().filter(|()| !r.is_entry.get());
+    let trailing = semicolon.clone().then(closer.rewind().or(end)).or_not();
+    let steps =
+        extended(r, chain.clone(), semicolon.ignore_then(chain).boxed(), |first, mut more| {
+            more.insert(0, first);
+            Kind::Sequence(more)
+        });
+    steps.then_ignore(trailing).boxed()
 }
 
 /// An expression without a `;` at its top. The body of a final `fun`, `let` or `match` goes on
@@ -238,9 +249,9 @@ fn chain<'s>(
                 .boxed(),
         ));
         let path = extended(r, atom, mark(".").ignore_then(name(r)).boxed(), Kind::Path);
-        let argument = prefixed(r, "!", path).labelled("an expression").boxed();
+        let argument = prefixed(r, &["!"], path).labelled("an expression").boxed();
         let application = extended(r, argument.clone(), argument, Kind::Apply);
-        let operand = prefixed(r, "-", application.or(expr(r, open.boxed())).boxed());
+        let operand = prefixed(r, &["-", "+"], application.or(expr(r, open.boxed())).boxed());
         let operand = r.nested(false, operand).labelled("an expression").boxed();
         extended(r, operand.clone(), operator().then(operand).boxed(), Kind::Chain)
     })
@@ -248,12 +259,7 @@ fn chain<'s>(
 }
 
 fn whole<'s>(r: &'s Reader<'s>, atom: Rule<'s, Expr>) -> Rule<'s, Expr> {
-    let closer = select! { Token::Mark(")" | "}" | "end" | "done" | "in") => () };
-    let trailing = mark(";").then(closer.rewind()).or_not();
-    recursive(|whole| {
-        sequence(r, chain(r, atom, whole.boxed(), mark(";")), mark(";")).then_ignore(trailing)
-    })
-    .boxed()
+    recursive(|whole| sequence(r, chain(r, atom, whole.boxed(), mark(";")), mark(";"))).boxed()
 }
 
 fn atom<'s>(r: &'s Reader<'s>) -> Rule<'s, Expr> {

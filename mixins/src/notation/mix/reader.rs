@@ -19,6 +19,7 @@ pub(super) struct Reader<'s> {
     tokens: Vec<Token>,
     ranges: Vec<Range<usize>>,
     start: Cell<usize>,
+    pub(super) is_entry: Cell<bool>,
     nesting: Nesting<'s>,
     /// Where an operand failed. Trying it again from each enclosing rule would be exponential.
     failed: RefCell<FxHashSet<(usize, bool)>>,
@@ -37,8 +38,9 @@ impl<'s> Reader<'s> {
         source: &'s Source,
         poll: &'s dyn Fn() -> Result<()>,
     ) -> Result<Self> {
-        let ((tokens, ranges), (start, failed)) = (tokens(cx, source)?, Default::default());
-        Ok(Self { source, tokens, ranges, start, nesting: Nesting::new(poll), failed })
+        let ((tokens, ranges), (start, is_entry, failed)) =
+            (tokens(cx, source)?, Default::default());
+        Ok(Self { source, tokens, ranges, start, is_entry, nesting: Nesting::new(poll), failed })
     }
 
     /// After an error it starts again at the next definition that begins a line.
@@ -58,6 +60,7 @@ impl<'s> Reader<'s> {
     }
 
     pub(super) fn entry(&'s self) -> Result<Entry> {
+        self.is_entry.set(true);
         let first = match self.parse(&parser::file(self), 0) {
             Ok(mut file) => {
                 let is_alone = file.strategy.is_none() && file.items.len() == 1;

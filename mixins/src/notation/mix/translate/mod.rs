@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::lexer::unsupported;
 use super::literal::negated;
-use super::natives::{AS_MIXIN, BINARY, CONTENTS, FOR, MINUS, RECORD, TEST, WITH};
+use super::natives::{AS_MIXIN, BINARY, CONTENTS, FOR, MINUS, PLUS, RECORD, TEST, WITH};
 use super::pattern::distinct;
 use super::syntax::{Expr, Kind, Literal, Name, OPERATORS, precedence};
 use super::{data, steps};
@@ -165,6 +165,7 @@ impl<'gc> Translator<'gc> {
                 (["-"], Kind::Literal(Literal::Int(own))) => integer(negated(*own), span)?,
                 _ => marks.iter().fold(self.expr(operand)?, |code, &mark| match mark {
                     "-" => code!(cx => (,MINUS 0 ,code)),
+                    "+" => code!(cx => (,PLUS 0 ,code)),
                     _ => code!(cx => (,CONTENTS ,code)),
                 }),
             },
