@@ -4,19 +4,18 @@ use std::any::{Any, TypeId};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use gc_arena::{Collect, Gc, Mutation};
 use rustc_hash::FxHashMap;
 
 use crate::embed::Meter;
 use crate::embed::World;
 use crate::env::Context;
 use crate::env::{Kind, Namespace};
-use crate::heap::{Mut, MutRef};
+use crate::heap::{Heap, OBJECT_BYTES, Trace};
 use crate::notation::Sources;
 use crate::staged::Assumptions;
 use crate::value::TypeInfo;
 use crate::{
-    Engine, Env, Help, Key, Notation, Options, Pair, Span, Str, Symbol, Tuple, Type, Value,
+    Engine, Env, Help, Key, Notation, Options, Pair, Result, Span, Str, Symbol, Tuple, Type, Value,
 };
 
 /// Access to one kernel. It is `Copy`; pass it by value.
@@ -26,89 +25,86 @@ use crate::{
 /// [`wrong_type`](Self::wrong_type) for its errors, and [`poll`](Self::poll) in any long loop.
 #[derive(Clone, Copy)]
 pub struct Cx<'gc> {
-    pub(crate) mutation: &'gc Mutation<'gc>,
     pub(crate) state: &'gc State<'gc>,
 }
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct State<'gc> {
-    #[collect(require_static)]
+    #[untraced]
+    pub(crate) heap: Heap,
+    #[untraced]
     pub(crate) meter: Meter,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) assumptions: Assumptions,
     pub(crate) rules: [Tuple<'gc>; 2],
     /// The tables as Rust code filled them, which sealed code follows.
     pub(crate) installed_rules: [Tuple<'gc>; 2],
     /// The sealed environment of the builtins, and the one in which `.mq` programs run.
-    pub(crate) environments: Mut<Option<[Env<'gc>; 2]>>,
-    pub(crate) roots: MutRef<Vec<Value<'gc>>>,
-    pub(crate) result: Mut<Value<'gc>>,
+    pub(crate) environments: Cell<Option<[Env<'gc>; 2]>>,
+    pub(crate) roots: RefCell<Vec<Value<'gc>>>,
+    pub(crate) result: Cell<Value<'gc>>,
     /// The expression being evaluated.
     pub(crate) here: Cell<Span>,
     pub(crate) truth: Symbol,
     /// The length at which a value's text is cut short.
     pub(crate) abridged: Cell<usize>,
+    /// Empty, but with the room of the last short string that was written.
+    #[untraced]
+    pub(crate) scratch: Cell<String>,
     last_key: Cell<u64>,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) engine: Engine,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) types: RefCell<Vec<TypeInfo>>,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) notations: RefCell<Vec<Rc<dyn Notation>>>,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) help: RefCell<Vec<Help>>,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) sources: RefCell<Sources>,
-    #[collect(require_static)]
+    #[untraced]
     extensions: RefCell<FxHashMap<TypeId, Rc<dyn Any>>>,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) world: World,
 }
 
 impl<'gc> State<'gc> {
-    pub(crate) fn new(mutation: &'gc Mutation<'gc>, options: Options) -> Gc<'gc, Self> {
-        let table = || Tuple::table(mutation);
+    pub(crate) fn new(heap: Heap, options: Options) -> Self {
+        let table = || Tuple::table(&heap);
         // Events need every step to go through the rules, which only the reference engine does.
         let engine = if options.tracer.is_some() { Engine::Reference } else { options.engine };
-        let state = Gc::new(
-            mutation,
-            Self {
-                meter: Meter::new(options.limits),
-                assumptions: Assumptions::default(),
-                rules: [table(), table()],
-                installed_rules: [table(), table()],
-                environments: Mut::new(None),
-                roots: MutRef::default(),
-                result: Mut::default(),
-                here: Cell::default(),
-                truth: Symbol::new("t"),
-                abridged: Cell::new(usize::MAX),
-                last_key: Cell::new(u32::MAX.into()),
-                engine,
-                types: RefCell::default(),
-                notations: RefCell::default(),
-                help: RefCell::default(),
-                sources: RefCell::default(),
-                extensions: RefCell::default(),
-                world: World::new(options),
-            },
-        );
-        let cx = Cx { mutation, state: Gc::as_ref(state) };
-        let builtins = Namespace::new(cx, None, Kind::Library);
-        let programs = Namespace::new(cx, Some(builtins), Kind::Program);
-        let top = |namespace, sealed| Env::top(cx, Context::new(cx, namespace, sealed));
-        state.environments.set(Some([top(builtins, true), top(programs, false)]));
-        state
+        Self {
+            meter: Meter::new(options.limits),
+            assumptions: Assumptions::default(),
+            rules: [table(), table()],
+            installed_rules: [table(), table()],
+            environments: Cell::new(None),
+            roots: RefCell::default(),
+            result: Cell::default(),
+            here: Cell::default(),
+            truth: Symbol::new("t"),
+            abridged: Cell::new(usize::MAX),
+            scratch: Cell::default(),
+            last_key: Cell::new(u32::MAX.into()),
+            engine,
+            types: RefCell::default(),
+            notations: RefCell::default(),
+            help: RefCell::default(),
+            sources: RefCell::default(),
+            extensions: RefCell::default(),
+            world: World::new(options),
+            heap,
+        }
     }
 }
 
 /// # Making values
 impl<'gc> Cx<'gc> {
-    #[inline(always)]
-    pub(crate) fn allocate<T: Collect<'gc>>(self, object: T) -> Gc<'gc, T> {
-        self.charge(size_of::<T>() + 16);
-        Gc::new(self.mutation, object)
+    pub(crate) fn make_environments(self) {
+        let builtins = Namespace::new(self, None, Kind::Library);
+        let programs = Namespace::new(self, Some(builtins), Kind::Program);
+        let top = |namespace, sealed| Env::top(self, Context::new(self, namespace, sealed));
+        self.state.environments.set(Some([top(builtins, true), top(programs, false)]));
     }
 
     /// The engine that this kernel runs on.
@@ -157,6 +153,7 @@ impl<'gc> Cx<'gc> {
     }
 
     /// A string value.
+    #[inline]
     pub fn string(self, text: &str) -> Value<'gc> {
         Str::new(self, text).into()
     }
@@ -194,6 +191,20 @@ impl<'gc> Cx<'gc> {
             cell
         });
         head.into()
+    }
+
+    /// Like [`Cx::list_onto`], for as many items as a program chose: it keeps to the limits.
+    #[inline]
+    pub fn long_list(
+        self,
+        items: impl IntoIterator<Item = Value<'gc>>,
+        tail: Value<'gc>,
+    ) -> Result<Value<'gc>> {
+        let (items, mut within) = (items.into_iter(), Ok(()));
+        self.reserve(items.size_hint().0.saturating_mul(OBJECT_BYTES))?;
+        let items = items.take_while(|_| self.poll().map_err(|fault| within = Err(fault)).is_ok());
+        let list = self.list_onto(items, tail);
+        within.map(|()| list)
     }
 
     /// A key that no value has had.

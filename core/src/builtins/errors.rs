@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
-use super::strings::joined;
+use super::strings::printed;
 use crate::{
-    Code, Cx, Fault, FromValue, Library, Machine, Raised, Rest, Result, Step, Symbol, Thrown,
-    Tuple, Value,
+    Code, Cx, Fault, FromValue, Intrinsic, Library, Machine, Raised, Rest, Result, Step, Symbol,
+    Thrown, Tuple, Value,
 };
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
@@ -14,7 +14,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(error value…)",
         "Raises `error[raised]`, with the printed values as its message.",
         |cx, parts: Rest<Value<'gc>>| -> Result<()> {
-            Err(Fault::new(Code::RAISED, joined(cx, &parts, "")?))
+            Err(Fault::new(Code::RAISED, printed(cx, &parts)?))
         },
     );
     lib.function(
@@ -46,7 +46,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "(call-with-handler thunk handler)",
         "Calls the thunk, and the handler on any error but `limit`. `try` is built on it.",
         handle,
-    );
+    )
+    .intrinsic(Intrinsic::Handle);
     lib.control(
         "(call-with-cleanup thunk cleanup)",
         "Calls the thunk, and then `cleanup`, even after an error or escape.",
@@ -73,7 +74,7 @@ fn fail<'gc>(cx: Cx<'gc>, name: Symbol, parts: Rest<Value<'gc>>) -> Result<()> {
     let code = codes.iter().copied().find(|code| name.is(code.name()));
     let is_slip = || codes.iter().any(|code| strsim::osa_distance(code.name(), &name.name()) == 1);
     Err(match code.or_else(|| own_code(&name.name()).filter(|_| !is_slip())) {
-        Some(code) => Fault::new(code, joined(cx, &parts, "")?),
+        Some(code) => Fault::new(code, printed(cx, &parts)?),
         None => cx
             .wrong_type("fail", "an error code", name.into())
             .note("a new code is a short name of lower-case letters, digits and hyphens")

@@ -1,16 +1,14 @@
 //! Lists. The functions that call back are in `lists.mq`.
 
-use crate::heap::OBJECT_BYTES;
-use crate::{Answer, Code, Cx, Fault, FromValue, Intrinsic, Library, Pair, Rest, Result, Value};
-
-type List<'gc> = Vec<Value<'gc>>;
+use crate::library::Variadic;
+use crate::{Answer, Code, Cx, Fault, FromValue, Intrinsic, Library, Pair, Result, Value};
 
 /// A list that is checked but not copied.
 struct Proper<'gc>(Value<'gc>);
 
 impl<'gc> FromValue<'gc> for Proper<'gc> {
     fn expected() -> String {
-        List::expected()
+        Vec::<Value<'gc>>::expected()
     }
 
     fn from_value(_: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
@@ -81,44 +79,50 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "Whether the value is a list that ends in `()`.",
         |_, value: Value<'gc>| value.list_len().is_some(),
     );
-    lib.function("(list value…)", "A new list.", |cx: Cx<'gc>, values: Rest<Value<'gc>>| {
-        cx.list(values)
-    });
+    lib.function(
+        "(list value…)",
+        "A new list.",
+        Variadic(|cx: Cx<'gc>, values: &[Value<'gc>]| {
+            cx.long_list(values.iter().copied(), Value::Nil)
+        }),
+    );
     lib.function("(length sequence)", "The size of a list, string, tuple or map.", length);
     lib.function(
         "(list-length list)",
         "The number of elements; the paper's name.",
-        |_, list: List<'gc>| list.len(),
+        |_, list: Proper<'gc>| list.0.items().count(),
     );
     lib.function(
         "(append list…)",
         "The lists joined. The last is shared, and may be any value.",
-        append,
+        Variadic(append),
     );
     lib.function(
         "(reverse list)",
         "The elements in the opposite order.",
         |cx: Cx<'gc>, list: Proper<'gc>| {
-            cx.reserve(list.0.items().count() * OBJECT_BYTES)?;
-            Ok(list.0.items().fold(Value::Nil, |rest, item| cx.cons(item, rest)))
+            list.0
+                .items()
+                .try_fold(Value::Nil, |rest, item| cx.poll().map(|()| cx.cons(item, rest)))
         },
     );
     lib.function("(list-at list index)", "An element, counted from 0.", list_at);
-    lib.function("(last list)", "The last element; `()` for `()`.", |_, list: List<'gc>| {
-        list.last().copied()
+    lib.function("(last list)", "The last element; `()` for `()`.", |_, list: Proper<'gc>| {
+        list.0.items().last()
     });
     lib.function(
         "(take list count)",
         "At most so many elements from the start.",
-        |cx: Cx<'gc>, list: List<'gc>, count: usize| {
-            cx.reserve(count.min(list.len()) * OBJECT_BYTES)?;
-            Ok(cx.list(list.into_iter().take(count)))
+        |cx: Cx<'gc>, list: Proper<'gc>, count| {
+            cx.long_list(list.0.items().take(count), Value::Nil)
         },
     );
     lib.function(
         "(drop list count)",
         "The elements after so many.",
-        |cx: Cx<'gc>, list: List<'gc>, count| cx.list(list.into_iter().skip(count)),
+        |cx: Cx<'gc>, list: Proper<'gc>, count| {
+            cx.long_list(list.0.items().skip(count), Value::Nil)
+        },
     );
     lib.function(
         "(range [start] end)",
@@ -173,27 +177,27 @@ fn length<'gc>(cx: Cx<'gc>, sequence: Value<'gc>) -> Result<usize> {
     }
 }
 
-fn append<'gc>(cx: Cx<'gc>, lists: Rest<Value<'gc>>) -> Result<Value<'gc>> {
+fn append<'gc>(cx: Cx<'gc>, lists: &[Value<'gc>]) -> Result<Value<'gc>> {
     let Some((&last, others)) = lists.split_last() else { return Ok(Value::Nil) };
     others.iter().try_rfold(last, |tail, &list| {
-        let len = list.list_len().ok_or_else(|| cx.wrong_type("append", "a list", list))?;
-        cx.reserve(len * OBJECT_BYTES)?;
-        cx.poll()?;
-        Ok(cx.list_onto(list.items(), tail))
+        list.list_len().ok_or_else(|| cx.wrong_type("append", "a list", list))?;
+        cx.long_list(list.items(), tail)
     })
 }
 
-fn list_at<'gc>(_: Cx<'gc>, list: List<'gc>, index: i64) -> Result<Value<'gc>> {
-    let element = usize::try_from(index).ok().and_then(|index| list.get(index).copied());
+fn list_at<'gc>(_: Cx<'gc>, list: Proper<'gc>, index: i64) -> Result<Value<'gc>> {
+    let element = usize::try_from(index).ok().and_then(|index| list.0.items().nth(index));
     element.ok_or_else(|| {
-        Fault::new(Code::INDEX, format!("a list of length {} has no index {index}", list.len()))
+        Fault::new(
+            Code::INDEX,
+            format!("a list of length {} has no index {index}", list.0.items().count()),
+        )
     })
 }
 
 fn range(cx: Cx<'_>, first: i64, second: Option<i64>) -> Result<Value<'_>> {
     let (start, end) = second.map_or((0, first), |end| (first, end));
-    cx.reserve((end.saturating_sub(start).max(0) as usize).saturating_mul(OBJECT_BYTES))?;
-    Ok(cx.list((start..end).map(Value::Int)))
+    cx.long_list((start..end).map(Value::Int), Value::Nil)
 }
 
 fn member<'gc>(cx: Cx<'gc>, value: Value<'gc>, list: Value<'gc>) -> Result<Option<Pair<'gc>>> {

@@ -30,16 +30,19 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         |_, map: Map<'gc>, key| map.remove(key),
     );
     lib.function("(map-keys map)", "The keys, in order.", |cx: Cx<'gc>, map: Map<'gc>| {
-        cx.list(map.entries().into_iter().map(|(key, _)| key))
+        cx.long_list(map.entries().into_iter().map(|(key, _)| key), Value::Nil)
     });
     lib.function("(map-values map)", "The values, in order.", |cx: Cx<'gc>, map: Map<'gc>| {
-        cx.list(map.entries().into_iter().map(|(_, value)| value))
+        cx.long_list(map.entries().into_iter().map(|(_, value)| value), Value::Nil)
     });
     lib.function(
         "(map->list map)",
         "The `(key . value)` pairs, in order.",
         |cx: Cx<'gc>, map: Map<'gc>| {
-            cx.list(map.entries().into_iter().map(|(key, value)| cx.cons(key, value)))
+            cx.long_list(
+                map.entries().into_iter().map(|(key, value)| cx.cons(key, value)),
+                Value::Nil,
+            )
         },
     );
 }

@@ -1,6 +1,6 @@
 //! Printing.
 
-use super::strings::joined;
+use super::strings::printed;
 use crate::{Cx, Library, Rest, Result, Value};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
@@ -8,12 +8,12 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(print value…)",
         "Prints the values with nothing between them.",
-        |cx: Cx<'gc>, values: Values<'gc>| cx.print(joined(cx, &values, "")?),
+        |cx: Cx<'gc>, values: Values<'gc>| cx.print(printed(cx, &values)?),
     );
     lib.function(
         "(println value…)",
         "Like `print`, and ends the line.",
-        |cx: Cx<'gc>, values: Values<'gc>| cx.print(joined(cx, &values, "")? + "\n"),
+        |cx: Cx<'gc>, values: Values<'gc>| cx.print(printed(cx, &values)? + "\n"),
     );
     lib.function(
         "(dump value…)",
@@ -28,7 +28,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(warn value…)",
         "Like `println`, on standard error.",
-        |cx: Cx<'gc>, values: Values<'gc>| cx.warn(joined(cx, &values, "")? + "\n"),
+        |cx: Cx<'gc>, values: Values<'gc>| cx.warn(printed(cx, &values)? + "\n"),
     );
 }
 

@@ -3,17 +3,20 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
+use smallvec::SmallVec;
+
 use crate::heap::OBJECT_BYTES;
+use crate::library::Variadic;
 use crate::{Code, Cx, Fault, FromValue, Library, Rest, Result, Source, Str, Symbol, Value};
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function(
         "(string value…)",
         "The values as `print` shows them, joined.",
-        |cx, values: Rest<Value<'gc>>| joined(cx, &values, ""),
+        Variadic(|cx, values: &[Value<'gc>]| joined(cx, values, "")),
     );
     lib.function("(string-append string…)", "The strings joined.", |cx, all: Rest<Str<'gc>>| {
-        joined(cx, &all.iter().copied().map(Value::from).collect::<Vec<_>>(), "")
+        joined(cx, &all.iter().copied().map(Value::from).collect::<SmallVec<[_; 4]>>(), "")
     });
     lib.function(
         "(string-join values [separator])",
@@ -122,15 +125,27 @@ impl<'gc> FromValue<'gc> for Spelling<'gc> {
     }
 }
 
-pub(super) fn joined<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str) -> Result<String> {
+fn joined<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str) -> Result<Value<'gc>> {
+    cx.write_string(|text| join(cx, values, separator, text))
+}
+
+/// The values as `print` shows them.
+pub(super) fn printed<'gc>(cx: Cx<'gc>, values: &[Value<'gc>]) -> Result<String> {
+    let mut text = String::new();
+    join(cx, values, "", &mut text).map(|()| text)
+}
+
+fn join<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str, text: &mut String) -> Result<()> {
     let size = |value: &Value<'gc>| {
         separator.len() + value.as_str().map_or(12, |part| part.as_str().len())
     };
     let size = values.iter().map(size).fold(0, usize::saturating_add);
     cx.reserve(size.saturating_sub(12 * values.len()))?;
-    let mut text = String::with_capacity(size);
+    text.reserve(size);
     for (index, &value) in values.iter().enumerate() {
-        text.push_str(if index > 0 { separator } else { "" });
+        if index > 0 && !separator.is_empty() {
+            text.push_str(separator);
+        }
         match value {
             Value::Str(part) => text.push_str(part.as_str()),
             Value::Symbol(name) => text.push_str(&name.name()),
@@ -139,7 +154,7 @@ pub(super) fn joined<'gc>(cx: Cx<'gc>, values: &[Value<'gc>], separator: &str) -
         }
         cx.reserve(text.len())?;
     }
-    Ok(text)
+    Ok(())
 }
 
 fn substring<'gc>(_: Cx<'gc>, text: Str<'gc>, start: i64, end: Option<i64>) -> Result<&'gc str> {

@@ -1,5 +1,6 @@
 //! Types and their instances, all made of one growing tuple (section 3.1).
 
+use crate::library::Variadic;
 use crate::{
     Code, Cx, Env, Fault, Intrinsic, Library, Machine, Primitive, Rest, Result, Step, Symbol,
     Tuple, Type, Value, code,
@@ -34,9 +35,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(type-fields type)", "The names of the type's fields.", |cx: Cx<'gc>, ty| {
         cx.type_fields(ty).map(|fields| fields.to_vec())
     });
-    lib.function("(tuple value…)", "A new tuple.", |cx: Cx<'gc>, values: Rest<Value<'gc>>| {
-        cx.tuple(&values)
-    });
+    lib.function("(tuple value…)", "A new tuple.", Variadic(Cx::tuple));
     lib.function(
         "(tuple-at tuple index)",
         "An element of a tuple or a field of an instance, from 0; `()` past the end.",
@@ -53,7 +52,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         open(cx, "tuple-length", tuple).map(Tuple::len)
     });
     lib.function("(tuple->list tuple)", "The elements, as a list.", |cx: Cx<'gc>, tuple| {
-        open(cx, "tuple->list", tuple).map(|tuple| cx.list(tuple.iter()))
+        cx.long_list(open(cx, "tuple->list", tuple)?.iter(), Value::Nil)
     });
     lib.function(
         "(list->tuple list)",
@@ -203,6 +202,7 @@ fn set_tuple_at<'gc>(
         (Value::Closure(_), _) => {
             return Err(Fault::new(Code::TYPE, "a closure cannot be changed"));
         }
+        (Value::Tuple(own), index) if own.appends(index, value) => {}
         (_, index) => {
             let tuple = open(cx, "set-tuple-at", tuple)?;
             if tuple.is_sealed() {

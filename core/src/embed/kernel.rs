@@ -3,11 +3,8 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use gc_arena::{Arena, Collect, Gc, Rootable};
-
-use crate::cx::State;
-use crate::heap::{OBJECT_BYTES, take_tally};
-use crate::machine::{Pause, Thread};
+use crate::heap::Arena;
+use crate::machine::Pause;
 use crate::{
     Code, Cx, Failure, Fault, Interrupter, Machine, Notation, Options, Result, Source, Step, Value,
 };
@@ -23,14 +20,7 @@ use crate::{
 /// # Ok::<(), marquetry_core::Failure>(())
 /// ```
 pub struct Kernel {
-    arena: Arena<Rootable![Roots<'_>]>,
-}
-
-#[derive(Collect)]
-#[collect(no_drop)]
-struct Roots<'gc> {
-    state: Gc<'gc, State<'gc>>,
-    thread: Thread<'gc>,
+    arena: Arena,
 }
 
 impl Default for Kernel {
@@ -39,22 +29,12 @@ impl Default for Kernel {
     }
 }
 
-impl Drop for Kernel {
-    /// A panic in the collector, such as a host's destructor makes, leaves a run paused.
-    fn drop(&mut self) {
-        self.with_thread(|_, thread| thread.stack.close(0));
-    }
-}
-
 impl Kernel {
     /// A kernel with the `.mq` notation and its builtins, and no module.
     pub fn new(options: Options) -> Self {
-        let arena = Arena::new(|mutation| Roots {
-            state: State::new(mutation, options),
-            thread: Thread::default(),
-        });
-        let mut kernel = Self { arena };
+        let mut kernel = Self { arena: Arena::new(options) };
         kernel.enter(|cx| {
+            cx.make_environments();
             crate::reference::install(cx);
             crate::staged::install(cx);
             crate::builtins::install(cx);
@@ -65,16 +45,7 @@ impl Kernel {
 
     /// Gives a function access to the kernel: to install a module, or to look at a result.
     pub fn enter<T>(&mut self, function: impl for<'gc> FnOnce(Cx<'gc>) -> T) -> T {
-        self.with_thread(|cx, _| function(cx))
-    }
-
-    fn with_thread<T>(
-        &mut self,
-        function: impl for<'gc> FnOnce(Cx<'gc>, &mut Thread<'gc>) -> T,
-    ) -> T {
-        self.arena.mutate_root(|mutation, roots| {
-            function(Cx { mutation, state: Gc::as_ref(roots.state) }, &mut roots.thread)
-        })
+        self.arena.enter(|cx, _| function(cx))
     }
 
     /// Runs a program in the notation that the extension of its name says. Its value is then
@@ -134,10 +105,10 @@ impl Kernel {
         first: impl for<'gc> FnOnce(&mut Machine<'gc>) -> Result<Step<'gc>>,
     ) -> Result<(), Failure> {
         let _clock = self.enter(|cx| cx.state.meter.start());
-        self.with_thread(|cx, thread| Machine::start(cx, thread, first));
+        self.arena.enter(|cx, thread| Machine::start(cx, thread, first));
         let mut pending = None;
         loop {
-            match self.with_thread(|cx, thread| Machine::resume(cx, thread, pending.take())) {
+            match self.arena.enter(|cx, thread| Machine::resume(cx, thread, pending.take())) {
                 Pause::Collect => pending = self.collect().err(),
                 Pause::Finished(outcome) => {
                     return self.enter(|cx| {
@@ -148,12 +119,13 @@ impl Kernel {
         }
     }
 
-    /// The only place where the collector runs, and always for a whole cycle: `heap` relies on it.
     fn collect(&mut self) -> Result<()> {
-        take_tally();
-        self.arena.finish_cycle();
-        let live = take_tally() + self.arena.metrics().total_gc_count() * OBJECT_BYTES;
-        self.with_thread(|cx, thread| cx.state.meter.collected(live + thread.bytes()))
+        let live = self.arena.collect();
+        self.arena.enter(|cx, thread| {
+            let fits = cx.state.meter.collected(live + thread.bytes());
+            cx.state.heap.keep_room_for(cx.state.meter.room());
+            fits
+        })
     }
 
     /// Lets this many bytes of garbage gather between collections, as far as the memory limit allows.

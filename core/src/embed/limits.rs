@@ -126,6 +126,11 @@ impl Meter {
         self.excused.set(false);
     }
 
+    /// The bytes that may be allocated before the next collection.
+    pub(crate) fn room(&self) -> usize {
+        self.room.get().max(0) as usize
+    }
+
     /// The heap now, with its garbage.
     fn heap(&self) -> usize {
         self.ceiling.get().saturating_add_signed(self.room.get().saturating_neg())

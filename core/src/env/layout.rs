@@ -1,14 +1,11 @@
 //! Where a chain of scopes keeps each name.
 
-use gc_arena::{Collect, Gc};
-
-use crate::heap::Table;
+use crate::heap::{Gc, Table, Trace};
 use crate::{Cx, Map, Symbol, Tuple, Type, Value};
 
 /// The names of a scope, and of the scopes around it. Staged code is made for a layout and runs
 /// in any environment that has it.
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct Layout<'gc> {
     pub(crate) names: Vec<Symbol>,
     /// The positions of the names, if there are too many to search.
@@ -19,8 +16,7 @@ pub(crate) struct Layout<'gc> {
 
 /// Names that stand for something computed from one value, the *subject*: reading such a name
 /// calls its getter, and assigning it calls its setter. `let-computed` brings them into scope.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Computed<'gc>(Tuple<'gc>);
 
 impl<'gc> Computed<'gc> {
@@ -85,8 +81,7 @@ impl<'gc> Layout<'gc> {
         Self { names: Vec::new(), index: None, computed: None, parent: None };
 
     pub(crate) fn new(cx: Cx<'gc>, parent: Gc<'gc, Self>, names: &[Symbol]) -> Gc<'gc, Self> {
-        let index =
-            (names.len() > 16).then(|| Box::new(Table(names.iter().copied().zip(0..).collect())));
+        let index = (names.len() > 16).then(|| Box::new(names.iter().copied().zip(0..).collect()));
         cx.allocate(Self { names: names.into(), index, computed: None, parent: Some(parent) })
     }
 
@@ -113,7 +108,7 @@ impl<'gc> Layout<'gc> {
         let layouts = std::iter::successors(Some(self), |layout| layout.parent.map(Gc::as_ref));
         for (depth, layout) in layouts.enumerate() {
             let slot = match &layout.index {
-                Some(index) => index.0.get(&name).copied(),
+                Some(index) => index.get(&name).copied(),
                 None => layout.names.iter().rposition(|&own| own == name),
             };
             if let Some(slot) = slot {

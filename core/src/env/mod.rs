@@ -4,24 +4,20 @@ mod layout;
 mod namespace;
 mod rules;
 
-use gc_arena::{Collect, Gc};
-
 pub use layout::Computed;
 pub(crate) use layout::{Accessor, Address, Layout};
 pub(crate) use namespace::{Kind, Namespace, Unread};
 pub use rules::Rules;
 pub(crate) use rules::{Context, Origin};
 
-use crate::heap::BlockRef;
+use crate::heap::{BlockRef, Gc, Trace};
 use crate::{Code, Cx, Fault, Pair, Result, Symbol, Value};
 
 /// A live environment. Assigning through it changes the variable that the code sees.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Env<'gc>(BlockRef<'gc, Scope<'gc>>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct Scope<'gc> {
     layout: Gc<'gc, Layout<'gc>>,
     parent: Option<Env<'gc>>,

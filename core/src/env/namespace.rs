@@ -1,27 +1,24 @@
 //! Global variables.
 
-use gc_arena::{Collect, Gc};
+use std::cell::RefCell;
 
-use crate::heap::{MutRef, Table};
+use crate::heap::{Gc, Table, Trace};
 use crate::{Cx, Env, Pair, Symbol, Value};
 
 /// A set of globals, each a `(name . value)` cell that code can hold on to.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(crate) struct Namespace<'gc>(Gc<'gc, Globals<'gc>>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 struct Globals<'gc> {
-    cells: MutRef<Table<Symbol, Pair<'gc>>>,
+    cells: RefCell<Table<Symbol, Pair<'gc>>>,
     /// Library definitions that nothing has asked for yet.
-    unread: MutRef<Table<Symbol, Unread<'gc>>>,
+    unread: RefCell<Table<Symbol, Unread<'gc>>>,
     parent: Option<Namespace<'gc>>,
     kind: Kind,
 }
 
-#[derive(Clone, Copy, PartialEq, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Trace)]
 pub(crate) enum Kind {
     /// A name that it lacks starts as a *copy* of its parent's, so a program that redefines `map`
     /// does not change the library's.
@@ -33,13 +30,12 @@ pub(crate) enum Kind {
 }
 
 /// A definition whose text is read when its name is first asked for.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(crate) struct Unread<'gc> {
     pub(crate) text: &'static str,
     pub(crate) env: Env<'gc>,
     pub(crate) sealed: bool,
-    #[collect(require_static)]
+    #[untraced]
     pub(crate) read: Reader,
 }
 
@@ -55,7 +51,7 @@ impl<'gc> Namespace<'gc> {
         if let Some(cell) = self.known(name) {
             return cell;
         }
-        let unread = self.0.unread.borrow_mut().0.swap_remove(&name);
+        let unread = self.0.unread.borrow_mut().swap_remove(&name);
         let value = match (unread, self.0.parent) {
             (Some(definition), _) => (definition.read)(cx, definition.text, definition.env),
             (None, Some(parent)) if self.0.kind == Kind::Sequel => return parent.cell(cx, name),
@@ -75,7 +71,7 @@ impl<'gc> Namespace<'gc> {
         if self.known(name).is_none() && cell.cdr() != Value::Unset {
             return self.rebind(cx, name, cell.cdr());
         }
-        self.0.cells.borrow_mut().0.insert(name, cell);
+        self.0.cells.borrow_mut().insert(name, cell);
         cell
     }
 
@@ -85,19 +81,19 @@ impl<'gc> Namespace<'gc> {
         if self.0.kind == Kind::Library {
             cell.seal(cx);
         }
-        self.0.cells.borrow_mut().0.insert(name, cell);
+        self.0.cells.borrow_mut().insert(name, cell);
         cell
     }
 
     /// The cell of a name that has been asked for before.
     pub(crate) fn known(self, name: Symbol) -> Option<Pair<'gc>> {
-        self.0.cells.borrow().0.get(&name).copied()
+        self.0.cells.borrow().get(&name).copied()
     }
 
     pub(crate) fn postpone(self, cx: Cx<'gc>, name: Symbol, definition: Unread<'gc>) {
         match self.known(name) {
             Some(cell) => cell.install(cx, (definition.read)(cx, definition.text, definition.env)),
-            None => drop(self.0.unread.borrow_mut().0.insert(name, definition)),
+            None => drop(self.0.unread.borrow_mut().insert(name, definition)),
         }
     }
 
@@ -105,9 +101,9 @@ impl<'gc> Namespace<'gc> {
         let mut names = self.0.parent.map(Self::names).unwrap_or_default();
         let cells = self.0.cells.borrow();
         names.extend(
-            cells.0.iter().filter(|(_, cell)| cell.cdr() != Value::Unset).map(|(name, _)| name),
+            cells.iter().filter(|(_, cell)| cell.cdr() != Value::Unset).map(|(name, _)| name),
         );
-        names.extend(self.0.unread.borrow().0.keys());
+        names.extend(self.0.unread.borrow().keys());
         names
     }
 

@@ -1,13 +1,11 @@
 //! The `evaluators` and `applicators` tables, global and scoped (section 3.2).
 
-use gc_arena::{Collect, Gc};
-
 use crate::env::Namespace;
+use crate::heap::{Gc, Trace};
 use crate::{Cx, Env, Tuple, Type, Value};
 
 /// One of the two rule tables.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Trace)]
 pub enum Rules {
     /// What an expression of each type means. A rule gets `(exp env)`.
     Evaluators,
@@ -16,8 +14,7 @@ pub enum Rules {
 }
 
 /// What an environment fixes besides its variables: its globals and its rules.
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct Context<'gc> {
     pub(crate) namespace: Namespace<'gc>,
     /// Library code and other notations keep the installed meaning of expressions, whatever
@@ -26,8 +23,7 @@ pub(crate) struct Context<'gc> {
     scoped: Vec<Scoped<'gc>>,
 }
 
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 struct Scoped<'gc> {
     table: Rules,
     ty: Type,

@@ -1,14 +1,12 @@
 //! The storage of tuples and scopes.
 
 use std::cell::Cell;
+use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 use std::ops::Deref;
 use std::ptr::{self, NonNull};
 
-use gc_arena::collect::Trace;
-use gc_arena::{Collect, Gc, Mutation};
-
-use super::{VALUE_BYTES, load, tally};
+use super::{Gc, Heap, Marker, Trace, VALUE_BYTES, load};
 use crate::{Cx, Value};
 
 /// A header and a growable run of values, which start out in the same allocation.
@@ -25,20 +23,17 @@ pub(crate) struct Block<'gc, H> {
 
 const SPILLED: u32 = 1 << 31;
 
-#[repr(C)]
-struct WithRoom<'gc, H, const N: usize> {
-    block: Block<'gc, H>,
-    room: std::cell::UnsafeCell<[MaybeUninit<Value<'gc>>; N]>,
-}
+/// The most values that are in a block's own room.
+const MOST_ROOM: usize = 28;
 
 // SAFETY: traces the head and the `len` values, wherever they are.
-unsafe impl<'gc, H: Collect<'gc>, const N: usize> Collect<'gc> for WithRoom<'gc, H, N> {
-    fn trace<C: Trace<'gc>>(&self, cc: &mut C) {
-        cc.trace(&self.block.head);
-        tally(self.block.capacity() * VALUE_BYTES);
-        for index in 0..self.block.len() {
-            cc.trace(&self.block.get(index));
+unsafe impl<H: Trace> Trace for Block<'_, H> {
+    fn trace(&self, marker: &mut Marker) {
+        self.head.trace(marker);
+        if self.is_spilled() {
+            marker.bytes += self.capacity() * VALUE_BYTES;
         }
+        (0..self.len()).for_each(|index| self.get(index).trace(marker));
     }
 }
 
@@ -53,10 +48,11 @@ impl<H> Clone for BlockRef<'_, H> {
 
 impl<H> Copy for BlockRef<'_, H> {}
 
-// SAFETY: the collector traces the pointee by the type it was allocated with.
-unsafe impl<'gc, H> Collect<'gc> for BlockRef<'gc, H> {
-    fn trace<C: Trace<'gc>>(&self, cc: &mut C) {
-        cc.trace_gc(Gc::erase(self.0));
+// SAFETY: reaches the block.
+unsafe impl<H: Trace> Trace for BlockRef<'_, H> {
+    #[inline]
+    fn trace(&self, marker: &mut Marker) {
+        self.0.trace(marker);
     }
 }
 
@@ -68,28 +64,19 @@ impl<'gc, H> Deref for BlockRef<'gc, H> {
     }
 }
 
-impl<'gc, H: Collect<'gc> + 'gc> BlockRef<'gc, H> {
+impl<'gc, H: 'gc> BlockRef<'gc, H> {
     /// The longest run that a block can hold.
     pub(crate) const MAX_LEN: usize = SPILLED as usize - 1;
 
     /// An empty block with space for `capacity` values.
     #[inline]
     pub(crate) fn with_capacity(cx: Cx<'gc>, head: H, capacity: usize) -> Self {
-        match capacity {
-            0 | 1 => Self::allocate::<1>(cx, head),
-            2 => Self::allocate::<2>(cx, head),
-            3 => Self::allocate::<3>(cx, head),
-            4 => Self::allocate::<4>(cx, head),
-            5 | 6 => Self::allocate::<6>(cx, head),
-            7 | 8 => Self::allocate::<8>(cx, head),
-            9..=12 => Self::allocate::<12>(cx, head),
-            13..=20 => Self::allocate::<20>(cx, head),
-            _ => {
-                let block = Self::allocate::<0>(cx, head);
-                block.spill(cx, capacity);
-                block
-            }
+        let room = if capacity <= MOST_ROOM { capacity } else { 0 };
+        let block = Self::in_slot(cx.slot(Self::bytes(room)), head, room);
+        if capacity > room {
+            block.spill(cx, capacity);
         }
+        block
     }
 
     #[inline]
@@ -103,33 +90,38 @@ impl<'gc, H: Collect<'gc> + 'gc> BlockRef<'gc, H> {
         block
     }
 
-    #[inline(always)]
-    fn allocate<const N: usize>(cx: Cx<'gc>, head: H) -> Self {
-        cx.charge(size_of::<WithRoom<'gc, H, N>>() + 16);
-        Self::uncharged::<N>(cx.mutation, head)
+    /// A block with the same values, under another head.
+    #[inline]
+    pub(crate) fn duplicate(self, cx: Cx<'gc>, head: H) -> Self {
+        // SAFETY: the first `len` values are initialised, and `new` changes no other block.
+        Self::new(cx, head, unsafe { std::slice::from_raw_parts(self.as_ptr(), self.len()) })
     }
 
-    /// An empty block with room for `N` values, for use before there is a [`Cx`].
-    #[inline(always)]
-    pub(crate) fn uncharged<const N: usize>(mutation: &Mutation<'gc>, head: H) -> Self {
-        let values = Cell::new(NonNull::dangling());
-        let block = Block { head, values, len: Cell::new(0), capacity: Cell::new(N as u32) };
-        let room = [MaybeUninit::uninit(); N].into();
-        // SAFETY: `WithRoom` is `repr(C)` and starts with the block.
-        let this = Self(unsafe { Gc::cast(Gc::new(mutation, WithRoom::<H, N> { block, room })) });
-        this.values.set(this.room());
-        this
+    /// An empty block, for use before there is a [`Cx`]. Only that heap's roots may hold it.
+    pub(crate) fn in_heap(heap: &Heap, head: H) -> Self {
+        Self::in_slot(heap.slot(Self::bytes(0), drop), head, 0)
     }
 
     #[inline(always)]
-    fn room(self) -> NonNull<Value<'gc>> {
-        // SAFETY: the room follows the block, with the same alignment, and objects never move.
-        unsafe { NonNull::new_unchecked(Gc::as_ptr(self.0).add(1).cast_mut().cast()) }
+    fn bytes(room: usize) -> usize {
+        const { assert!(!std::mem::needs_drop::<H>() && align_of::<Block<'gc, H>>() == 8) };
+        size_of::<Block<'gc, H>>() + room * VALUE_BYTES
+    }
+
+    #[inline(always)]
+    fn in_slot(slot: NonNull<u8>, head: H, room: usize) -> Self {
+        let (slot, capacity) = (slot.cast::<Block<'gc, H>>(), Cell::new(room as u32));
+        // SAFETY: both callers have a free slot for the block, and the room after it.
+        unsafe {
+            let values = Cell::new(slot.add(1).cast());
+            slot.write(Block { head, values, len: Cell::new(0), capacity });
+        }
+        Self(Gc(slot, PhantomData))
     }
 
     #[inline(always)]
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 
     /// Grows with nil or shrinks to `len` values. Never called on a scope.
@@ -166,6 +158,14 @@ impl<'gc, H: Collect<'gc> + 'gc> BlockRef<'gc, H> {
             NonNull::from(Box::leak(Box::<[Value<'gc>]>::new_uninit_slice(capacity))).cast();
         // SAFETY: the old run has `len` values and the fresh one has space for more.
         unsafe { self.values.get().copy_to_nonoverlapping(fresh, self.len()) };
+        if !self.is_spilled() {
+            // SAFETY: it is called on this block, and follows no collected pointer.
+            unsafe {
+                cx.state
+                    .heap
+                    .on_death(self.0.0.cast(), |own| own.cast::<Block<'_, H>>().as_ref().release())
+            };
+        }
         self.release();
         self.values.set(fresh);
         self.capacity.set(capacity as u32 | SPILLED);
@@ -205,18 +205,16 @@ impl<'gc, H> Block<'gc, H> {
         self.values.get().as_ptr()
     }
 
+    fn is_spilled(&self) -> bool {
+        self.capacity.get() & SPILLED != 0
+    }
+
     fn release(&self) {
-        if self.capacity.get() & SPILLED != 0 {
+        if self.is_spilled() {
             let capacity = self.capacity();
             let start = self.as_ptr().cast::<MaybeUninit<Value<'gc>>>();
             // SAFETY: `spill` leaked exactly this box.
             drop(unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(start, capacity)) });
         }
-    }
-}
-
-impl<H> Drop for Block<'_, H> {
-    fn drop(&mut self) {
-        self.release();
     }
 }

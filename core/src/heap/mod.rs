@@ -1,41 +1,34 @@
-//! The collector's building blocks. With the dispatch loop, this is all the crate's `unsafe`.
+//! The collector. With the dispatch loop, this is all the crate's `unsafe`.
 //!
 //! Everything here rests on one invariant: the kernel runs only whole collections, between two
 //! slices of the program. No object is ever half marked while the program runs, so writes need
-//! no barrier.
+//! no barrier, and objects never move.
 #![allow(unsafe_code)]
 
+mod arena;
 mod block;
+mod chars;
+mod pages;
 mod stack;
+mod trace;
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::mem::MaybeUninit;
 use std::ops::Deref;
 
-use gc_arena::Collect;
-use gc_arena::collect::Trace;
-
+pub(crate) use arena::{Arena, Gc};
 pub(crate) use block::BlockRef;
+pub(crate) use chars::Chars;
+pub(crate) use marquetry_derive::Trace;
+pub(crate) use pages::Heap;
 pub(crate) use stack::Stack;
+pub(crate) use trace::{Marker, NoDrop, Trace, untraced};
 
 use crate::{Cx, Symbol, Value};
 
-/// What the heap limit counts for one collected object, before its variable part.
-pub(crate) const OBJECT_BYTES: usize = 56;
+/// The size of a list cell, and about that of any small object.
+pub(crate) const OBJECT_BYTES: usize = 40;
 pub(crate) const VALUE_BYTES: usize = size_of::<Value<'static>>();
-
-thread_local! {
-    /// The variable-sized parts of the objects traced so far; the collector counts only objects.
-    static TALLY: Cell<usize> = const { Cell::new(0) };
-}
-
-pub(crate) fn take_tally() -> usize {
-    TALLY.take()
-}
-
-fn tally(bytes: usize) {
-    TALLY.set(TALLY.get() + bytes);
-}
 
 /// Reads a value word by word. Values are written that way, and a processor stalls when one
 /// wide load has to wait for two narrow stores, which is what the optimiser would choose.
@@ -51,56 +44,11 @@ pub(crate) unsafe fn load<'gc>(place: *const Value<'gc>) -> Value<'gc> {
     unsafe { std::mem::transmute(Words(words.read_volatile(), words.add(1).read_volatile())) }
 }
 
-/// A traced `Cell`.
-#[derive(Default)]
-pub(crate) struct Mut<T>(Cell<T>);
-
-impl<T> Mut<T> {
-    pub(crate) fn new(value: T) -> Self {
-        Self(Cell::new(value))
-    }
-}
-
-impl<'gc> Mut<Value<'gc>> {
-    #[inline(always)]
-    pub(crate) fn load(&self) -> Value<'gc> {
-        // SAFETY: the cell holds a value.
-        unsafe { load(self.0.as_ptr()) }
-    }
-}
-
-impl<T> Deref for Mut<T> {
-    type Target = Cell<T>;
-    #[inline(always)]
-    fn deref(&self) -> &Cell<T> {
-        &self.0
-    }
-}
-
-// SAFETY: traces the content; barriers are not needed, by the module's invariant.
-unsafe impl<'gc, T: Collect<'gc> + Copy> Collect<'gc> for Mut<T> {
-    fn trace<C: Trace<'gc>>(&self, cc: &mut C) {
-        cc.trace(&self.0.get());
-    }
-}
-
-/// A traced `RefCell`.
-#[derive(Default)]
-pub(crate) struct MutRef<T>(RefCell<T>);
-
-impl<T> Deref for MutRef<T> {
-    type Target = RefCell<T>;
-    #[inline(always)]
-    fn deref(&self) -> &RefCell<T> {
-        &self.0
-    }
-}
-
-// SAFETY: as for `Mut`.
-unsafe impl<'gc, T: Collect<'gc>> Collect<'gc> for MutRef<T> {
-    fn trace<C: Trace<'gc>>(&self, cc: &mut C) {
-        cc.trace(&*self.0.borrow());
-    }
+/// The same for a cell.
+#[inline(always)]
+pub(crate) fn read<'gc>(cell: &Cell<Value<'gc>>) -> Value<'gc> {
+    // SAFETY: the cell holds a value.
+    unsafe { load(cell.as_ptr()) }
 }
 
 /// Memory that an object owns outside the collector's view, counted whenever it is traced.
@@ -118,32 +66,8 @@ impl Weight {
     }
 }
 
-// SAFETY: holds no pointer.
-unsafe impl<'gc> Collect<'gc> for Weight {
-    fn trace<C: Trace<'gc>>(&self, _: &mut C) {
-        tally(self.0.get());
-    }
-}
-
-/// An insertion-ordered table of values under keys that are traced too.
-pub(crate) struct Table<K, V>(pub(crate) indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>);
-
-impl<K, V> Default for Table<K, V> {
-    fn default() -> Self {
-        Self(Default::default())
-    }
-}
-
-// SAFETY: traces every key and value.
-unsafe impl<'gc, K: Collect<'gc>, V: Collect<'gc>> Collect<'gc> for Table<K, V> {
-    fn trace<C: Trace<'gc>>(&self, cc: &mut C) {
-        tally(self.0.capacity() * (size_of::<(K, V)>() + 16));
-        for (key, value) in &self.0 {
-            cc.trace(key);
-            cc.trace(value);
-        }
-    }
-}
+/// A table that keeps the order of insertion.
+pub(crate) type Table<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
 
 /// A Rust closure whose type mentions `'gc` although it holds no collected pointer.
 pub(crate) struct Native<F: ?Sized>(Box<F>);
@@ -175,9 +99,4 @@ impl<F: ?Sized> Deref for Native<F> {
     fn deref(&self) -> &F {
         &self.0
     }
-}
-
-// SAFETY: both constructors capture only `'static` data.
-unsafe impl<'gc, F: ?Sized> Collect<'gc> for Native<F> {
-    const NEEDS_TRACE: bool = false;
 }

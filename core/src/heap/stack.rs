@@ -2,10 +2,7 @@
 
 use std::ptr::NonNull;
 
-use gc_arena::Collect;
-use gc_arena::collect::Trace;
-
-use super::{VALUE_BYTES, load, tally};
+use super::{Marker, Trace, VALUE_BYTES, load};
 use crate::{Cx, Env, Value};
 
 /// The machine's registers, and the scopes that are still views of them.
@@ -23,13 +20,11 @@ pub(crate) struct Stack<'gc> {
 }
 
 // SAFETY: traces every register and every open scope.
-unsafe impl<'gc> Collect<'gc> for Stack<'gc> {
-    fn trace<C: Trace<'gc>>(&self, cc: &mut C) {
-        tally(self.values.len() * VALUE_BYTES);
-        cc.trace(&self.values);
-        for (_, scope, _) in &self.open {
-            cc.trace(scope);
-        }
+unsafe impl Trace for Stack<'_> {
+    fn trace(&self, marker: &mut Marker) {
+        marker.bytes += self.values.len() * VALUE_BYTES;
+        self.values.trace(marker);
+        self.open.iter().for_each(|(_, scope, _)| scope.trace(marker));
     }
 }
 

@@ -1,10 +1,10 @@
 //! The variables that a function gets from the `define`s in its body.
 
-use gc_arena::Gc;
 use rustc_hash::FxHashSet;
 
 use super::walk::{Form, Role};
 use crate::env::{Address, Layout};
+use crate::heap::Gc;
 use crate::{Cx, Pair, Symbol, Value, code};
 
 impl<'gc> Cx<'gc> {

@@ -222,6 +222,18 @@ pub trait Control<'gc, Parameters> {
     ) -> Result<Step<'gc>>;
 }
 
+/// A function of all the arguments where they lie, which spares copying them into a [`Rest`].
+pub(crate) struct Variadic<F>(pub(crate) F);
+
+impl<'gc, R: IntoValue<'gc>, F: Fn(Cx<'gc>, &[Value<'gc>]) -> R> Function<'gc, ()> for Variadic<F> {
+    const ARITY: (usize, usize) = (0, usize::MAX);
+
+    #[inline(always)]
+    fn invoke(&self, cx: Cx<'gc>, _: Symbol, args: &[Value<'gc>]) -> Result<Value<'gc>> {
+        self.0(cx, args).into_value(cx)
+    }
+}
+
 macro_rules! signatures {
     ($(($($parameter:ident $at:literal)*))*) => {$(
         #[allow(unused_variables)]

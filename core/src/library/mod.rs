@@ -3,6 +3,7 @@
 mod convert;
 mod root;
 
+pub(crate) use convert::Variadic;
 pub use convert::{Control, FromValue, Function, IntoValue, Parameter, Rest};
 pub use root::Root;
 

@@ -26,7 +26,7 @@ impl Machine<'_> {
 
     /// The innermost calls, and whether there are more.
     pub(super) fn backtrace(&self) -> (Vec<diagnostic::Frame>, bool) {
-        let mut calls = Vec::new();
+        let mut calls = Vec::with_capacity(MOST_CALLS.min(self.thread.frames.len()));
         let mut waiting = self.thread.waiting.iter().rev();
         // Where the next call out has got to, as far as the frames inside it can tell.
         let mut reached = self.cx.state.here.get();

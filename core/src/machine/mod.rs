@@ -10,25 +10,22 @@ mod unwind;
 
 use std::num::NonZeroUsize;
 
-use gc_arena::{Collect, Gc};
 use smallvec::SmallVec;
 
 pub(crate) use unwind::fault_of;
 pub use unwind::{Raised, Thrown, Unwind};
 
-use crate::heap::Stack;
+use crate::heap::{Gc, Stack, Trace};
 use crate::staged::{Pc, Routine};
 use crate::value::Template;
 use crate::{Cx, Env, Fault, Pair, Result, Span, Value};
 
 /// What a control primitive or continuation tells the machine to do next.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 #[must_use]
 pub struct Step<'gc>(pub(crate) Next<'gc>);
 
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(crate) enum Next<'gc> {
     Return(Value<'gc>),
     Eval(Value<'gc>),
@@ -69,8 +66,7 @@ pub struct Machine<'gc> {
 }
 
 /// The machine's state, which outlives a pause for the collector.
-#[derive(Default, Collect)]
-#[collect(no_drop)]
+#[derive(Default, Trace)]
 pub(crate) struct Thread<'gc> {
     pub(crate) stack: Stack<'gc>,
     /// The first free register, whenever staged code is not running.
@@ -83,8 +79,7 @@ pub(crate) struct Thread<'gc> {
     paused: Option<(Step<'gc>, Env<'gc>)>,
 }
 
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(crate) struct Frame<'gc> {
     pub(crate) routine: Option<Gc<'gc, Routine<'gc>>>,
     pub(crate) pc: Pc,
@@ -94,15 +89,14 @@ pub(crate) struct Frame<'gc> {
     pub(crate) origin: Span,
 }
 
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 enum Waiting<'gc> {
     /// A call that the reference engine is evaluating.
     Activation(Gc<'gc, Template<'gc>>),
     Continuation {
-        #[collect(require_static)]
+        #[untraced]
         resume: Resume,
-        #[collect(require_static)]
+        #[untraced]
         unwind: Option<Unwind>,
         saved: u32,
         /// How many continuations there are since the last call.
@@ -110,7 +104,7 @@ enum Waiting<'gc> {
         /// The call that it waits for. The frame of that call may have been replaced since.
         call: Span,
         /// The limit on frames around it, if it has a lower one of its own.
-        #[collect(require_static)]
+        #[untraced]
         outer_limit: Option<NonZeroUsize>,
         env: Env<'gc>,
     },

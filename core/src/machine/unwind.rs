@@ -2,14 +2,12 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use gc_arena::Collect;
-
 use super::{Next, Waiting};
+use crate::heap::Trace;
 use crate::{Cx, Fault, FromValue, Host, Machine, Result, Step, Tuple, Type, Value};
 
 /// An error as programs see it: a [`Fault`], and the value that was raised with it.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Raised<'gc>(Tuple<'gc>);
 
 impl<'gc> Raised<'gc> {
@@ -109,6 +107,11 @@ impl<'gc> Machine<'gc> {
         let fatal = matches!(thrown, Thrown::Error(raised) if raised.fault().is_fatal());
         let too_deep = matches!(thrown, Thrown::Error(raised) if raised.fault().is_too_deep());
         while let Some(frame) = self.thread.frames.last().copied() {
+            if let (Thrown::Error(error), false, Some(_)) = (thrown, fatal, frame.routine)
+                && let Some(step) = self.catch(error.into())
+            {
+                return Ok(step);
+            }
             self.thread.stack.close(frame.base);
             if frame.routine.is_some() {
                 self.thread.frames.pop();

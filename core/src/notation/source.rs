@@ -15,8 +15,6 @@ pub struct Span {
     end: u32,
 }
 
-gc_arena::static_collect!(Span);
-
 impl Span {
     /// The span of what was not read from a program.
     pub const NONE: Self = Self { start: 0, end: 0 };

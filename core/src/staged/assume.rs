@@ -2,9 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 
-use gc_arena::{Collect, Gc};
 use rustc_hash::FxHashMap;
 
+use crate::heap::{Gc, Trace};
 use crate::value::Site;
 use crate::{Cx, Pair, Rules, Tuple};
 
@@ -12,8 +12,7 @@ use crate::{Cx, Pair, Rules, Tuple};
 const PATIENCE: u32 = 32;
 
 /// Counts the changes to one thing while staged code depends on it.
-#[derive(Default, Collect)]
-#[collect(require_static)]
+#[derive(Default, Trace)]
 pub(crate) struct Watch {
     armed: Cell<bool>,
     changes: Cell<u32>,
@@ -66,8 +65,7 @@ impl Default for Assumptions {
 }
 
 /// That something has not changed since it had changed this often.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(crate) enum Assumption<'gc> {
     /// A cell of code, or a global.
     Cell(Gc<'gc, Site<'gc>>, u32),

@@ -3,27 +3,24 @@
 
 use std::cell::Cell;
 
-use gc_arena::{Collect, Gc};
-
 use super::Routine;
 use super::op::Reg;
 use crate::env::Origin;
-use crate::heap::Mut;
+use crate::heap::{Gc, Trace};
 use crate::{Closure, Cx, Machine, Rules, Shortcut, Tuple, Value};
 
-#[derive(Default, Collect)]
-#[collect(no_drop)]
+#[derive(Default, Trace)]
 pub(super) struct CallCache<'gc> {
     /// The epoch of shortcuts in which the rest was found; none is zero.
     epoch: Cell<u64>,
     /// The one callee that it is right for, or `None` for all of its type.
-    callee: Mut<Option<Tuple<'gc>>>,
+    callee: Cell<Option<Tuple<'gc>>>,
     /// The types of the callee and of the first `on` arguments, as indices.
     types: [Cell<u32>; 4],
     on: Cell<u32>,
-    target: Mut<Option<Target<'gc>>>,
+    target: Cell<Option<Target<'gc>>>,
     /// For a site that sees several kinds of call, the next one.
-    next: Mut<Option<Gc<'gc, Self>>>,
+    next: Cell<Option<Gc<'gc, Self>>>,
 }
 
 /// How many kinds of call one site remembers.

@@ -2,12 +2,10 @@
 //!
 //! Each function here is entered with the frame's `pc` saved.
 
-use gc_arena::Gc;
-
 use super::Routine;
 use super::op::{Op, Reg};
 use super::routine::{Note, ScopeInfo};
-use crate::heap::Stack;
+use crate::heap::{Gc, Stack};
 use crate::machine::{Frame, Next};
 use crate::value::Body;
 use crate::value::primitive::Kind;
@@ -134,6 +132,22 @@ impl<'gc> Machine<'gc> {
             self.leave_frame(count + 1);
         }
         self.apply_on_stack(count)
+    }
+
+    /// The call of the innermost frame's handler, if that frame waits in an [`Op::Handle`].
+    pub(crate) fn catch(&mut self, error: Value<'gc>) -> Option<Step<'gc>> {
+        let (routine, base) = self.running();
+        let Op::Handle { a, tail } = routine.op_before(self.frame().pc) else { return None };
+        // The handler's own errors are not for it.
+        let handler = Some(self.thread.stack.get(base + a.index() - 1));
+        let handler = handler.filter(|own| *own != Value::Unset)?;
+        self.thread.stack.set(base + a.index() - 1, Value::Unset);
+        self.suspend(a);
+        self.env = self.cx.sealed();
+        if tail {
+            self.leave_frame(0);
+        }
+        Some(self.apply(handler, &[error]))
     }
 
     /// Runs an instruction that always leaves the dispatch loop.

@@ -94,6 +94,9 @@ pub enum Intrinsic {
     /// `(f closure list)` calls the closure on the list's elements, if the caller's environment
     /// has the standard applicator for closures.
     Apply,
+    /// `(f thunk handler)` calls the thunk, and in its place the handler on an error that is not
+    /// fatal, both under the rules of the builtins.
+    Handle,
 }
 
 /// What [`Intrinsic::Compare`] compares, and in which cases.

@@ -4,8 +4,6 @@
 //! one, and its operands the following ones. So the fast and the careful version agree on what
 //! every register holds whenever a call returns, and a frame can move from one to the other.
 
-use gc_arena::Gc;
-
 use super::intrinsic::Detour;
 use super::node::Kind;
 use super::op::{Op, Reg};
@@ -13,7 +11,7 @@ use super::routine::{Note, ScopeInfo, Version};
 use super::verify::Code;
 use super::{Node, Routine};
 use crate::env::Layout;
-use crate::heap::{Table, Weight};
+use crate::heap::{Gc, Weight};
 use crate::value::{Body, Template};
 use crate::{Cx, Value};
 
@@ -35,7 +33,7 @@ pub(super) struct Mode {
     /// Whether closures have their standard applicator.
     pub(super) usual_calls: bool,
     /// Whether careful code is to run from its start, and so needs no way in for other frames.
-    outline: bool,
+    pub(super) outline: bool,
     /// The number of arguments that an applicator gets in registers.
     pub(super) unpacked: Option<usize>,
 }
@@ -147,7 +145,7 @@ impl<'gc> Emitter<'gc> {
 
     pub(super) fn finish_careful(self) -> Option<Gc<'gc, Routine<'gc>>> {
         let returns = self.notes.iter().zip(1..).filter(|(note, _)| note.resumption != 0);
-        let resumptions = Table(returns.map(|(note, next)| (note.resumption, next)).collect());
+        let resumptions = returns.map(|(note, next)| (note.resumption, next)).collect();
         self.finish(|| Version::Careful { resumptions })
     }
 
@@ -289,45 +287,6 @@ impl<'gc> Emitter<'gc> {
         self.bind(decided);
         self.deliver(dest, free);
         self.bind(end);
-    }
-
-    fn repeat(
-        &mut self,
-        test: &Node<'gc>,
-        body: &Node<'gc>,
-        operands: Value<'gc>,
-        dest: Dest,
-        free: usize,
-    ) {
-        let (start, end) = (self.label(), self.label());
-        self.bind(start);
-        let first = self.ops.len();
-        self.branch(test, false, end, free);
-        self.node(body, Dest::Discard, free);
-        if self.mode.careful && !self.mode.outline {
-            let operands = self.cx.allocate(operands);
-            self.push(Op::Restart { a: Reg::new(free), tail: dest == Dest::Return, operands });
-        } else {
-            // The test jumps out, so the loop goes on in the opposite case.
-            let to = start.into();
-            self.push(match self.ops.get(first) {
-                Some(&Op::JumpLessOrEqual { a, b, .. }) => {
-                    Op::LoopBelow { a: b, b: a, or_equal: false, to }
-                }
-                Some(&Op::JumpLess { a, b, .. }) => {
-                    Op::LoopBelow { a: b, b: a, or_equal: true, to }
-                }
-                Some(&Op::JumpGreaterInt { a, int, .. }) if int < i64::MAX => {
-                    Op::LoopBelowInt { a, to, int: int + 1 }
-                }
-                _ => Op::Loop { to },
-            });
-        }
-        self.bind(end);
-        if dest != Dest::Discard {
-            self.constant(dest.register_or(free), Value::Nil);
-            self.deliver(dest, dest.register_or(free));
-        }
     }
 
     fn scope(

@@ -64,6 +64,12 @@ impl<'gc> Emitter<'gc> {
         dest: Dest,
         free: usize,
     ) {
+        if let (Some(Intrinsic::Handle), [thunk, handler]) = (intrinsic_of(primitive, args), args) {
+            self.node(thunk, Dest::Register(free + 1), free + 1);
+            self.node(handler, Dest::Register(free), free + 2);
+            self.push_call(Op::Handle { a: Reg::new(free + 1), tail: dest == Dest::Return }, id);
+            return self.deliver(dest, free + 1);
+        }
         let inline = match (primitive.kind(), intrinsic_of(primitive, args)) {
             _ if self.mode.careful => false,
             (PrimitiveKind::Router(router), None) => {
@@ -182,7 +188,9 @@ impl<'gc> Emitter<'gc> {
                 };
                 return (op, value.index());
             }
-            (Compare(..) | Not(_) | IsPair(_) | Apply, ..) => unreachable!("emitted elsewhere"),
+            (Compare(..) | Not(_) | IsPair(_) | Apply | Handle, ..) => {
+                unreachable!("emitted elsewhere")
+            }
         };
         (op, target)
     }

@@ -25,6 +25,7 @@ mod claims;
 mod emit;
 mod floats;
 mod intrinsic;
+mod loops;
 mod node;
 mod op;
 pub(crate) mod route;

@@ -1,14 +1,12 @@
 //! The tree that stagers build and the emitter reads.
 
-use gc_arena::{Collect, Gc};
-
 use crate::env::Layout;
+use crate::heap::{Gc, Trace};
 use crate::value::Template;
 use crate::{Pair, Primitive, Span, Value};
 
 /// A compiled expression. The methods of [`Stage`](crate::Stage) make them.
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub struct Node<'gc> {
     pub(super) kind: Gc<'gc, Kind<'gc>>,
     pub(super) span: Span,
@@ -18,8 +16,7 @@ pub struct Node<'gc> {
     pub(super) quiet: bool,
 }
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(super) enum Kind<'gc> {
     Constant(Value<'gc>),
     /// A variable, so many scopes out.
@@ -90,6 +87,6 @@ impl<'gc> Node<'gc> {
 
     /// What the two versions of a routine know this node by.
     pub(super) fn id(&self) -> usize {
-        Gc::as_ptr(self.kind).addr()
+        Gc::address(self.kind)
     }
 }

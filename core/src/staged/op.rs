@@ -1,15 +1,13 @@
 //! The instructions of staged code.
 
-use gc_arena::{Collect, Gc};
-
 use super::cache::CallCache;
+use crate::heap::{Gc, Trace};
 use crate::staged::route::RouteCache;
 use crate::value::Template;
 use crate::{Pair, Primitive, Type, Value};
 
 /// A register of the current frame, stored in words so that one addressing mode reaches it.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Trace)]
 pub(super) struct Reg(u16);
 
 impl Reg {
@@ -32,10 +30,8 @@ impl Reg {
 }
 
 /// The address of an instruction in a frame's routine.
-#[derive(Clone, Copy)]
-pub(crate) struct Pc(pub(super) *const ());
-
-gc_arena::static_collect!(Pc);
+#[derive(Clone, Copy, Trace)]
+pub(crate) struct Pc(#[untraced] pub(super) *const ());
 
 impl Pc {
     pub(crate) const NONE: Self = Self(std::ptr::null());
@@ -46,8 +42,7 @@ impl Pc {
 ///
 /// An instruction that meets a case it does not cover jumps to its *detour*, code at the end of
 /// the routine that calls the primitive it stands for.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 #[rustfmt::skip]
 pub(super) enum Op<'gc> {
     Move { a: Reg, b: Reg },
@@ -99,6 +94,8 @@ pub(super) enum Op<'gc> {
     /// A `Loop` that skips the test at its target if `a` is an integer below `b`.
     LoopBelow { a: Reg, b: Reg, or_equal: bool, to: i32 },
     LoopBelowInt { a: Reg, to: i32, int: i64 },
+    /// The increment, jump and test that follow, at once, if all are of integers and the loop goes on.
+    Count { a: Reg, b: Reg, or_equal: bool, by: i32, to: i32 },
     JumpTrue { a: Reg, to: i32 },
     JumpFalse { a: Reg, to: i32 },
     JumpBoolean { a: Reg, sense: bool, to: i32 },
@@ -118,6 +115,8 @@ pub(super) enum Op<'gc> {
     Route { a: Reg, count: u16, tail: bool, router: Gc<'gc, RouteCache<'gc>> },
     /// `apply` of the value after `a` to the list after that.
     Spread { a: Reg, tail: bool, primitive: Primitive<'gc> },
+    /// Calls the thunk in `a`. Until it returns, the register below holds the handler of errors.
+    Handle { a: Reg, tail: bool },
     Return { a: Reg },
 
     // These hand over to the reference engine.
@@ -140,6 +139,7 @@ impl Op<'_> {
             | Self::Loop { to }
             | Self::LoopBelow { to, .. }
             | Self::LoopBelowInt { to, .. }
+            | Self::Count { to, .. }
             | Self::JumpTrue { to, .. }
             | Self::JumpFalse { to, .. }
             | Self::JumpBoolean { to, .. }

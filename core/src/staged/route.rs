@@ -1,10 +1,8 @@
 //! Inline caches for operations whose meaning depends on the layout of their first argument.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
-use gc_arena::{Collect, Gc};
-
-use crate::heap::{Mut, MutRef, Table};
+use crate::heap::{Gc, Table, Trace};
 use crate::value::primitive::Kind;
 use crate::{Closure, Cx, Engine, Key, Primitive, Result, Symbol, Tuple, Value};
 
@@ -34,8 +32,7 @@ pub struct Router<'gc> {
 pub type Resolve = for<'gc> fn(Cx<'gc>, Value<'gc>, Value<'gc>) -> Result<Option<Route<'gc>>>;
 
 /// The usual [`Action`] of a [`Router`].
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Trace)]
 pub enum Expect {
     /// Reading one of the subject's own slots, with no arguments.
     Read,
@@ -46,8 +43,7 @@ pub enum Expect {
 }
 
 /// What to do with every subject of one key.
-#[derive(Clone, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Trace)]
 pub struct Route<'gc> {
     /// The slots to follow from the subject, each with the key that its content must have.
     pub path: Vec<(usize, Key)>,
@@ -56,8 +52,7 @@ pub struct Route<'gc> {
 }
 
 /// The end of a [`Route`].
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub enum Action<'gc> {
     /// Returns a value.
     Read(Place<'gc>),
@@ -73,8 +68,7 @@ pub enum Action<'gc> {
 }
 
 /// A value that an [`Action`] uses.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub enum Place<'gc> {
     /// The value that the path reaches.
     Reached,
@@ -111,15 +105,14 @@ impl<'gc> Route<'gc> {
     }
 }
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct RouteCache<'gc> {
     /// The routes that are a plain [`RouteCache::expects`], by the low bits of their keys.
-    #[collect(require_static)]
+    #[untraced]
     direct: [Cell<Direct>; DIRECT_WAYS],
-    latest: Mut<Option<(Key, Gc<'gc, Route<'gc>>)>>,
-    known: MutRef<Table<Key, Gc<'gc, Route<'gc>>>>,
-    #[collect(require_static)]
+    latest: Cell<Option<(Key, Gc<'gc, Route<'gc>>)>>,
+    known: RefCell<Table<Key, Gc<'gc, Route<'gc>>>>,
+    #[untraced]
     resolve: Resolve,
     pub(crate) datum: Value<'gc>,
     pub(crate) fallback: Value<'gc>,
@@ -157,8 +150,8 @@ impl<'gc> Router<'gc> {
             direct: std::array::from_fn(|_| {
                 Cell::new(Direct { key: Key::NONE, slot: 0, context: 0 })
             }),
-            latest: Mut::new(None),
-            known: MutRef::default(),
+            latest: Cell::new(None),
+            known: RefCell::default(),
             resolve: self.resolve,
             datum: self.datum,
             fallback: self.fallback,
@@ -200,7 +193,7 @@ impl<'gc> RouteCache<'gc> {
     /// Follows any route that is known for the subject.
     #[inline]
     pub(crate) fn follow_known(&self, subject: Value<'gc>) -> Option<Arrival<'gc>> {
-        let route = *self.known.borrow().0.get(&subject.key())?;
+        let route = *self.known.borrow().get(&subject.key())?;
         self.prefer(subject.key(), route);
         arrive(&route, subject)
     }
@@ -215,10 +208,10 @@ impl<'gc> RouteCache<'gc> {
         let arrival = arrive(&route, subject).unwrap_or(Arrival::Fallback);
         if cx.engine() == Engine::Staged {
             let (route, mut known) = (cx.allocate(route), self.known.borrow_mut());
-            if known.0.len() == MOST_KEYS {
-                known.0.clear();
+            if known.len() == MOST_KEYS {
+                known.clear();
             }
-            known.0.insert(subject.key(), route);
+            known.insert(subject.key(), route);
             self.prefer(subject.key(), route);
         }
         Ok(arrival)

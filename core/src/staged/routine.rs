@@ -2,14 +2,12 @@
 
 use std::cell::Cell;
 
-use gc_arena::{Collect, Gc};
-
 use super::assume::Assumption;
 use super::emit::Emitter;
 use super::op::{Op, Pc};
 use super::unpack::MOST_UNPACKED;
 use crate::env::Layout;
-use crate::heap::{Mut, Table, Weight};
+use crate::heap::{Gc, Table, Trace, Weight};
 use crate::machine::Frame;
 use crate::value::{Body, Template};
 use crate::{Cx, Machine, Node, Span, Stage, Type, Value};
@@ -21,8 +19,7 @@ const WARM: u32 = 8;
 pub(super) const REST: u64 = 1 << 31;
 
 /// The code of one body.
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct Routine<'gc> {
     pub(super) ops: Box<[Op<'gc>]>,
     pub(crate) registers: usize,
@@ -36,8 +33,7 @@ pub(crate) struct Routine<'gc> {
     pub(super) weight: Weight,
 }
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(super) enum Version<'gc> {
     Fast {
         tree: Gc<'gc, Node<'gc>>,
@@ -45,9 +41,9 @@ pub(super) enum Version<'gc> {
         /// The last epoch in which they were found to hold.
         checked: Cell<u64>,
         heat: Cell<u32>,
-        careful: Mut<Maybe<'gc>>,
+        careful: Cell<Maybe<'gc>>,
         /// By number of arguments: nothing yet, or whatever `Routine::unpacked` found.
-        unpacked: Box<[Mut<Option<Maybe<'gc>>>; MOST_UNPACKED + 1]>,
+        unpacked: [Cell<Option<Maybe<'gc>>>; MOST_UNPACKED + 1],
     },
     /// The same tree with the same use of registers, and where each of its calls returns to.
     Careful { resumptions: Table<usize, usize> },
@@ -56,8 +52,7 @@ pub(super) enum Version<'gc> {
 type Maybe<'gc> = Option<Gc<'gc, Routine<'gc>>>;
 
 /// What is seldom needed about an instruction.
-#[derive(Clone, Copy, Default, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, Default, Trace)]
 pub(crate) struct Note {
     pub(crate) span: Span,
     /// The innermost scope, counted from 1; zero if there is only the closure's.
@@ -68,8 +63,7 @@ pub(crate) struct Note {
     pub(super) resumption: usize,
 }
 
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(super) struct ScopeInfo<'gc> {
     pub(super) layout: Gc<'gc, Layout<'gc>>,
     pub(super) first: usize,
@@ -98,7 +92,7 @@ impl<'gc> Version<'gc> {
             assumptions,
             checked,
             heat: Cell::new(0),
-            careful: Mut::new(None),
+            careful: Cell::new(None),
             unpacked: Default::default(),
         }
     }
@@ -162,16 +156,24 @@ impl<'gc> Routine<'gc> {
     }
 
     /// The registers and layouts of the scopes around the instruction that was executed last.
-    fn scopes_before(&self, pc: Pc) -> impl Iterator<Item = (usize, *const Layout<'gc>)> {
+    fn scopes_before(&self, pc: Pc) -> impl Iterator<Item = (usize, usize)> {
         let scopes = ScopeInfo::chain(&self.scopes, self.note_before(pc).scope);
-        scopes.map(|(_, info)| (info.first, Gc::as_ptr(info.layout)))
+        scopes.map(|(_, info)| (info.first, Gc::address(info.layout)))
     }
 
-    /// The note of the instruction that was executed last.
+    /// The index of the instruction that was executed last.
+    #[inline(always)]
+    fn index_before(&self, pc: Pc) -> usize {
+        ((pc.0.addr() - self.ops.as_ptr().addr()) / size_of::<Op<'gc>>()).saturating_sub(1)
+    }
+
+    pub(super) fn op_before(&self, pc: Pc) -> Op<'gc> {
+        self.ops[self.index_before(pc)]
+    }
+
     #[inline(always)]
     pub(crate) fn note_before(&self, pc: Pc) -> &Note {
-        &self.notes
-            [((pc.0.addr() - self.ops.as_ptr().addr()) / size_of::<Op<'gc>>()).saturating_sub(1)]
+        &self.notes[self.index_before(pc)]
     }
 }
 
@@ -218,7 +220,7 @@ impl<'gc> Machine<'gc> {
         if let Some(version) = careful.get()
             && let Version::Careful { resumptions } = &version.version
             && pc.0 != routine.entry().0
-            && let Some(&next) = resumptions.0.get(&routine.note_before(pc).resumption)
+            && let Some(&next) = resumptions.get(&routine.note_before(pc).resumption)
             && version.scopes_before(version.pc_at(next)).eq(routine.scopes_before(pc))
         {
             thread.stack.reserve(cx, base + version.registers);

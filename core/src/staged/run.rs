@@ -142,6 +142,18 @@ impl<'gc> Machine<'gc> {
                 jump_if!($holds, size_of::<Op<'gc>>())
             }};
         }
+        // A tuple of this type, and the slot for an index.
+        macro_rules! element {
+            ($tuple:expr, $ty:expr, $index:expr, $first:expr, $offset:expr) => {{
+                let (Value::Tuple(tuple), index) = (r!($tuple), integer!($index)) else {
+                    detour!()
+                };
+                if tuple.type_of() != $ty || index < $first.into() {
+                    detour!()
+                }
+                (tuple, index.wrapping_add($offset.into()) as usize)
+            }};
+        }
         macro_rules! filled {
             ($a:expr, $value:expr) => {
                 match $value {
@@ -407,8 +419,8 @@ impl<'gc> Machine<'gc> {
                 Op::Cons { a, b, c } => r!(a) = cx.cons(load(at!(b)), load(at!(c))),
                 Op::TypeOf { a, b } => r!(a) = r!(b).type_of().into(),
                 Op::Index { a, b, c, ty, first, offset } => {
-                    let slot = slot_of(integer!(c), first, offset);
-                    filled!(a, r!(b).instance_of(ty).and_then(|tuple| tuple.block().get(slot)))
+                    let (tuple, slot) = element!(b, ty, c, first, offset);
+                    filled!(a, tuple.block().get(slot))
                 }
                 Op::Field { a, b, is_callee, ty, slot } => {
                     member!(
@@ -418,11 +430,8 @@ impl<'gc> Machine<'gc> {
                     )
                 }
                 Op::SetIndex { a, b, c, ty, first, offset } => {
-                    if !store(
-                        r!(a).instance_of(ty),
-                        slot_of(integer!(b), first, offset),
-                        load(at!(c)),
-                    ) {
+                    let (tuple, slot) = element!(a, ty, b, first, offset);
+                    if !store(Some(tuple), slot, load(at!(c))) {
                         detour!()
                     }
                 }
@@ -464,6 +473,16 @@ impl<'gc> Machine<'gc> {
                 ),
                 Op::LoopBelowInt { a, to, int } => {
                     repeat!(to, matches!(r!(a), Value::Int(x) if x < int))
+                }
+                Op::Count { a, b, or_equal, by, to } => {
+                    if let (Value::Int(x), Value::Int(y)) = (r!(a), r!(b))
+                        && let Some(next) = x.checked_add(by.into())
+                        && (next < y || or_equal && next == y)
+                        && !signal.is_raised()
+                    {
+                        r!(a) = Value::Int(next);
+                        jump_if!(true, to)
+                    }
                 }
                 Op::JumpTrue { a, to } => jump_if!(r!(a).is_true(), to),
                 Op::JumpFalse { a, to } => jump_if!(!r!(a).is_true(), to),
@@ -563,6 +582,12 @@ impl<'gc> Machine<'gc> {
                     }
                     leave!(self.hand_over(*op))
                 }
+                Op::Handle { a, .. } => {
+                    if let Value::Closure(closure) = r!(a) {
+                        enter!(closure, a, 0, false);
+                    }
+                    leave!(self.call_slowly(a, 0, false, true))
+                }
                 Op::Return { a } => finish!(load(at!(a))),
                 Op::Apply { .. } | Op::Eval { .. } | Op::Combine { .. } | Op::Restart { .. } => {
                     leave!(self.hand_over(*op))
@@ -607,11 +632,6 @@ unsafe fn spread<'gc>(closure: Closure<'gc>, window: *mut Value<'gc>) -> bool {
         (*window, *window.add(1 + required)) = (closure.into(), others);
     }
     true
-}
-
-#[inline(always)]
-fn slot_of(index: i64, first: i8, offset: i8) -> usize {
-    if index < first.into() { usize::MAX } else { index.wrapping_add(offset.into()) as usize }
 }
 
 #[inline(always)]

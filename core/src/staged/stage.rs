@@ -1,11 +1,10 @@
 //! Staging: from an expression to a [`Node`], by the stager of each rule.
 
-use gc_arena::Gc;
-
 use super::assume::Assumption;
 use super::node::Kind;
 use crate::env::{Accessor, Address, Layout};
 use crate::env::{Context, Origin};
+use crate::heap::Gc;
 use crate::value::primitive::Kind as PrimitiveKind;
 use crate::value::{Body, Template};
 use crate::{

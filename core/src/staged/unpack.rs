@@ -6,12 +6,11 @@
 //! its parameters, and `args` and `env` are filled in only when something asks for the rule's own
 //! environment, through which it could see them. So a frame has them exactly if its scope is open.
 
-use gc_arena::Gc;
-
 use super::Node;
 use super::emit::{Dest, Emitter};
 use super::node::Kind;
 use super::routine::{Routine, Version};
+use crate::heap::Gc;
 use crate::{Closure, Cx, Intrinsic, Machine};
 
 /// Calls with more arguments than this build the list.

@@ -2,11 +2,10 @@
 //!
 //! It trusts neither the emitter nor the stagers, which any safe code can write.
 
-use gc_arena::Gc;
-
 use super::op::{Op, Reg};
 use super::routine::{Note, ScopeInfo};
 use crate::env::Layout;
+use crate::heap::Gc;
 use crate::value::Template;
 use crate::value::primitive::Kind;
 
@@ -146,7 +145,8 @@ impl<'gc> Code<'_, 'gc> {
             Op::Nil { a } | Op::Int { a, .. } | Op::Constant { a, .. } | Op::Global { a, .. }
             | Op::SetGlobal { a, .. } | Op::Close { a } | Op::JumpTrue { a, .. }
             | Op::JumpFalse { a, .. } | Op::JumpPair { a, .. } => using(&[a], PLAIN),
-            Op::Move { a, b } | Op::TypeOf { a, b } | Op::JumpIdentical { a, b, .. } => using(&[a, b], PLAIN),
+            Op::Move { a, b } | Op::TypeOf { a, b } | Op::Count { a, b, .. }
+            | Op::JumpIdentical { a, b, .. } => using(&[a, b], PLAIN),
             Op::MoveTwo { a, b, c } | Op::Cons { a, b, c } => using(&[a, b, c], PLAIN),
             Op::Outer { a, depth, slot } | Op::SetOuter { a, depth, slot } => outer(depth, slot).and(using(&[a], PLAIN)),
             Op::OperatorOuter { a, depth, slot } => outer(depth, slot).and(using(&[a], PARTIAL)),
@@ -171,6 +171,7 @@ impl<'gc> Code<'_, 'gc> {
             Op::CallPlain { a, count, primitive } => {
                 holds(matches!(primitive.kind(), Kind::Plain(_))).and(call(a, count, PLAIN))
             }
+            Op::Handle { a, .. } => holds(a.index() > self.end_of(scope)).and(call(a, 0, PLAIN)),
             Op::Call { a, count, .. } => call(a, count, EXPOSES),
             Op::TailCall { a, count, .. } => call(a, count, STOPS),
             Op::Route { a, count, tail, router } => {

@@ -2,23 +2,19 @@
 
 use std::cell::Cell;
 
-use gc_arena::{Collect, Gc};
-
 use crate::env::Context;
 use crate::env::Layout;
-use crate::heap::Mut;
+use crate::heap::{Gc, Trace};
 use crate::staged::Routine;
 use crate::{Code, Cx, Env, Fault, Pair, Result, Span, Symbol, Value};
 
 pub(crate) const LAMBDA: &str = "(lambda formals body…)";
 
 /// A `lambda` with the environment in which it was evaluated.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Closure<'gc>(Gc<'gc, ClosureData<'gc>>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 struct ClosureData<'gc> {
     template: Gc<'gc, Template<'gc>>,
     env: Env<'gc>,
@@ -74,13 +70,12 @@ impl<'gc> Closure<'gc> {
     }
 
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 }
 
 /// What a template runs.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub(crate) enum Body<'gc> {
     /// The expressions of a `lambda`.
     Function(Value<'gc>),
@@ -98,13 +93,12 @@ impl<'gc> Body<'gc> {
 }
 
 /// A body for one shape of environment, with its staged code once it has run.
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) struct Template<'gc> {
     /// The epoch in which `routine` was last found valid, with `required` in the low half, so
     /// that one comparison admits a call. Bit 31 marks a rest parameter. Zero if there is no routine.
     pub(crate) ready: Cell<u64>,
-    pub(crate) routine: Mut<Option<Gc<'gc, Routine<'gc>>>>,
+    pub(crate) routine: Cell<Option<Gc<'gc, Routine<'gc>>>>,
     pub(crate) required: usize,
     pub(crate) rest: bool,
     /// The scope of the parameters. Without any, no scope is made.
@@ -117,7 +111,7 @@ pub(crate) struct Template<'gc> {
     /// Where the parameters were written; nowhere for library code.
     pub(crate) span: Span,
     /// The template of the same source for another shape of environment.
-    sibling: Mut<Option<Gc<'gc, Template<'gc>>>>,
+    sibling: Cell<Option<Gc<'gc, Template<'gc>>>>,
 }
 
 /// How many shapes of environment one piece of source keeps code for.
@@ -154,7 +148,7 @@ impl<'gc> Template<'gc> {
         }
         let template = cx.allocate(Self {
             ready: Cell::new(0),
-            routine: Mut::new(None),
+            routine: Cell::new(None),
             required: names.len() - usize::from(rest),
             rest,
             parameters: (!names.is_empty()).then(|| Layout::new(cx, outer, &names)),
@@ -164,7 +158,7 @@ impl<'gc> Template<'gc> {
             body,
             name,
             span: operands.as_pair().map_or(Span::NONE, Pair::element_span),
-            sibling: Mut::new(newest),
+            sibling: Cell::new(newest),
         });
         if let Some(site) = site {
             site.template.set(Some(template));

@@ -2,21 +2,17 @@
 
 use std::any::Any;
 
-use gc_arena::{Collect, Gc};
-
-use crate::heap::Weight;
+use crate::heap::{Gc, Trace, Weight};
 use crate::{Cx, Value};
 
 /// Rust data that holds no values: a shape, a map of names, a compiled pattern. Keep it in one
 /// slot of a tuple, and the values that it describes in the others.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Host<'gc>(Gc<'gc, HostData>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 struct HostData {
-    #[collect(require_static)]
+    #[untraced]
     data: Box<dyn Any>,
     weight: Weight,
 }
@@ -41,7 +37,7 @@ impl<'gc> Host<'gc> {
     }
 
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 }
 

@@ -13,8 +13,6 @@ mod types;
 
 use std::cmp::Ordering;
 
-use gc_arena::Collect;
-
 pub use closure::Closure;
 pub(crate) use closure::{Body, LAMBDA, Template, parameters};
 pub use host::Host;
@@ -30,12 +28,12 @@ pub(crate) use types::TypeInfo;
 pub use types::{Show, Type, TypeDef};
 
 use crate::Env;
+use crate::heap::Trace;
 
 /// Any value: two words, freely copied. `'gc` ties it to the kernel whose heap it points into.
 ///
 /// `==` is identity, with numbers and symbols compared by value.
-#[derive(Clone, Copy, Default, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Default, Trace)]
 #[non_exhaustive]
 pub enum Value<'gc> {
     /// `()`: the empty list, and false.
@@ -74,8 +72,7 @@ pub enum Value<'gc> {
 }
 
 /// An `f64`, stored as its bits so that a [`Value`] travels in two integer registers.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Trace)]
 pub struct Float(u64);
 
 impl Float {

@@ -2,29 +2,24 @@
 
 use std::cell::Cell;
 
-use gc_arena::{Collect, Gc};
-
 use super::Template;
-use crate::heap::Mut;
+use crate::heap::{Gc, Trace, read};
 use crate::staged::Watch;
 use crate::{Cx, Env, Fault, Result, Span, Symbol, Value};
 
 /// A mutable list cell.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Pair<'gc>(Gc<'gc, PairData<'gc>>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 struct PairData<'gc> {
-    car: Mut<Value<'gc>>,
-    cdr: Mut<Value<'gc>>,
-    site: Mut<Option<Gc<'gc, Site<'gc>>>>,
+    car: Cell<Value<'gc>>,
+    cdr: Cell<Value<'gc>>,
+    site: Cell<Option<Gc<'gc, Site<'gc>>>>,
 }
 
 /// The extra data of a cell that was read from source, evaluated or staged.
-#[derive(Default, Collect)]
-#[collect(no_drop)]
+#[derive(Default, Trace)]
 pub(crate) struct Site<'gc> {
     /// The list that starts at this cell.
     span: Cell<Span>,
@@ -36,12 +31,11 @@ pub(crate) struct Site<'gc> {
     /// For the operands of a `lambda`: the name to show in backtraces.
     pub(crate) name: Cell<Option<Symbol>>,
     /// For the operands of a `lambda` or `while`: the code made from them so far.
-    pub(crate) template: Mut<Option<Gc<'gc, Template<'gc>>>>,
-    memo: Mut<Option<Gc<'gc, Memo<'gc>>>>,
+    pub(crate) template: Cell<Option<Gc<'gc, Template<'gc>>>>,
+    memo: Cell<Option<Gc<'gc, Memo<'gc>>>>,
 }
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 enum Memo<'gc> {
     /// What [`Pair::remember`] attached.
     Keyed { key: [Value<'gc>; 2], value: Value<'gc> },
@@ -53,19 +47,23 @@ impl<'gc> Pair<'gc> {
     /// A new cell.
     #[inline(always)]
     pub fn new(cx: Cx<'gc>, car: Value<'gc>, cdr: Value<'gc>) -> Self {
-        Self(cx.allocate(PairData { car: Mut::new(car), cdr: Mut::new(cdr), site: Mut::new(None) }))
+        Self(cx.allocate(PairData {
+            car: Cell::new(car),
+            cdr: Cell::new(cdr),
+            site: Cell::new(None),
+        }))
     }
 
     /// The element.
     #[inline(always)]
     pub fn car(self) -> Value<'gc> {
-        self.0.car.load()
+        read(&self.0.car)
     }
 
     /// The rest of the list.
     #[inline(always)]
     pub fn cdr(self) -> Value<'gc> {
-        self.0.cdr.load()
+        read(&self.0.cdr)
     }
 
     /// Replaces the element, unless the cell is a library's code or global.
@@ -175,7 +173,7 @@ impl<'gc> Pair<'gc> {
     }
 
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 }
 

@@ -2,9 +2,7 @@
 
 use std::cell::Cell;
 
-use gc_arena::{Collect, Gc};
-
-use crate::heap::{ControlFn, Native, PlainFn};
+use crate::heap::{ControlFn, Gc, Native, PlainFn, Trace};
 use crate::staged::route::RouteCache;
 use crate::{
     Code, Control, Cx, Env, Fault, Function, Intrinsic, Machine, Result, Shortcutter, Stager, Step,
@@ -12,28 +10,25 @@ use crate::{
 };
 
 /// A function written in Rust. Applying one is the only step that no rule can change.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Primitive<'gc>(Gc<'gc, PrimitiveData<'gc>>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 struct PrimitiveData<'gc> {
     kind: Kind<'gc>,
     name: Symbol,
     usage: &'static str,
     arity: (usize, usize),
-    #[collect(require_static)]
+    #[untraced]
     properties: Cell<Properties>,
 }
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 pub(crate) enum Kind<'gc> {
     Plain(Native<PlainFn<'gc>>),
     Control(Native<ControlFn<'gc>>),
-    Special(#[collect(require_static)] Special),
-    Syntax(#[collect(require_static)] Syntax),
+    Special(#[untraced] Special),
+    Syntax(#[untraced] Syntax),
     Router(Gc<'gc, RouteCache<'gc>>),
 }
 
@@ -186,7 +181,7 @@ impl<'gc> Primitive<'gc> {
     }
 
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 }
 

@@ -14,8 +14,6 @@ use smol_str::SmolStr;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Symbol(usize, PhantomData<*const ()>);
 
-gc_arena::static_collect!(Symbol);
-
 #[derive(Default)]
 struct Interner {
     names: Vec<SmolStr>,

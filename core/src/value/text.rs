@@ -1,80 +1,85 @@
 //! Immutable text and mutable byte strings.
 
 use std::cell::{Cell, OnceCell};
+use std::hash::BuildHasher;
 
-use gc_arena::{Collect, Gc};
-use smol_str::SmolStr;
-
-use crate::heap::Weight;
-use crate::{Cx, Result};
+use crate::heap::{Chars, Gc, Trace, Weight};
+use crate::{Cx, Result, Value};
 
 /// Immutable text.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
-pub struct Str<'gc>(Gc<'gc, StrData>);
+#[derive(Clone, Copy, Trace)]
+pub struct Str<'gc>(Gc<'gc, Chars<Head>>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
-struct StrData {
-    #[collect(require_static)]
-    text: Text,
+struct Head {
     chars: usize,
+    /// Zero until it is first a key.
+    hash: Cell<u64>,
     /// Where every [`STRIDE`]th character starts, once text outside ASCII has been indexed.
-    #[collect(require_static)]
     #[expect(clippy::box_collection, reason = "it keeps every other string one word smaller")]
     marks: OnceCell<Box<Vec<usize>>>,
-    weight: Weight,
 }
 
-enum Text {
-    Short(SmolStr),
-    Long(Box<str>),
+impl Head {
+    #[inline]
+    fn of(text: &str) -> Self {
+        let chars = if text.is_ascii() { text.len() } else { text.chars().count() };
+        Self { chars, hash: Cell::new(0), marks: OnceCell::new() }
+    }
 }
 
-/// The longest text that needs no allocation of its own.
-const SHORT: usize = 23;
 const STRIDE: usize = 32;
+
+impl<'gc> Cx<'gc> {
+    /// The string that a function writes. Short ones need no allocation outside the heap.
+    #[inline]
+    pub fn write_string(self, write: impl FnOnce(&mut String) -> Result<()>) -> Result<Value<'gc>> {
+        let mut text = self.state.scratch.take();
+        write(&mut text)?;
+        if text.len() > Chars::<Head>::MOST_INLINE {
+            return Ok(Str::owning(self, text).into());
+        }
+        let string = self.string(&text);
+        text.clear();
+        self.state.scratch.set(text);
+        Ok(string)
+    }
+}
 
 impl<'gc> Str<'gc> {
     /// A copy of the text. Call [`Cx::reserve`] before building text whose size a program chose.
-    #[inline]
     pub fn new(cx: Cx<'gc>, text: &str) -> Self {
-        let chars = count_chars(text);
-        match text.len() {
-            ..=SHORT => Self::holding(cx, Text::Short(SmolStr::new_inline(text)), chars, 0),
-            len => Self::holding(cx, Text::Long(text.into()), chars, len),
-        }
+        let head = Head::of(text);
+        let may_have_marks = head.chars != text.len();
+        Self(Chars::new(cx, head, text, may_have_marks))
     }
 
-    /// The text, without a copy.
+    /// The text, without a copy if it is long.
     pub(crate) fn owning(cx: Cx<'gc>, text: String) -> Self {
-        let (chars, len) = (count_chars(&text), text.len());
-        if len <= SHORT {
-            Self::new(cx, &text)
-        } else {
-            Self::holding(cx, Text::Long(text.into()), chars, len)
+        match text.len() > Chars::<Head>::MOST_INLINE {
+            true => Self(Chars::long(cx, Head::of(&text), text.into())),
+            false => Self::new(cx, &text),
         }
-    }
-
-    #[inline]
-    fn holding(cx: Cx<'gc>, text: Text, chars: usize, bytes: usize) -> Self {
-        let weight = Weight::new(cx, bytes);
-        Self(cx.allocate(StrData { text, chars, marks: OnceCell::new(), weight }))
     }
 
     /// The text.
     #[inline]
     pub fn as_str(self) -> &'gc str {
-        match &Gc::as_ref(self.0).text {
-            Text::Short(text) => text,
-            Text::Long(text) => text,
+        Gc::as_ref(self.0).as_str()
+    }
+
+    #[inline]
+    pub(crate) fn text_hash(self) -> u64 {
+        let hash = &self.0.head.hash;
+        if hash.get() == 0 {
+            hash.set(rustc_hash::FxBuildHasher.hash_one(self.as_str()));
         }
+        hash.get()
     }
 
     /// The number of characters, in constant time.
     #[inline]
     pub fn char_count(self) -> usize {
-        self.0.chars
+        self.0.head.chars
     }
 
     /// Whether the two have the same characters. Most that differ do so in the first.
@@ -98,10 +103,10 @@ impl<'gc> Str<'gc> {
     #[inline]
     pub fn offset(self, index: usize) -> Option<usize> {
         let text = self.as_str();
-        if index >= self.0.chars {
-            return (index == self.0.chars).then_some(text.len());
+        if index >= self.0.head.chars {
+            return (index == self.0.head.chars).then_some(text.len());
         }
-        if self.0.chars == text.len() {
+        if self.0.head.chars == text.len() {
             return Some(index);
         }
         let mark = if index < STRIDE { 0 } else { self.marks()[index / STRIDE] };
@@ -111,7 +116,7 @@ impl<'gc> Str<'gc> {
     /// The number of characters that start before a byte.
     pub fn position(self, offset: usize) -> usize {
         let (text, offset) = (self.as_str(), offset.min(self.as_str().len()));
-        if self.0.chars == text.len() {
+        if self.0.head.chars == text.len() {
             return offset;
         }
         let before = self.marks().partition_point(|&mark| mark <= offset) - 1;
@@ -122,28 +127,21 @@ impl<'gc> Str<'gc> {
 
     fn marks(self) -> &'gc [usize] {
         let starts = || self.as_str().char_indices().step_by(STRIDE).map(|(at, _)| at);
-        Gc::as_ref(self.0).marks.get_or_init(|| Box::new(starts().collect()))
+        Gc::as_ref(self.0).head.marks.get_or_init(|| Box::new(starts().collect()))
     }
 
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 }
 
-#[inline]
-fn count_chars(text: &str) -> usize {
-    if text.is_ascii() { text.len() } else { text.chars().count() }
-}
-
 /// A mutable byte string of fixed length.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Bytes<'gc>(Gc<'gc, BytesData>);
 
-#[derive(Collect)]
-#[collect(no_drop)]
+#[derive(Trace)]
 struct BytesData {
-    #[collect(require_static)]
+    #[untraced]
     bytes: Box<[Cell<u8>]>,
     weight: Weight,
 }
@@ -176,6 +174,6 @@ impl<'gc> Bytes<'gc> {
     }
 
     pub(crate) fn address(self) -> usize {
-        Gc::as_ptr(self.0).addr()
+        Gc::address(self.0)
     }
 }

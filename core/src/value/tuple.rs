@@ -2,18 +2,14 @@
 
 use std::cell::Cell;
 
-use gc_arena::Collect;
-
-use crate::heap::{BlockRef, VALUE_BYTES};
+use crate::heap::{BlockRef, Trace, VALUE_BYTES};
 use crate::{Cx, Result, Type, Value};
 
 /// A plain tuple, or an instance of a defined type.
-#[derive(Clone, Copy, Collect)]
-#[collect(no_drop)]
+#[derive(Clone, Copy, Trace)]
 pub struct Tuple<'gc>(BlockRef<'gc, Head>);
 
-#[derive(Collect)]
-#[collect(require_static)]
+#[derive(Trace)]
 pub(crate) struct Head {
     ty: Type,
     /// Whether the engines depend on the content, as they do on a rule table's.
@@ -25,8 +21,7 @@ pub(crate) struct Head {
 
 /// What an inline cache knows a value by. Values with one key must be laid out alike, as far
 /// as any [`Route`](crate::Route) can tell. A tuple starts with the key of its type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Trace)]
 pub struct Key(pub(crate) u64);
 
 impl Key {
@@ -55,8 +50,8 @@ impl<'gc> Tuple<'gc> {
     }
 
     /// An empty rule table.
-    pub(crate) fn table(mutation: &gc_arena::Mutation<'gc>) -> Self {
-        let table = Self(BlockRef::uncharged::<32>(mutation, Head::new(Type::TUPLE)));
+    pub(crate) fn table(heap: &crate::heap::Heap) -> Self {
+        let table = Self(BlockRef::in_heap(heap, Head::new(Type::TUPLE)));
         table.watch();
         table
     }
@@ -79,8 +74,7 @@ impl<'gc> Tuple<'gc> {
     /// A new tuple with the same type, key and values.
     #[inline]
     pub fn duplicate(self, cx: Cx<'gc>) -> Self {
-        let copy = Self::with_capacity(cx, self.type_of(), self.len());
-        self.iter().for_each(|value| copy.push(cx, value));
+        let copy = Self(self.0.duplicate(cx, Head::new(self.type_of())));
         copy.set_key(self.key());
         copy
     }
@@ -142,6 +136,15 @@ impl<'gc> Tuple<'gc> {
         if self.is_watched() || !self.0.push_within_capacity(value) {
             self.push_slowly(cx, value);
         }
+    }
+
+    /// Stores a value just past the end of a plain tuple, if that takes no more than storing it.
+    #[inline(always)]
+    pub(crate) fn appends(self, index: usize, value: Value<'gc>) -> bool {
+        index == self.len()
+            && self.type_of() == Type::TUPLE
+            && !self.is_watched()
+            && self.0.push_within_capacity(value)
     }
 
     #[cold]

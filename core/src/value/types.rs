@@ -2,13 +2,11 @@
 
 use std::rc::Rc;
 
-use gc_arena::Collect;
-
+use crate::heap::Trace;
 use crate::{Code, Cx, Fault, Piece, Result, Root, Symbol, Tuple, Value};
 
 /// The number of a type. Built-in and defined types are on equal terms.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Collect)]
-#[collect(require_static)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug, Trace)]
 pub struct Type(u32);
 
 macro_rules! built_in {

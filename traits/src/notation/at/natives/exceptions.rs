@@ -35,7 +35,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         let known = TAGS
             .iter()
             .find(|(code, words, _)| *code == fault.code() && fault.message().starts_with(words));
-        Tag::built_in(cx, known.map_or("Exception", |(.., tag)| tag))
+        Tag::built_in(cx, known.map_or("Exception", |own| own.2))
     });
     lib.source(include_str!("exceptions.mq"));
 }
@@ -55,7 +55,7 @@ fn describe<'gc>(cx: Cx<'gc>, exception: Value<'gc>, message: Value<'gc>) -> Fau
         _ => cx.brief_in(message, print::style),
     };
     let chain = Object::from_value(cx, exception).into_iter().flat_map(Object::chain);
-    let tag = chain.flat_map(|each| tags::of(cx, each.into())).next();
+    let tag = { chain }.find_map(|each| tags::table(each)?.iter().next());
     let fault = Fault::new(Code::RAISED, text);
     match tag {
         Some(tag) => fault.note(format!(

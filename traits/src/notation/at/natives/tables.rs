@@ -25,11 +25,11 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         join(cx, "join", table, separator)
     });
     lib.function("(%splice table)", "", |cx: Cx<'gc>, value: Value<'gc>| {
-        let table = value.instance_of(Type::TUPLE).map(|table| cx.list(table.iter()));
+        let table = value.instance_of(Type::TUPLE).map(|own| cx.long_list(own.iter(), Value::Nil));
         let got = || cx.brief_in(value, crate::notation::at::print::style);
         table.ok_or_else(|| {
             Fault::new(Code::TYPE, format!("only a table can be taken apart, not {}", got()))
-        })
+        })?
     });
     lib.function("(%blank-table size)", "", |cx, size: Value<'gc>| {
         match usize::from_value(cx, size) {

@@ -2,7 +2,7 @@
 //! for one; `tags.mq` asks such objects what they are subtypes of.
 
 use marquetry_core::{
-    Cx, FromValue, IntoValue, Library, Result, Span, Symbol, Tuple, Type, TypeDef, Value,
+    Cx, FromValue, IntoValue, Library, Map, Result, Root, Span, Symbol, Tuple, Type, TypeDef, Value,
 };
 use rustc_hash::FxHashSet;
 
@@ -49,6 +49,12 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         checked(cx, &user.name(), value)
     });
     lib.function("(%find-tag value name)", "", |cx, value: Value<'gc>, name: Symbol| {
+        // Most exceptions are caught by the very tag that they have.
+        let is_named = |own| Tag::of(cx, own).is_some_and(|own| own.name() == name);
+        let own = Object::from_value(cx, value).and_then(table);
+        if own.is_some_and(|own| own.iter().any(is_named)) {
+            return Value::True;
+        }
         find(cx, inherited(cx, value), name)
     });
     lib.function("(%find-supertype tag name)", "", |cx, tag: Value<'gc>, name: Symbol| {
@@ -63,7 +69,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%tag-list table)", "", |cx: Cx<'gc>, tags: Value<'gc>| {
         tags_in(cx, "taggedAs:", tags).map(|tags| cx.tuple(&tags))
     });
-    lib.function("(%built-in-tag name)", "", |cx, name: Symbol| Tag::built_in(cx, &name.name()));
+    lib.function("(%built-in-tag name)", "", |cx, name: Symbol| Tag::built_in(cx, name));
     lib.function("(%annotations value)", "", |cx: Cx<'gc>, value: Value<'gc>| {
         let tags =
             checked(cx, "@", value).map(|tag| vec![tag]).or_else(|_| tags_in(cx, "@", value));
@@ -102,14 +108,17 @@ impl<'gc> Tag<'gc> {
         self.0.into()
     }
 
-    pub(super) fn built_in(cx: Cx<'gc>, name: &str) -> Self {
-        let parent =
-            BUILT_IN.iter().find(|(_, subtypes)| subtypes.split(' ').any(|own| own == name));
-        Self::new(
-            cx,
-            name.into(),
-            parent.map(|(parent, _)| Self::built_in(cx, parent).value()).as_slice(),
-        )
+    pub(super) fn built_in(cx: Cx<'gc>, name: impl Into<Symbol>) -> Self {
+        static MADE: Root = Root::new();
+        let (name, made) = (name.into(), MADE.get_or(cx, || Map::new(cx).into()).as_map());
+        let known = made.and_then(|made| made.get(name.into())?.as_tuple());
+        known.map(Self).unwrap_or_else(|| {
+            let parent = BUILT_IN.iter().find(|own| own.1.split(' ').any(|own| name.is(own)));
+            let parent = parent.map(|own| Self::built_in(cx, own.0).value());
+            let tag = Self::new(cx, name, parent.as_slice());
+            made.inspect(|made| made.set(cx, name.into(), tag.value()));
+            tag
+        })
     }
 
     pub(super) fn of(cx: Cx<'gc>, value: Value<'gc>) -> Option<Self> {
@@ -182,16 +191,16 @@ fn find<'gc>(cx: Cx<'gc>, tags: Vec<Value<'gc>>, name: Symbol) -> Value<'gc> {
     if is_found { Value::True } else { objects }
 }
 
+/// The table of an object's own tags.
+pub(super) fn table(object: Object<'_>) -> Option<Tuple<'_>> {
+    let Kind::Field(slot) = object.layout().member(FIELD.into())?.kind else { return None };
+    object.0.get(slot).instance_of(Type::TUPLE)
+}
+
 /// A value's own tags.
 pub(crate) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
     if let Some(object) = Object::from_value(cx, value) {
-        let Some(Kind::Field(slot)) =
-            object.layout().member(FIELD.into()).map(|member| member.kind)
-        else {
-            return Vec::new();
-        };
-        let table = object.0.get(slot).instance_of(Type::TUPLE);
-        return table.map(|table| table.iter().collect()).unwrap_or_default();
+        return table(object).map(|table| table.iter().collect()).unwrap_or_default();
     }
     let names: &[_] = match value.type_of() {
         Type::NUMBER if value.as_int().is_some() => &["Number", "Isolate"],
@@ -206,7 +215,7 @@ pub(crate) fn of<'gc>(cx: Cx<'gc>, value: Value<'gc>) -> Vec<Value<'gc>> {
         _ if let Some((form, ..)) = super::code::open(cx, value) => &[form.tag(), "Isolate"],
         _ => &[],
     };
-    names.iter().map(|name| Tag::built_in(cx, name).value()).collect()
+    names.iter().map(|&name| Tag::built_in(cx, name).value()).collect()
 }
 
 /// The tags of a value and of its parents.

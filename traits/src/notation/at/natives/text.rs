@@ -12,8 +12,18 @@ pub(super) const NOT_A_NUMBER: &str = "cannot read a number in";
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     define(lib, "%text.length", |_, text: Str<'gc>| text.char_count());
     define(lib, "%text.+", |cx: Cx<'gc>, text: &'gc str, other: Value<'gc>| {
-        let other = print::plain(cx, other)?;
-        cx.reserve(text.len() + other.len()).map(|()| [text, &other].concat())
+        let mut digits = itoa::Buffer::new();
+        let other = match other {
+            Value::Int(number) => digits.format(number).into(),
+            _ => print::plain(cx, other)?,
+        };
+        cx.reserve(text.len() + other.len())?;
+        cx.write_string(|joined| {
+            joined.reserve(text.len() + other.len());
+            joined.push_str(text);
+            joined.push_str(&other);
+            Ok(())
+        })
     });
     define(lib, "%text.<=>", |_, a: &'gc str, b: &'gc str| a.cmp(b) as i64);
     define(lib, "%text.toUpperCase", |_, text: &'gc str| text.to_uppercase());
