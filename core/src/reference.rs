@@ -148,7 +148,11 @@ fn expand<'gc>(m: &mut Machine<'gc>, site: Pair<'gc>, key: [Value<'gc>; 2]) -> S
 /// The values of the expressions, after those in `done`, which is reversed.
 pub(crate) fn evlis<'gc>(m: &mut Machine<'gc>, exps: Value<'gc>, done: Value<'gc>) -> Step<'gc> {
     let Value::Pair(first) = exps else {
-        return Step::value(done.items().fold(Value::Nil, |rest, value| m.cx.cons(value, rest)));
+        // Nothing else has those cells, so they can be turned round.
+        return Step::value(done.cells().fold(Value::Nil, |rest, cell| {
+            cell.set_cdr(m.cx, rest);
+            cell.into()
+        }));
     };
     let env = m.env;
     m.then(

@@ -30,7 +30,7 @@ pub fn derive_trace(input: TokenStream) -> TokenStream {
         impl #parameters crate::heap::NoDrop for #ident #arguments {}
 
         unsafe impl #parameters crate::heap::Trace for #ident #arguments {
-            #[inline]
+            #[inline(always)]
             fn trace(&self, marker: &mut crate::heap::Marker) {
                 match self { #(#arms)* }
             }

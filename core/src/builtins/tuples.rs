@@ -47,7 +47,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         "Stores the value, growing the tuple if need be, and returns it.",
         set_tuple_at,
     )
-    .intrinsic(Intrinsic::SetIndex { ty: Type::TUPLE, first: 0, offset: 0 });
+    .intrinsic(Intrinsic::SetIndex { ty: Type::TUPLE, first: 0, offset: 0 })
+    .appending();
     lib.function("(tuple-length tuple)", "The number of elements.", |cx, tuple| {
         open(cx, "tuple-length", tuple).map(Tuple::len)
     });
@@ -202,7 +203,6 @@ fn set_tuple_at<'gc>(
         (Value::Closure(_), _) => {
             return Err(Fault::new(Code::TYPE, "a closure cannot be changed"));
         }
-        (Value::Tuple(own), index) if own.appends(index, value) => {}
         (_, index) => {
             let tuple = open(cx, "set-tuple-at", tuple)?;
             if tuple.is_sealed() {

@@ -1,5 +1,6 @@
 //! Errors as primitives and readers build them.
 
+use std::cell::Cell;
 use std::fmt;
 
 use super::{Diagnostic, Failure, Label};
@@ -116,7 +117,23 @@ pub(crate) struct Frame {
 /// More errors than this in one run help nobody.
 const MOST_ERRORS: usize = 20;
 
+thread_local! {
+    static IS_TERSE: Cell<bool> = const { Cell::new(false) };
+}
+
 impl Fault {
+    /// Has this thread's errors go without their [`details`](Self::details), suggestions and
+    /// backtraces, or not. It is for a search, which fails by the million and reads only the codes.
+    #[doc(hidden)]
+    pub fn keep_terse(is_terse: bool) {
+        IS_TERSE.set(is_terse);
+    }
+
+    /// Adds places, notes and hints that are costly to find, unless nobody will read them.
+    pub fn details(self, add: impl FnOnce(Self) -> Self) -> Self {
+        if IS_TERSE.get() && !self.is_fatal() { self } else { add(self) }
+    }
+
     /// An error. The message starts in lower case and has no full stop.
     #[cold]
     pub fn new(code: Code, message: impl Into<String>) -> Self {
@@ -207,10 +224,10 @@ impl Fault {
         name: impl ToString,
         candidates: impl IntoIterator<Item = S>,
     ) -> Self {
-        match nearest(&name.to_string(), candidates) {
-            Some(candidate) => self.hint(format!("did you mean `{candidate}`?")),
-            None => self,
-        }
+        self.details(|fault| match nearest(&name.to_string(), candidates) {
+            Some(candidate) => fault.hint(format!("did you mean `{candidate}`?")),
+            None => fault,
+        })
     }
 
     /// Reports a second error together with this one.
@@ -261,7 +278,10 @@ impl Fault {
         at: Span,
         backtrace: impl FnOnce() -> (Vec<Frame>, bool),
     ) -> Self {
-        self.0.backtrace.get_or_insert_with(backtrace);
+        self = self.details(|mut fault| {
+            fault.0.backtrace.get_or_insert_with(backtrace);
+            fault
+        });
         self.0.others.iter_mut().for_each(|other| other.0.span = other.0.span.or(at));
         self.at(at)
     }

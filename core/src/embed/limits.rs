@@ -1,10 +1,11 @@
 //! The limits on a run, and the meter that enforces them.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
-use std::sync::{Arc, mpsc};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::clock::{Clock, Running};
 use crate::heap::{BlockRef, VALUE_BYTES};
 use crate::{Code, Cx, Fault, Result, Symbol};
 
@@ -55,6 +56,7 @@ pub(crate) struct Meter {
     pub(crate) limits: Limits,
     /// Why the machine should pause, if it should. Calls and loops poll it.
     signal: Arc<AtomicU8>,
+    clock: OnceCell<Clock>,
     /// The bytes that may be allocated before the next collection.
     room: Cell<isize>,
     /// The heap after the last collection, plus the room granted then.
@@ -74,6 +76,7 @@ impl Meter {
         Self {
             limits,
             signal: Arc::default(),
+            clock: OnceCell::new(),
             room: Cell::new(NURSERY as isize),
             ceiling: Cell::new(NURSERY),
             symbols_before: Symbol::table_bytes(),
@@ -102,16 +105,16 @@ impl Meter {
     }
 
     /// Starts the clock, which runs until the result is dropped.
-    pub(crate) fn start(&self) -> Option<Clock> {
+    pub(crate) fn start(&self) -> Option<Running> {
         self.signal.fetch_and(COLLECT, Ordering::Relaxed);
-        let (time, signal) = (self.limits.time?, Arc::clone(&self.signal));
-        let (stop, stopped) = mpsc::channel();
-        let thread = std::thread::spawn(move || {
-            if stopped.recv_timeout(time) == Err(mpsc::RecvTimeoutError::Timeout) {
+        let (deadline, signal) = (Instant::now().checked_add(self.limits.time?)?, &self.signal);
+        let clock = self.clock.get_or_init(|| {
+            let signal = Arc::clone(signal);
+            Clock::new(move || {
                 signal.fetch_or(TIMED_OUT, Ordering::Relaxed);
-            }
+            })
         });
-        Some(Clock { stop, thread: Some(thread) })
+        Some(clock.run_until(deadline))
     }
 
     /// Does a short piece of work that cannot fail. A limit that it passes is noticed afterwards.
@@ -178,19 +181,6 @@ impl Signal<'_> {
     #[inline(always)]
     pub(crate) fn is_raised(self) -> bool {
         self.0.load(Ordering::Relaxed) != 0
-    }
-}
-
-pub(crate) struct Clock {
-    stop: mpsc::Sender<()>,
-    thread: Option<std::thread::JoinHandle<()>>,
-}
-
-impl Drop for Clock {
-    fn drop(&mut self) {
-        // Joining keeps a late alarm from reaching the next run.
-        let _ = self.stop.send(());
-        let _ = self.thread.take().map(std::thread::JoinHandle::join);
     }
 }
 

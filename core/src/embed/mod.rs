@@ -1,5 +1,6 @@
 //! What a program that embeds a [`Kernel`] sets up and reads back.
 
+mod clock;
 mod kernel;
 mod limits;
 mod options;

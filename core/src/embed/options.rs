@@ -231,12 +231,17 @@ impl Cx<'_> {
     /// Reports an event at the current expression. `detail` runs only if anyone listens.
     #[inline]
     pub fn trace(self, rule: &'static str, detail: impl FnOnce() -> String) {
-        if let Some(tracer) = &self.state.world.tracer {
-            let (location, depth) =
-                (self.locate(self.state.here.get()), self.state.world.nesting.open());
-            let event = Event { rule, detail: detail(), location, depth };
-            tracer.borrow_mut()(event);
+        if self.is_tracing() {
+            self.report(rule, detail());
         }
+    }
+
+    #[cold]
+    fn report(self, rule: &'static str, detail: String) {
+        let (location, depth) =
+            (self.locate(self.state.here.get()), self.state.world.nesting.open());
+        let tracer = self.state.world.tracer.as_ref();
+        tracer.inspect(|tracer| tracer.borrow_mut()(Event { rule, detail, location, depth }));
     }
 }
 

@@ -184,7 +184,8 @@ impl<'gc> Env<'gc> {
 
     /// The error for a name that is not bound here.
     pub fn unbound(self, name: Symbol) -> Fault {
-        Fault::new(Code::UNBOUND, format!("`{name}` is not defined")).suggest(name, self.names())
+        Fault::new(Code::UNBOUND, format!("`{name}` is not defined"))
+            .details(|fault| fault.suggest(name, self.names()))
     }
 
     /// The value of a global's cell, or the error for its being unbound.

@@ -33,7 +33,8 @@ unsafe impl<H: Trace> Trace for Block<'_, H> {
         if self.is_spilled() {
             marker.bytes += self.capacity() * VALUE_BYTES;
         }
-        (0..self.len()).for_each(|index| self.get(index).trace(marker));
+        // SAFETY: the first `len` values are initialised, and nothing changes during a collection.
+        unsafe { std::slice::from_raw_parts(self.as_ptr(), self.len()) }.trace(marker);
     }
 }
 
@@ -69,7 +70,7 @@ impl<'gc, H: 'gc> BlockRef<'gc, H> {
     pub(crate) const MAX_LEN: usize = SPILLED as usize - 1;
 
     /// An empty block with space for `capacity` values.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn with_capacity(cx: Cx<'gc>, head: H, capacity: usize) -> Self {
         let room = if capacity <= MOST_ROOM { capacity } else { 0 };
         let block = Self::in_slot(cx.slot(Self::bytes(room)), head, room);
@@ -151,6 +152,7 @@ impl<'gc, H: 'gc> BlockRef<'gc, H> {
         has_room
     }
 
+    #[cold]
     fn spill(self, cx: Cx<'gc>, capacity: usize) {
         assert!(capacity <= Self::MAX_LEN, "callers reserve before they grow a block");
         cx.charge(capacity * VALUE_BYTES);

@@ -34,7 +34,7 @@ pub(crate) struct Marker {
 impl Marker {
     /// # Safety
     /// The pointer must be to a live object of the heap that is being collected.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn reach<T: Trace>(&mut self, object: NonNull<T>) {
         unsafe fn trace<T: Trace>(object: NonNull<u8>, marker: &mut Marker) {
             // SAFETY: it is stored with a pointer to a live `T`.

@@ -105,6 +105,13 @@ impl<'gc> Emitter<'gc> {
         for detour in std::mem::take(&mut self.detours) {
             self.detour(detour);
         }
+        for index in 0..self.ops.len() {
+            if let Op::Jump { to } = self.ops[index]
+                && let Some(&exit @ Op::Return { .. }) = self.ops.get(self.labels[to as usize])
+            {
+                self.ops[index] = exit;
+            }
+        }
         for (index, op) in self.ops.iter_mut().enumerate() {
             if let Some(to) = op.target() {
                 *to = (self.labels[*to as usize] as i32 - index as i32 - 1)
@@ -301,16 +308,17 @@ impl<'gc> Emitter<'gc> {
         self.arguments(values, |index| free + 1 + index);
         let outer = self.note.scope;
         let above = self.open_scope(layout, free + 1);
-        let start = self.ops.len();
+        let (start, detours) = (self.ops.len(), self.detours.len());
         self.node(body, dest, above);
-        // Only a closure or a call can have made the scope a value.
         let exposed = self.mode.careful
-            || !body.quiet
-            || self.ops[start..]
-                .iter()
-                .any(|op| matches!(op, Op::Closure { .. } | Op::Environment { .. }));
+            || self.ops[start..].iter().any(Op::exposes)
+            || self.detours[detours..].iter().any(Detour::exposes);
         if dest != Dest::Return && exposed {
-            self.push(Op::Close { a: Reg::new(free + 1) });
+            let (a, is_alone) = (Reg::new(free + 1), self.joined == self.ops.len());
+            match self.ops.last_mut() {
+                Some(Op::Close { a: inner }) if !is_alone => *inner = a,
+                _ => self.push(Op::Close { a }),
+            }
         }
         self.note.scope = outer;
     }

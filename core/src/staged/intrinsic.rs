@@ -184,6 +184,7 @@ impl<'gc> Emitter<'gc> {
                         ty,
                         first,
                         offset,
+                        appends: operands.primitive.properties().appends,
                     },
                 };
                 return (op, value.index());
@@ -413,5 +414,11 @@ impl Operands<'_> {
         } else {
             None
         }
+    }
+}
+
+impl Detour<'_> {
+    pub(super) fn exposes(&self) -> bool {
+        self.ops.iter().any(|(op, _)| op.exposes())
     }
 }

@@ -80,7 +80,7 @@ pub(super) enum Op<'gc> {
     Cons { a: Reg, b: Reg, c: Reg },
     TypeOf { a: Reg, b: Reg },
     Index { a: Reg, b: Reg, c: Reg, ty: Type, first: i8, offset: i8 },
-    SetIndex { a: Reg, b: Reg, c: Reg, ty: Type, first: i8, offset: i8 },
+    SetIndex { a: Reg, b: Reg, c: Reg, ty: Type, first: i8, offset: i8, appends: bool },
     Field { a: Reg, b: Reg, is_callee: bool, ty: Type, slot: u32 },
     SetField { a: Reg, b: Reg, ty: Type, slot: u32 },
     Read { a: Reg, b: Reg, is_callee: bool, router: Gc<'gc, RouteCache<'gc>> },
@@ -131,6 +131,13 @@ pub(super) enum Op<'gc> {
 impl Op<'_> {
     pub(super) fn is_loop(&self) -> bool {
         matches!(self, Self::Loop { .. } | Self::LoopBelow { .. } | Self::LoopBelowInt { .. })
+    }
+
+    /// Whether it can make the scopes around it into values, which then have to be closed.
+    pub(super) fn exposes(&self) -> bool {
+        use Op::*;
+        matches!(self, Closure { .. } | Environment { .. } | Call { .. } | Spread { .. })
+            || matches!(self, Apply { .. } | Eval { .. } | Combine { .. } | Restart { .. })
     }
 
     pub(super) fn target(&mut self) -> Option<&mut i32> {

@@ -22,7 +22,7 @@ use crate::heap::load;
 use crate::machine::{Frame, Next};
 use crate::staged::route::Arrival;
 use crate::value::primitive::Kind;
-use crate::{Closure, Machine, Result, Span, Step, Tuple, Type, Value};
+use crate::{Closure, Float, Machine, Result, Span, Step, Tuple, Type, Value};
 
 impl<'gc> Machine<'gc> {
     /// Runs staged frames until one needs the rest of the machine.
@@ -105,14 +105,14 @@ impl<'gc> Machine<'gc> {
         // The same for an operation that may be on floats too.
         macro_rules! numeric {
             ($a:expr, $x:expr, $y:expr, $floats:expr, $on_integers:path, $on_floats:expr) => {
-                match ($x, $y) {
-                    (Value::Int(x), Value::Int(y)) => arithmetic!($a, $on_integers(x, y)),
+                match (&$x, &$y) {
+                    (&Value::Int(x), &Value::Int(y)) => arithmetic!($a, $on_integers(x, y)),
                     (Value::Float(x), Value::Float(y))
-                        if $floats && let Some(z) = $on_floats(x.get(), y.get()) =>
+                        if $floats && let Some(z) = $on_floats(float(x), float(y)) =>
                     {
                         r!($a) = f64::into(z)
                     }
-                    (x, y) => {
+                    (&x, &y) => {
                         match mixed(x, y).filter(|_| $floats).and_then(|(x, y)| $on_floats(x, y)) {
                             Some(z) => r!($a) = f64::into(z),
                             None => detour!(),
@@ -325,17 +325,121 @@ impl<'gc> Machine<'gc> {
                 call_other!($a, count, $tail, false)
             }};
         }
+        macro_rules! route {
+            ($a:expr, $count:expr, $tail:expr, $router:expr) => {{
+                let (count, subject) = (usize::from($count), load(at!($a).add(1)));
+                if $router.passes_subject {
+                    *at!($a).add(2) = subject;
+                }
+                if let Some((closure, context)) = $router.direct_call(subject) {
+                    (r!($a), *at!($a).add(1)) = (closure.into(), context);
+                    enter!(closure, $a, count, $tail);
+                    *at!($a).add(1) = subject;
+                }
+                let value = match $router
+                    .follow_latest(subject)
+                    .or_else(|| $router.follow_known(subject))
+                {
+                    Some(Arrival::Call(callee, context)) => {
+                        (r!($a), *at!($a).add(1)) = (callee, context);
+                        if let Value::Closure(closure) = callee {
+                            enter!(closure, $a, count, $tail);
+                        }
+                        call_other!($a, count, $tail, true)
+                    }
+                    Some(Arrival::Value(value)) => value,
+                    Some(Arrival::Write(tuple, slot))
+                        if store(Some(tuple), slot, load(at!($a).add(count))) =>
+                    {
+                        load(at!($a).add(count))
+                    }
+                    _ => leave!(self.hand_over(*pc.sub(1))),
+                };
+                if $tail { finish!(value) } else { r!($a) = value }
+            }};
+        }
+        macro_rules! jump_alike {
+            ($a:expr, $b:expr, $sense:expr, $to:expr, $ty:expr) => {{
+                let alike = match (r!($a), r!($b)) {
+                    (Value::Int(x), Value::Int(y)) => x == y,
+                    (Value::Str(x), Value::Str(y)) => x.has_text_of(y),
+                    (Value::Tuple(x), y) if x.type_of() == $ty => {
+                        y.as_tuple().is_some_and(|y| x.block().address() == y.block().address())
+                    }
+                    (Value::Symbol(x), y) => y.as_symbol() == Some(x),
+                    (x @ (Value::Nil | Value::True | Value::False), y) => {
+                        std::mem::discriminant(&x) == std::mem::discriminant(&y)
+                    }
+                    _ => detour!(),
+                };
+                jump_if!(alike == $sense, $to)
+            }};
+        }
+        macro_rules! read {
+            ($a:expr, $b:expr, $is_callee:expr, $router:expr) => {{
+                let direct = $router.direct(r!($b));
+                member!($a, direct.and_then(|(tuple, slot, _)| tuple.block().get(slot)), $is_callee)
+            }};
+        }
+        macro_rules! set_index {
+            ($op:expr) => {
+                if let Op::SetIndex { a, b, c, ty, first, offset, appends } = $op {
+                    let ((tuple, slot), value) = (element!(a, ty, b, first, offset), load(at!(c)));
+                    if !(store(Some(tuple), slot, value) || appends && tuple.appends(slot, value)) {
+                        detour!()
+                    }
+                }
+            };
+        }
+        macro_rules! loop_below {
+            ($a:expr, $b:expr, $or_equal:expr, $to:expr) => {
+                repeat!(
+                    $to,
+                    matches!((r!($a), r!($b)), (Value::Int(x), Value::Int(y)) if x < y || $or_equal && x == y)
+                )
+            };
+        }
+        // Runs the next instruction at once if it is one that often follows, since a branch costs
+        // less than a jump through the table.
+        macro_rules! and_if {
+            ($($next:pat => $run:expr),*) => {{
+                $(if let $next = *pc {
+                    pc = pc.add(1);
+                    $run;
+                    continue;
+                })*
+            }};
+        }
 
         loop {
             let op = &*pc;
             pc = pc.add(1);
             match *op {
-                Op::Move { a, b } => r!(a) = load(at!(b)),
+                Op::Move { a, b } => {
+                    r!(a) = load(at!(b));
+                    and_if!(Op::Route { a, count, tail, router } => route!(a, count, tail, router))
+                }
                 Op::MoveTwo { a, b, c } => (r!(a), *at!(a).add(1)) = (load(at!(b)), load(at!(c))),
-                Op::Nil { a } => r!(a) = Value::Nil,
+                Op::Nil { a } => {
+                    r!(a) = Value::Nil;
+                    and_if!(
+                        Op::JumpAlike { a, b, sense, to, ty } => jump_alike!(a, b, sense, to, ty),
+                        op @ Op::SetIndex { .. } => set_index!(op)
+                    )
+                }
                 Op::Int { a, int } => r!(a) = Value::Int(int),
-                Op::Constant { a, value } => r!(a) = load(&*value),
-                Op::Outer { a, depth, slot } => r!(a) = load(outer(base, depth, slot)),
+                Op::Constant { a, value } => {
+                    r!(a) = load(&*value);
+                    and_if!(
+                        Op::Read { a, b, is_callee, router } => read!(a, b, is_callee, router),
+                        Op::JumpAlike { a, b, sense, to, ty } => jump_alike!(a, b, sense, to, ty),
+                        op @ Op::SetIndex { .. } => set_index!(op)
+                    )
+                }
+                Op::Outer { a, depth, slot } => {
+                    r!(a) = load(outer(base, depth, slot));
+                    and_if!(Op::Outer { a, depth, slot } => r!(a) = load(outer(base, depth, slot)))
+                }
                 Op::SetOuter { a, depth, slot } => *outer(base, depth, slot) = load(at!(a)),
                 Op::Global { a, cell } => match cell.cdr() {
                     Value::Unset => leave!(self.unbound(cell.car())),
@@ -370,7 +474,8 @@ impl<'gc> Machine<'gc> {
                 },
 
                 Op::Add { a, b, c, floats } => {
-                    numeric!(a, r!(b), r!(c), floats, i64::checked_add, add)
+                    numeric!(a, r!(b), r!(c), floats, i64::checked_add, add);
+                    and_if!(Op::LoopBelow { a, b, or_equal, to } => loop_below!(a, b, or_equal, to))
                 }
                 Op::Subtract { a, b, c, floats } => {
                     numeric!(a, r!(b), r!(c), floats, i64::checked_sub, subtract)
@@ -429,24 +534,15 @@ impl<'gc> Machine<'gc> {
                         is_callee
                     )
                 }
-                Op::SetIndex { a, b, c, ty, first, offset } => {
-                    let (tuple, slot) = element!(a, ty, b, first, offset);
-                    if !store(Some(tuple), slot, load(at!(c))) {
-                        detour!()
-                    }
-                }
+                op @ Op::SetIndex { .. } => set_index!(op),
                 Op::SetField { a, b, ty, slot } => {
                     if !store(r!(a).instance_of(ty), slot as usize, load(at!(b))) {
                         detour!()
                     }
                 }
                 Op::Read { a, b, is_callee, router } => {
-                    let direct = router.direct(r!(b));
-                    member!(
-                        a,
-                        direct.and_then(|(tuple, slot, _)| tuple.block().get(slot)),
-                        is_callee
-                    )
+                    read!(a, b, is_callee, router);
+                    and_if!(Op::Read { a, b, is_callee, router } => read!(a, b, is_callee, router))
                 }
                 Op::Write { a, b, router } => {
                     let direct = router.direct(r!(a));
@@ -467,10 +563,7 @@ impl<'gc> Machine<'gc> {
 
                 Op::Jump { to } => pc = pc.byte_offset(to as isize),
                 Op::Loop { to } => repeat!(to, false),
-                Op::LoopBelow { a, b, or_equal, to } => repeat!(
-                    to,
-                    matches!((r!(a), r!(b)), (Value::Int(x), Value::Int(y)) if x < y || or_equal && x == y)
-                ),
+                Op::LoopBelow { a, b, or_equal, to } => loop_below!(a, b, or_equal, to),
                 Op::LoopBelowInt { a, to, int } => {
                     repeat!(to, matches!(r!(a), Value::Int(x) if x < int))
                 }
@@ -512,21 +605,7 @@ impl<'gc> Machine<'gc> {
                     };
                     jump_if!(equal == sense, to)
                 }
-                Op::JumpAlike { a, b, sense, to, ty } => {
-                    let alike = match (r!(a), r!(b)) {
-                        (Value::Int(x), Value::Int(y)) => x == y,
-                        (Value::Str(x), Value::Str(y)) => x.has_text_of(y),
-                        (Value::Tuple(x), y) if x.type_of() == ty => {
-                            y.as_tuple().is_some_and(|y| x.block().address() == y.block().address())
-                        }
-                        (Value::Symbol(x), y) => y.as_symbol() == Some(x),
-                        (x @ (Value::Nil | Value::True | Value::False), y) => {
-                            std::mem::discriminant(&x) == std::mem::discriminant(&y)
-                        }
-                        _ => detour!(),
-                    };
-                    jump_if!(alike == sense, to)
-                }
+                Op::JumpAlike { a, b, sense, to, ty } => jump_alike!(a, b, sense, to, ty),
                 Op::JumpIdentical { a, b, sense, to } => jump_if!((r!(a) == r!(b)) == sense, to),
 
                 Op::Call { a, count, cache } => call!(a, count, cache, false),
@@ -539,37 +618,7 @@ impl<'gc> Machine<'gc> {
                     }
                     reconsider!();
                 }
-                Op::Route { a, count, tail, router } => {
-                    let (count, subject) = (usize::from(count), load(at!(a).add(1)));
-                    if router.passes_subject {
-                        *at!(a).add(2) = subject;
-                    }
-                    if let Some((closure, context)) = router.direct_call(subject) {
-                        (r!(a), *at!(a).add(1)) = (closure.into(), context);
-                        enter!(closure, a, count, tail);
-                        *at!(a).add(1) = subject;
-                    }
-                    let value = match router
-                        .follow_latest(subject)
-                        .or_else(|| router.follow_known(subject))
-                    {
-                        Some(Arrival::Call(callee, context)) => {
-                            (r!(a), *at!(a).add(1)) = (callee, context);
-                            if let Value::Closure(closure) = callee {
-                                enter!(closure, a, count, tail);
-                            }
-                            call_other!(a, count, tail, true)
-                        }
-                        Some(Arrival::Value(value)) => value,
-                        Some(Arrival::Write(tuple, slot))
-                            if store(Some(tuple), slot, load(at!(a).add(count))) =>
-                        {
-                            load(at!(a).add(count))
-                        }
-                        _ => leave!(self.hand_over(*op)),
-                    };
-                    if tail { finish!(value) } else { r!(a) = value }
-                }
+                Op::Route { a, count, tail, router } => route!(a, count, tail, router),
                 Op::Spread { a, tail, .. } => {
                     if let Value::Closure(closure) = *at!(a).add(1)
                         && let ((required, rest), template) = (closure.arity(), closure.template())
@@ -611,6 +660,13 @@ unsafe fn outer<'gc>(base: *mut Value<'gc>, mut depth: u32, slot: u32) -> *mut V
         }
         env.block().as_ptr().add(slot as usize)
     }
+}
+
+/// Reads a float straight into a register for floats, where the optimiser would go through one for integers.
+#[inline(always)]
+fn float(number: &Float) -> f64 {
+    // SAFETY: it is the bits of one, and transparent.
+    unsafe { std::ptr::from_ref(number).cast::<f64>().read_volatile() }
 }
 
 /// Turns the window `(_ closure list)` into the closure and its parameters, if the list fits.

@@ -194,7 +194,8 @@ mod tests {
 
     /// Whether the code of a function still passes after each of its instructions is spoilt.
     fn passes(spoil: impl for<'gc> Fn(Op<'gc>) -> Op<'gc>) -> bool {
-        let text = "(let ((n 1)) (lambda (f x) (while (f n) (let ((y x)) (f (lambda () y)))) x))";
+        let text = "(let ((n 1)) (lambda (f x) (while (f n) (let ((y x)) (f (lambda () y))))
+                      (call-with-handler f x) (while (< x f) (f) (set x (+ x 1))) x))";
         let mut kernel = Kernel::default();
         kernel.run(Source::new("test.mq", text)).unwrap();
         kernel.enter(|cx| {
@@ -231,6 +232,8 @@ mod tests {
         scope_left_open: Op::Close { a } => Op::Nil { a };
         call_inside_a_scope: Op::Call { count, cache, .. } => Op::Call { a: Reg::new(1), count, cache };
         too_many_arguments: Op::Call { a, cache, .. } => Op::Call { a, count: 50, cache };
+        handler_inside_a_scope: Op::Handle { tail, .. } => Op::Handle { a: Reg::new(2), tail };
+        counter_beyond_the_frame: Op::Count { a, or_equal, by, to, .. } => Op::Count { a, b: Reg::new(99), or_equal, by, to };
         closure_of_another_scope: Op::Closure { a, template, .. } => Op::Closure { a, scope: 1, template };
     }
 }

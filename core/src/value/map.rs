@@ -44,12 +44,19 @@ impl Hash for MapKey<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0 {
             Value::Int(number) => number.hash(state),
-            Value::Float(number) if let Some(int) = number.to_int() => int.hash(state),
-            Value::Float(number) => number.hash(state),
             Value::Symbol(symbol) => symbol.hash(state),
             Value::Str(text) => text.text_hash().hash(state),
-            other => other.address().hash(state),
+            other => rare_hash(other).hash(state),
         }
+    }
+}
+
+/// A whole float has the hash of its integer.
+#[inline(never)]
+fn rare_hash(key: Value<'_>) -> i64 {
+    match key {
+        Value::Float(number) => number.to_int().unwrap_or(number.get().to_bits() as i64),
+        _ => key.address().unwrap_or_default() as i64,
     }
 }
 
@@ -63,6 +70,7 @@ impl<'gc> Map<'gc> {
     }
 
     /// The value under a key.
+    #[inline]
     pub fn get(self, key: Value<'gc>) -> Option<Value<'gc>> {
         self.0.borrow().get(&MapKey(key)).copied()
     }

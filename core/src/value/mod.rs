@@ -73,6 +73,7 @@ pub enum Value<'gc> {
 
 /// An `f64`, stored as its bits so that a [`Value`] travels in two integer registers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Trace)]
+#[repr(transparent)]
 pub struct Float(u64);
 
 impl Float {

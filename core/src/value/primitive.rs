@@ -36,6 +36,8 @@ pub(crate) enum Kind<'gc> {
 pub(crate) struct Properties {
     pub(crate) intrinsic: Option<Intrinsic>,
     pub(crate) on_floats: bool,
+    /// Whether its [`Intrinsic::SetIndex`] also appends, at the slot just past the end.
+    pub(crate) appends: bool,
     pub(crate) sees_env: bool,
     pub(crate) stager: Option<Stager>,
     pub(crate) shortcut: Option<Shortcutter>,
@@ -137,6 +139,10 @@ impl<'gc> Primitive<'gc> {
     /// Gives an applicator its stager.
     pub fn shortcut(self, shortcut: Shortcutter) -> Self {
         self.change(|own| own.shortcut = Some(shortcut))
+    }
+
+    pub(crate) fn appending(self) -> Self {
+        self.change(|own| own.appends = true)
     }
 
     pub(crate) fn standard_for(self, ty: Type) -> Self {

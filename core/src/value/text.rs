@@ -71,6 +71,7 @@ impl<'gc> Str<'gc> {
     pub(crate) fn text_hash(self) -> u64 {
         let hash = &self.0.head.hash;
         if hash.get() == 0 {
+            std::hint::cold_path();
             hash.set(rustc_hash::FxBuildHasher.hash_one(self.as_str()));
         }
         hash.get()

@@ -138,13 +138,10 @@ impl<'gc> Tuple<'gc> {
         }
     }
 
-    /// Stores a value just past the end of a plain tuple, if that takes no more than storing it.
+    /// Stores a value just past the end of a tuple, if that takes no more than storing it.
     #[inline(always)]
     pub(crate) fn appends(self, index: usize, value: Value<'gc>) -> bool {
-        index == self.len()
-            && self.type_of() == Type::TUPLE
-            && !self.is_watched()
-            && self.0.push_within_capacity(value)
+        index == self.len() && !self.is_watched() && self.0.push_within_capacity(value)
     }
 
     #[cold]

@@ -134,7 +134,10 @@ fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
             "(let ((V A)) (set-cdr (assoc 'V (current-environment)) B) V)", "(begin (eval '(set V 4) seen) A)",
             "(let ((V A)) (eval (cadr (macroexpand '(when (+ V 1) 0)))))", "(eval (macroexpand '(twice A)))",
             "(match (list A B) ((0 V) V) ((V _) (when (< V 3)) C) (_ 1))", "(let (((V . _) (list A))) B)",
-            "(if (< A 11) B (car V))",
+            "(if (< A 11) B (car V))", "(try (+ A (raise B)) (catch e (+ C (error-value e))))",
+            "(try (try (if (< A 4) (car V) B) (catch e (/ C V))) (catch e 6) (finally (println V)))",
+            "(let ((V 0) (end 3)) (while (< V end) (or (tick) (raise 0)) (println A) (set V (+ V 1))) V)",
+            "(let ((all (tuple))) (set-tuple-at all 0 A) (set-tuple-at all 1 B) (tuple-at all 1))",
             "(let loop ((V A)) (old-if (tick) (loop B) V))", "(fold old+ A (map (lambda (V) B) (list C 1)))",
         ];
         let shape = prop::sample::select([shapes, calls.to_vec()].concat());

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use marquetry_core::Options;
+use marquetry_core::{Kernel, Options, Source};
 
 /// The message with which a program ends under small limits.
 #[track_caller]
@@ -39,7 +39,10 @@ fn tail_calls_do_not_count() {
             "(define (f n) (cond ((= n 0) 'done) (else (let ((m (- n 1))) (and t {call}))))) (f 5000)"
         ))
     };
-    for call in ["(f m)", "(apply f (list m))", "(eval '(f m))", "((lambda all (f (car all))) m)"] {
+    let retry = "(try (raise m) (catch e (f m)))";
+    for call in
+        ["(f m)", "(apply f (list m))", "(eval '(f m))", "((lambda all (f (car all))) m)", retry]
+    {
         assert_eq!(through(call), "done");
     }
 }
@@ -63,6 +66,8 @@ fn runaway_allocation() {
         "(let ((all ())) (while t (set all (cons 1 all))))",
         "(let ((text \"ab\")) (while t (set text (string text text))))",
         "(let ((all (make-map)) (i 0)) (while t (set-map-at all (set i (+ i 1)) i)))",
+        "(let ((all '(1))) (while t (set all (append all all all all all all all all))))",
+        "(let ((all '(1))) (while t (set all `(,@all ,@all ,@all ,@all ,@all ,@all ()))))",
         "(while t (gensym))",
         "(set-tuple-at (tuple) 1000000000000 1)",
         "(range 9223372036854775807)",
@@ -105,6 +110,17 @@ fn time_is_limited() {
 }
 
 #[test]
+fn each_run_of_a_kernel_has_its_own_time() {
+    let mut options = Options::default();
+    options.limits.time = Some(Duration::from_millis(20));
+    let mut kernel = Kernel::new(options);
+    for _ in 0..3 {
+        let failure = kernel.run(Source::new("test.mq", "(while t)")).unwrap_err();
+        assert!(failure.to_string().contains("took longer"), "{failure}");
+    }
+}
+
+#[test]
 fn nesting_in_source_is_limited() {
     for program in
         ["(".repeat(100_000), "(".repeat(100_000) + &")".repeat(100_000), "'".repeat(100_000) + "a"]
@@ -118,7 +134,7 @@ fn nesting_in_source_is_limited() {
 
 #[test]
 fn a_library_function_can_be_first_needed_after_the_run_is_stopped() {
-    let mut kernel = marquetry_core::Kernel::default();
+    let mut kernel = Kernel::default();
     kernel.interrupter().interrupt();
     kernel.enter(|cx| {
         assert_eq!(cx.brief(cx.builtin("append-map")), "<expr append-map>");

@@ -1,5 +1,6 @@
 //! The kernel alone, with no module installed.
 
+mod collecting;
 mod embedding;
 mod engines;
 mod language;

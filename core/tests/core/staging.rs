@@ -10,6 +10,26 @@ crate::cases! {
            (while (< i to) (set i (+ i 1)) (set n (+ n 1))) (while (<= j to) (set j (+ j 1)) (set n (+ n 10)))
            (while (and (<= k 3) (!= k 9)) (set k (+ k 1)) (set n (+ n 100))) n))
          (list (count 0 3) (count 0.5 3) (count 4 3))" => "(443 333 0)";
+    counting_loops_leave_the_integers:
+        "(define (count i to change) (let ((n 0)) (while (<= i to) (set n (+ n 1)) (if (= n 2) (eval change)) (set i (+ i 2))) (list n i)))
+         (define top 9223372036854775807)
+         (list (count 0 6 ()) (count 0 6 '(set i 2.5)) (count 0 6 '(set to 9.5)) (count 0 6 '(set i 9))
+               (try (count (- top 4) top ()) (catch e (error-code e))) (count 1 6 '(set + *)))"
+        => "((4 8) (3 6.5) (5 10) (2 11) arithmetic (2 12))";
+    a_handler_is_not_its_own:
+        "(define (f) (try (try (car 1) (catch e (raise 'inner))) (catch e (error-value e))))
+         (define (g) (list (try (try (car 1) (catch e (cdr 2))) (catch e 'outer)) (try 1 (catch e 2))))
+         (list (f) (g))" => "(inner (outer 1))";
+    a_handler_ends_with_its_body:
+        "(define (f x) (try 1 (catch e 'caught)) (car x)) (f 2)" => "error[type]: `car` expects a pair, but got 2 @ (car x)";
+    a_handler_outlives_the_assumptions:
+        "(define (f) (+ 10 (try (begin (set + -) (car 1)) (catch e (+ 5 3))))) (list (f) (f))" => "(12 8)";
+    a_handler_takes_any_thunk:
+        "(map (lambda (thunk) (call-with-handler thunk error-code)) (list list car 5 (lambda (x) x)))" => "(() arity type arity)";
+    an_escape_passes_a_handler: "(call-with-escape (lambda (k) (list (try (k 1) (catch e 2)))))" => "1";
+    a_tuple_grows_by_assignment:
+        "(define (fill n step) (let ((all (tuple)) (i 0)) (while (< i n) (set-tuple-at all i i) (set i (+ i step))) all))
+         (list (fill 6 1) (fill 5 2) (fold + 0 (tuple->list (fill 1000 1))))" => "([0 1 2 3 4 5] [0 () 2 () 4] 499500)";
     backtrace_in_a_loop_that_starts_afresh:
         r#"(define (f c) (set < (lambda (a b) t)) (let ((i 0)) (while (< i 2) (+ 1 c) (set i (+ i 1))) 1)) (println (f "x"))"#
         => r#"error[type]: `+` expects a number as argument 2, but got "x" @ (+ 1 c)"#;

@@ -233,11 +233,17 @@ impl Context {
         let mut surveyor = Surveyor::new(&self.supply.vocabulary);
         let cases = cases(&self.supply, &mut surveyor, index);
         let surveys: Vec<_> = cases.iter().map(|case| probes_of(&mut surveyor, case)).collect();
-        let trials: Vec<_> =
-            cases.iter().zip(&surveys).flat_map(|(case, own)| self.trials(case, &own.0)).collect();
-        let (runs, mut tally) = (bench.run_audited(trials, index)?, Tally::default());
-        for ((case, (_, features)), [a, b]) in
-            cases.into_iter().zip(surveys).zip(runs.as_chunks().0)
+        // One model after the other, whose code then stays in the processor's caches.
+        let mut run = |model| {
+            let trials = cases
+                .iter()
+                .zip(&surveys)
+                .map(|(case, own)| Trial::new(model, case.clone(), &own.0));
+            bench.run_audited(trials.collect(), index)
+        };
+        let (runs, mut tally) = ([run(&self.models[0])?, run(&self.models[1])?], Tally::default());
+        for ((case, (_, features)), (a, b)) in
+            cases.into_iter().zip(surveys).zip(runs[0].iter().zip(&runs[1]))
         {
             let (is_lacking, is_runaway) =
                 (a.lack().or(b.lack()).is_some(), a.limit.is_some() || b.limit.is_some());

@@ -17,8 +17,8 @@ use crate::render::Layout;
 /// The width of a scenario's text.
 pub const WIDTH: usize = 88;
 
-/// The garbage that may gather. With none to spare, half of a search's time goes to collecting.
-const GARBAGE: usize = 48 << 20;
+/// The garbage that may gather. With none to spare, much of a search's time goes to collecting.
+const GARBAGE: usize = 24 << 20;
 
 /// After so many cases that each took all the time or memory there is, the search gives up.
 const MOST_EXHAUSTIONS: usize = 3;
@@ -39,6 +39,12 @@ pub struct Bench<'a> {
     /// Whether to translate every trial afresh.
     pub is_plain: bool,
     exhaustions: usize,
+}
+
+impl Drop for Bench<'_> {
+    fn drop(&mut self) {
+        self.lab().into_iter().for_each(|lab| lab.kernel().collect_seldom(0));
+    }
 }
 
 impl<'a> Bench<'a> {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use marquetry_core::library::FromValue;
 use marquetry_core::machine::{Raised, Thrown};
 use marquetry_core::value::Tuple;
-use marquetry_core::{Cx, Machine, Result, Root, Step, Value, globals};
+use marquetry_core::{Cx, Fault, Machine, Result, Root, Step, Value, globals};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
@@ -71,7 +71,7 @@ impl Trial {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy)]
 enum Piece {
     Definition,
     Compose,
@@ -85,8 +85,8 @@ struct Shelf {
     /// Each name that is defined, with whether it is an instance.
     kinds: Vec<(Sexp, bool)>,
     place: Option<usize>,
-    /// Each with whether it has been used in this turn.
-    pieces: FxHashMap<(Piece, Sexp), (usize, bool)>,
+    /// For each kind of piece, and each with whether it has been used in this turn.
+    pieces: [FxHashMap<Sexp, (usize, bool)>; 4],
 }
 
 #[derive(Default)]
@@ -127,16 +127,21 @@ pub(super) fn start<'gc>(m: &mut Machine<'gc>) -> Result<Step<'gc>> {
     runner(m.cx()).borrow_mut().tap = tap;
     m.guard(
         |m, _, value| {
-            Tap::of(m.cx()).stop();
+            stop(m.cx());
             Ok(Step::value(value))
         },
         |m, _, thrown| {
-            Tap::of(m.cx()).stop();
+            stop(m.cx());
             Ok(m.throw(thrown))
         },
         &[],
     );
     next_trial(m)
+}
+
+fn stop(cx: Cx<'_>) {
+    Tap::of(cx).stop();
+    Fault::keep_terse(false);
 }
 
 fn next_trial<'gc>(m: &mut Machine<'gc>) -> Result<Step<'gc>> {
@@ -145,6 +150,7 @@ fn next_trial<'gc>(m: &mut Machine<'gc>) -> Result<Step<'gc>> {
     let Some(trial) = runner.trials.front().filter(|_| !runner.halt.is_due()) else {
         return Ok(Step::value(Value::Nil));
     };
+    Fault::keep_terse(!trial.is_plain);
     if trial.is_plain {
         let args = [Value::symbol(&trial.model), trial.clauses().value(cx)];
         m.confine(DEPTH, read_cells, too_deep, &[]);
@@ -154,7 +160,7 @@ fn next_trial<'gc>(m: &mut Machine<'gc>) -> Result<Step<'gc>> {
         m.then(stored, &[]);
         return Ok(m.apply(missing[0], &missing[1..]));
     }
-    runner.rows.clear();
+    runner.rows = Vec::with_capacity(runner.script.len());
     runner.tap.take();
     m.confine(DEPTH, |m, _, _| finish(m, None), too_deep, &[]);
     runner.act(m)
@@ -221,10 +227,11 @@ impl Runner {
     fn turn_over(&mut self, cx: Cx<'_>) {
         let mut is_kept = vec![false; store(cx).len()];
         for shelf in self.shelves.values_mut() {
-            shelf.pieces.retain(|(piece, _), (_, is_used)| {
-                std::mem::take(is_used) || *piece == Piece::Probe && is_kept.len() < 20 * TURNOVER
-            });
-            let places = shelf.pieces.values().map(|own| own.0).chain(shelf.place);
+            for (kind, pieces) in shelf.pieces.iter_mut().enumerate() {
+                let stays = kind == Piece::Probe as usize && is_kept.len() < 20 * TURNOVER;
+                pieces.retain(|_, (_, is_used)| std::mem::take(is_used) || stays);
+            }
+            let places = shelf.pieces.iter().flatten().map(|(_, own)| own.0).chain(shelf.place);
             places.for_each(|place| is_kept[place] = true);
         }
         self.vacant = (0..is_kept.len()).filter(|place| !is_kept[*place]).collect();
@@ -266,20 +273,20 @@ impl Runner {
                 .map(|(name, shared)| sexp![name, if *shared { "instance" } else { "part" }]);
             return Err([SHELF.get(cx), Value::symbol(&trial.model), Sexp::list(kinds).value(cx)]);
         };
-        let mut find = |piece, text: &Sexp| {
-            let mut missing = None;
-            let (found, is_used) = shelf.pieces.entry((piece, text.clone())).or_insert_with(|| {
-                let written = match piece {
-                    Piece::Definition => text.clone(),
-                    Piece::Compose => sexp!["compose", text],
-                    Piece::Instantiate => sexp!["instantiate", text],
-                    Piece::Probe => sexp!["probe", text],
-                };
-                missing = Some([PIECE.get(cx), store.get(place), written.value(cx)]);
-                (reserve(), true)
-            });
-            *is_used = true;
-            missing.map_or(Ok(*found), Err)
+        let mut find = |piece: Piece, text: &Sexp| {
+            let pieces = &mut shelf.pieces[piece as usize];
+            if let Some((found, is_used)) = pieces.get_mut(text) {
+                *is_used = true;
+                return Ok(*found);
+            }
+            pieces.insert(text.clone(), (reserve(), true));
+            let written = match piece {
+                Piece::Definition => text.clone(),
+                Piece::Compose => sexp!["compose", text],
+                Piece::Instantiate => sexp!["instantiate", text],
+                Piece::Probe => sexp!["probe", text],
+            };
+            Err([PIECE.get(cx), store.get(place), written.value(cx)])
         };
         let script = &mut self.script;
         script.clear();

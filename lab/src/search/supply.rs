@@ -66,7 +66,7 @@ impl Supply {
         let (chunk, variants) = match budget {
             ..5_000 => (250, 3),
             5_000..100_000 => (250, 5),
-            _ => (500, 8),
+            _ => (1000, 8),
         };
         Ok(Self {
             vocabulary,

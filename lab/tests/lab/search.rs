@@ -92,10 +92,10 @@ fn a_search_that_is_stopped_has_what_it_found() {
     let mut search = budget(1_000_000);
     let stop = Arc::clone(&search.stop);
     search.watch = Box::new(move |progress| {
-        stop.store(matches!(progress, Progress::Cases(500.., _)), Ordering::Relaxed)
+        stop.store(matches!(progress, Progress::Cases(1000.., _)), Ordering::Relaxed)
     });
     let found = differ("", &["traits", "mixins"], false, search);
-    assert!(found["tried"].as_u64().unwrap() <= 500 && found["differences"][0].is_object());
+    assert!(found["tried"].as_u64().unwrap() <= 1000 && found["differences"][0].is_object());
     assert_eq!(found["pairs"][0]["stopped"], true);
 }
 

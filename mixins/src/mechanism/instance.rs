@@ -169,9 +169,12 @@ fn unset<'gc>(cx: Cx<'gc>, ty: Type, head: &[Value<'gc>], count: usize) -> Tuple
 }
 
 fn unresolved(mixin: Mixin<'_>, verb: &str) -> Fault {
+    let message = format!("cannot `{verb}` a mixin that still defers {}", in_words(&mixin.holes()));
+    Fault::new(Code::UNRESOLVED, message).details(|fault| explain_holes(mixin, fault))
+}
+
+fn explain_holes(mixin: Mixin<'_>, mut fault: Fault) -> Fault {
     let (interface, holes) = (mixin.interface(), mixin.holes());
-    let message = ["cannot `", verb, "` a mixin that still defers ", &in_words(&holes)].concat();
-    let mut fault = Fault::new(Code::UNRESOLVED, message);
     let members =
         holes.iter().flat_map(|&name| interface.hole(name).into_iter().map(move |own| (name, own)));
     for (name, hole) in members.take(MOST_NAMES) {

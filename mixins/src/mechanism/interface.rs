@@ -87,7 +87,7 @@ impl Interface {
 
     /// The error for an operator that names an export which is not there.
     pub(crate) fn no_export(&self, verb: &str, name: Symbol) -> Fault {
-        let fault = absent(verb, name, "exports", self.exports.names());
+        let fault = absent(verb, name, "exports", || self.exports.names());
         match self.hole(name).first() {
             Some(hole) => fault.related(hole.span, format!("`{name}` is deferred, not defined")),
             None => fault,
@@ -96,7 +96,7 @@ impl Interface {
 
     /// The error for an operator that names a deferred component which is not there.
     pub(crate) fn no_hole(&self, verb: &str, name: Symbol) -> Fault {
-        let fault = absent(verb, name, "defers", self.holes.names());
+        let fault = absent(verb, name, "defers", || self.holes.names());
         match self.export(name) {
             Some(export) => {
                 fault.related(export.span, format!("`{name}` is defined, not deferred"))
@@ -106,31 +106,28 @@ impl Interface {
     }
 }
 
-// A search refuses compositions by the thousand, so these messages are joined and not formatted.
-
-fn absent(verb: &str, name: Symbol, has: &str, mut present: Vec<Symbol>) -> Fault {
-    let name = name.name();
-    let message = ["cannot ", verb, " `", &name, "`: the mixin ", has, " no such name"].concat();
-    let fault = Fault::new(Code::UNKNOWN_NAME, message)
-        .note(["it ", has, " ", &in_words(&present)].concat());
-    // Only its case can be a slip in so short a name.
-    present
-        .retain(|own| name.len() > 2 || !name.is_ascii() || own.name().eq_ignore_ascii_case(&name));
-    if present.is_empty() { fault } else { fault.suggest(name, present) }
+fn absent(verb: &str, name: Symbol, has: &str, present: impl Fn() -> Vec<Symbol>) -> Fault {
+    let message = format!("cannot {verb} `{name}`: the mixin {has} no such name");
+    Fault::new(Code::UNKNOWN_NAME, message).details(|fault| {
+        fault.note(format!("it {has} {}", in_words(&present()))).suggest(name, present())
+    })
 }
 
 fn clashes(left: &Interface, right: &Interface) -> Fault {
     let mut names = left.exports.names();
     names.retain(|&name| right.export(name).is_some());
-    let message = ["both operands of this sum define ", &in_words(&names)].concat();
-    let mut fault = Fault::new(Code::NAME_CLASH, message).labelled("summed here");
-    for &name in names.iter().take(MOST_NAMES) {
-        for (operand, side) in [(left, "the left"), (right, "the right")] {
-            let span = operand.export(name).map(|member| member.span).unwrap_or_default();
-            fault = fault.related(span, [side, " operand's `", &name.name(), "`"].concat());
+    let message = format!("both operands of this sum define {}", in_words(&names));
+    Fault::new(Code::NAME_CLASH, message).details(|mut fault| {
+        for &name in names.iter().take(MOST_NAMES) {
+            for (operand, side) in [(left, "left"), (right, "right")] {
+                let span = operand.export(name).map(|member| member.span).unwrap_or_default();
+                fault = fault.related(span, format!("the {side} operand's `{name}`"));
+            }
         }
-    }
-    fault.hint("`hide` or `rename` the name in one operand before the sum")
+        fault
+            .labelled("summed here")
+            .hint("`hide` or `rename` the name in one operand before the sum")
+    })
 }
 
 /// How many names a message lists.

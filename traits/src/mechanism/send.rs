@@ -289,10 +289,14 @@ impl Selector {
             Code::NO_METHOD,
             format!("{} {what} `{name}`", self.wording.brief(cx, receiver)),
         );
-        let Some(object) = object else { return fault.suggest(name, natives::names(cx, receiver)) };
-        let names = object.visible_names();
-        let fault = fault.note(format!("it has {}", quoted(&names))).suggest(name, names);
-        super::inspect::explain_absence(object, name, fault)
+        fault.details(|fault| {
+            let Some(object) = object else {
+                return fault.suggest(name, natives::names(cx, receiver));
+            };
+            let names = object.visible_names();
+            let fault = fault.note(format!("it has {}", quoted(&names))).suggest(name, names);
+            super::inspect::explain_absence(object, name, fault)
+        })
     }
 }
 

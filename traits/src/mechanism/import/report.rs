@@ -28,12 +28,16 @@ impl Import {
 
     #[cold]
     pub(super) fn clash(&self, conflicts: Vec<&Conflict>) -> Fault {
+        let names = quoted(conflicts.iter().map(|conflict| conflict.second.name));
+        Fault::new(Code::NAME_CLASH, format!("{CONFLICT} {names} a second time"))
+            .at(self.span)
+            .details(|fault| self.explain_clash(&conflicts, fault))
+    }
+
+    fn explain_clash(&self, conflicts: &[&Conflict], fault: Fault) -> Fault {
         /// More places than this make the report unreadable; the message and hint still name all.
         const MOST_SHOWN: usize = 12;
-        let names = quoted(conflicts.iter().map(|conflict| conflict.second.name));
-        let mut fault = Fault::new(Code::NAME_CLASH, format!("{CONFLICT} {names} a second time"))
-            .at(self.span)
-            .labelled("this import brings the definitions together");
+        let mut fault = fault.labelled("this import brings the definitions together");
         for Conflict { first, second, .. } in conflicts.iter().take(MOST_SHOWN) {
             let name = first.name;
             if first.span == second.span {

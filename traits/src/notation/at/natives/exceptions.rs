@@ -58,10 +58,10 @@ fn describe<'gc>(cx: Cx<'gc>, exception: Value<'gc>, message: Value<'gc>) -> Fau
     let tag = { chain }.find_map(|each| tags::table(each)?.iter().next());
     let fault = Fault::new(Code::RAISED, text);
     match tag {
-        Some(tag) => fault.note(format!(
-            "no handler caught this exception, which is tagged as `{}`",
-            tags::name(cx, tag)
-        )),
+        Some(tag) => fault.note(
+            ["no handler caught this exception, which is tagged as `", &tags::name(cx, tag), "`"]
+                .concat(),
+        ),
         None => fault,
     }
 }

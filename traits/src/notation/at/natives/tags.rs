@@ -2,7 +2,7 @@
 //! for one; `tags.mq` asks such objects what they are subtypes of.
 
 use marquetry_core::{
-    Cx, FromValue, IntoValue, Library, Map, Result, Root, Span, Symbol, Tuple, Type, TypeDef, Value,
+    Cx, FromValue, IntoValue, Library, Result, Root, Span, Symbol, Tuple, Type, TypeDef, Value,
 };
 use rustc_hash::FxHashSet;
 
@@ -48,13 +48,11 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(%as-tag user value)", "", |cx, user: Symbol, value: Value<'gc>| {
         checked(cx, &user.name(), value)
     });
+    lib.function("(%own-tag? value tag)", "", |cx, value: Value<'gc>, tag: Value<'gc>| {
+        let own = Tag::of(cx, tag).and(Object::from_value(cx, value)).and_then(table);
+        own.is_some_and(|own| own.iter().any(|own| own == tag))
+    });
     lib.function("(%find-tag value name)", "", |cx, value: Value<'gc>, name: Symbol| {
-        // Most exceptions are caught by the very tag that they have.
-        let is_named = |own| Tag::of(cx, own).is_some_and(|own| own.name() == name);
-        let own = Object::from_value(cx, value).and_then(table);
-        if own.is_some_and(|own| own.iter().any(is_named)) {
-            return Value::True;
-        }
         find(cx, inherited(cx, value), name)
     });
     lib.function("(%find-supertype tag name)", "", |cx, tag: Value<'gc>, name: Symbol| {
@@ -110,13 +108,12 @@ impl<'gc> Tag<'gc> {
 
     pub(super) fn built_in(cx: Cx<'gc>, name: impl Into<Symbol>) -> Self {
         static MADE: Root = Root::new();
-        let (name, made) = (name.into(), MADE.get_or(cx, || Map::new(cx).into()).as_map());
-        let known = made.and_then(|made| made.get(name.into())?.as_tuple());
-        known.map(Self).unwrap_or_else(|| {
+        let (name, made) = (name.into(), MADE.map(cx));
+        made.get(name.into()).and_then(Value::as_tuple).map(Self).unwrap_or_else(|| {
             let parent = BUILT_IN.iter().find(|own| own.1.split(' ').any(|own| name.is(own)));
             let parent = parent.map(|own| Self::built_in(cx, own.0).value());
             let tag = Self::new(cx, name, parent.as_slice());
-            made.inspect(|made| made.set(cx, name.into(), tag.value()));
+            made.set(cx, name.into(), tag.value());
             tag
         })
     }
@@ -138,7 +135,7 @@ impl<'gc> Tag<'gc> {
 pub(crate) fn name<'gc>(cx: Cx<'gc>, tag: Value<'gc>) -> String {
     let own = Object::from_value(cx, tag).and_then(|own| own.field("typeName")?.as_symbol());
     let name = own.or_else(|| Tag::from_value(cx, tag).map(Tag::name));
-    name.map_or_else(|| "an object".to_owned(), |name| name.to_string())
+    name.map_or_else(|| "an object".to_owned(), |name| name.name().into())
 }
 
 pub(super) fn is_built_in(name: &str) -> bool {
