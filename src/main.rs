@@ -4,7 +4,7 @@ mod cli;
 mod lsp;
 mod serve;
 
-// The collector allocates each object on its own, so the allocator's speed is the heap's.
+// Staging and composing allocate much, and this one also wastes nothing on aligned pages.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
