@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
+use smallvec::SmallVec;
+
 use super::strings::printed;
 use crate::{
     Code, Cx, Fault, FromValue, Intrinsic, Library, Machine, Raised, Rest, Result, Step, Symbol,
@@ -43,8 +45,8 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
         |_, error: Raised<'gc>| error.payload(),
     );
     lib.control(
-        "(call-with-handler thunk handler)",
-        "Calls the thunk, and the handler on any error but `limit`. `try` is built on it.",
+        "(call-with-handler thunk handler . others)",
+        "Calls the thunk. On any error but `limit`, calls the handler on it and the others. `try` is built on it.",
         handle,
     )
     .intrinsic(Intrinsic::Handle);
@@ -106,19 +108,22 @@ fn raise<'gc>(m: &mut Machine<'gc>, value: Value<'gc>) -> Result<Step<'gc>> {
     })
 }
 
-fn handle<'gc>(m: &mut Machine<'gc>, thunk: Value<'gc>, handler: Value<'gc>) -> Result<Step<'gc>> {
+fn handle<'gc>(
+    m: &mut Machine<'gc>,
+    thunk: Value<'gc>,
+    handler: Value<'gc>,
+    others: Rest<Value<'gc>>,
+) -> Result<Step<'gc>> {
     fn caught<'gc>(
         m: &mut Machine<'gc>,
-        handler: &[Value<'gc>],
+        saved: &[Value<'gc>],
         thrown: Thrown<'gc>,
     ) -> Result<Step<'gc>> {
-        Ok(if let Thrown::Error(error) = thrown {
-            m.apply(handler[0], &[error.into()])
-        } else {
-            m.throw(thrown)
-        })
+        let Thrown::Error(error) = thrown else { return Ok(m.throw(thrown)) };
+        Ok(m.apply(saved[0], &[&[error.into()], &saved[1..]].concat()))
     }
-    Ok(m.guard(|_, _, value| Ok(Step::value(value)), caught, &[handler]).apply(thunk, &[]))
+    let saved: SmallVec<[_; 4]> = std::iter::once(handler).chain(others).collect();
+    Ok(m.guard(|_, _, value| Ok(Step::value(value)), caught, &saved).apply(thunk, &[]))
 }
 
 fn clean_up<'gc>(

@@ -2,6 +2,8 @@
 //!
 //! Each function here is entered with the frame's `pc` saved.
 
+use smallvec::SmallVec;
+
 use super::Routine;
 use super::op::{Op, Reg};
 use super::routine::{Note, ScopeInfo};
@@ -137,17 +139,19 @@ impl<'gc> Machine<'gc> {
     /// The call of the innermost frame's handler, if that frame waits in an [`Op::Handle`].
     pub(crate) fn catch(&mut self, error: Value<'gc>) -> Option<Step<'gc>> {
         let (routine, base) = self.running();
-        let Op::Handle { a, tail } = routine.op_before(self.frame().pc) else { return None };
+        let Op::Handle { a, count, tail } = routine.op_before(self.frame().pc) else { return None };
+        let first = base + a.index() - usize::from(count);
+        let mut args = SmallVec::<[_; 6]>::from_slice(self.thread.stack.slice(first, count.into()));
+        let handler = Some(std::mem::replace(&mut args[0], error));
         // The handler's own errors are not for it.
-        let handler = Some(self.thread.stack.get(base + a.index() - 1));
         let handler = handler.filter(|own| *own != Value::Unset)?;
-        self.thread.stack.set(base + a.index() - 1, Value::Unset);
+        self.thread.stack.set(first, Value::Unset);
         self.suspend(a);
         self.env = self.cx.sealed();
         if tail {
             self.leave_frame(0);
         }
-        Some(self.apply(handler, &[error]))
+        Some(self.apply(handler, &args))
     }
 
     /// Runs an instruction that always leaves the dispatch loop.
@@ -185,7 +189,7 @@ impl<'gc> Machine<'gc> {
             Op::Spread { primitive, .. } => self.call_primitive(primitive, 2),
             Op::Route { router, .. } => {
                 let gap = usize::from(router.passes_subject);
-                let args = smallvec::SmallVec::<[_; 6]>::from_slice(
+                let args = SmallVec::<[_; 6]>::from_slice(
                     self.thread.stack.slice(top + 1 + gap, kept - 1 - gap),
                 );
                 self.call_router(&router, &args)

@@ -94,8 +94,8 @@ pub enum Intrinsic {
     /// `(f closure list)` calls the closure on the list's elements, if the caller's environment
     /// has the standard applicator for closures.
     Apply,
-    /// `(f thunk handler)` calls the thunk, and in its place the handler on an error that is not
-    /// fatal, both under the rules of the builtins.
+    /// `(f thunk handler others…)` calls the thunk, and in its place the handler on an error that
+    /// is not fatal and on the others, both under the rules of the builtins.
     Handle,
 }
 

@@ -47,6 +47,7 @@ fn intrinsic_of<'gc>(primitive: Primitive<'gc>, args: &[Node<'gc>]) -> Option<In
             args.len() == 1
         }
         SetIndex { .. } => args.len() == 3,
+        Handle => (2..=u8::MAX.into()).contains(&args.len()),
         Filled => args
             .split_first()
             .is_some_and(|(_, others)| others.iter().all(|arg| arg.as_constant().is_some())),
@@ -64,11 +65,19 @@ impl<'gc> Emitter<'gc> {
         dest: Dest,
         free: usize,
     ) {
-        if let (Some(Intrinsic::Handle), [thunk, handler]) = (intrinsic_of(primitive, args), args) {
-            self.node(thunk, Dest::Register(free + 1), free + 1);
-            self.node(handler, Dest::Register(free), free + 2);
-            self.push_call(Op::Handle { a: Reg::new(free + 1), tail: dest == Dest::Return }, id);
-            return self.deliver(dest, free + 1);
+        if let (Some(Intrinsic::Handle), [thunk, handler @ ..]) =
+            (intrinsic_of(primitive, args), args)
+        {
+            let (above, count) = (free + handler.len(), handler.len() as u8);
+            self.node(thunk, Dest::Register(above), above);
+            for (index, arg) in handler.iter().enumerate() {
+                self.node(arg, Dest::Register(free + index), above + 1);
+            }
+            self.push_call(
+                Op::Handle { a: Reg::new(above), count, tail: dest == Dest::Return },
+                id,
+            );
+            return self.deliver(dest, above);
         }
         let inline = match (primitive.kind(), intrinsic_of(primitive, args)) {
             _ if self.mode.careful => false,

@@ -115,8 +115,9 @@ pub(super) enum Op<'gc> {
     Route { a: Reg, count: u16, tail: bool, router: Gc<'gc, RouteCache<'gc>> },
     /// `apply` of the value after `a` to the list after that.
     Spread { a: Reg, tail: bool, primitive: Primitive<'gc> },
-    /// Calls the thunk in `a`. Until it returns, the register below holds the handler of errors.
-    Handle { a: Reg, tail: bool },
+    /// Calls the thunk in `a`. Until it returns, the `count` registers below hold the handler of
+    /// errors and its other arguments.
+    Handle { a: Reg, count: u8, tail: bool },
     Return { a: Reg },
 
     // These hand over to the reference engine.

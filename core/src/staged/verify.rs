@@ -171,7 +171,10 @@ impl<'gc> Code<'_, 'gc> {
             Op::CallPlain { a, count, primitive } => {
                 holds(matches!(primitive.kind(), Kind::Plain(_))).and(call(a, count, PLAIN))
             }
-            Op::Handle { a, .. } => holds(a.index() > self.end_of(scope)).and(call(a, 0, PLAIN)),
+            Op::Handle { a, count, .. } => {
+                holds(count > 0 && a.index() >= self.end_of(scope) + usize::from(count))
+                    .and(call(a, 0, PLAIN))
+            }
             Op::Call { a, count, .. } => call(a, count, EXPOSES),
             Op::TailCall { a, count, .. } => call(a, count, STOPS),
             Op::Route { a, count, tail, router } => {
@@ -232,7 +235,8 @@ mod tests {
         scope_left_open: Op::Close { a } => Op::Nil { a };
         call_inside_a_scope: Op::Call { count, cache, .. } => Op::Call { a: Reg::new(1), count, cache };
         too_many_arguments: Op::Call { a, cache, .. } => Op::Call { a, count: 50, cache };
-        handler_inside_a_scope: Op::Handle { tail, .. } => Op::Handle { a: Reg::new(2), tail };
+        handler_inside_a_scope: Op::Handle { a, tail, .. } => Op::Handle { a, count: 2, tail };
+        no_handler: Op::Handle { a, tail, .. } => Op::Handle { a, count: 0, tail };
         counter_beyond_the_frame: Op::Count { a, or_equal, by, to, .. } => Op::Count { a, b: Reg::new(99), or_equal, by, to };
         closure_of_another_scope: Op::Closure { a, template, .. } => Op::Closure { a, scope: 1, template };
     }
