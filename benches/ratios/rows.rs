@@ -257,16 +257,17 @@ fn footprint(args: &Args) -> Result {
         [peak, Amount(102_400.0, Unit::Kibibytes)],
         Some(1.0),
     );
-    let idle = [
-        &Job::marquetry(&[&scratch("empty.mq", "")?], ""),
-        &Job::new(&[&args.lua, &scratch("empty.lua", "")?], ""),
-    ];
-    let idle = args.best(Unit::Kibibytes, idle)?;
-    row("an empty program / Lua's", idle, None);
+    // A notation loads its library on first use, so each has its own empty program.
+    let idle = |extension: &str| {
+        let ours = Job::marquetry(&[&scratch(&format!("empty.{extension}"), "")?], "");
+        args.best(Unit::Kibibytes, [&ours, &Job::new(&[&args.lua, &scratch("empty.lua", "")?], "")])
+    };
+    row("an empty program / Lua's", idle("mq")?, None);
     let allocates = |stem: &str| ALLOCATING.iter().any(|own| Path::new(stem).ends_with(own));
     for (stem, extensions) in TWINS.iter().filter(|(stem, _)| allocates(stem)) {
         let twin = checked(&[&args.lua], &format!("{stem}.lua"))?;
-        for name in extensions.iter().map(|extension| format!("{stem}.{extension}")) {
+        for extension in *extensions {
+            let (name, idle) = (format!("{stem}.{extension}"), idle(extension)?);
             let peaks = args.best(Unit::Kibibytes, [&checked(&[], &name)?, &twin])?;
             let net =
                 [0, 1].map(|side| Amount((peaks[side].0 - idle[side].0).max(PAGE), peaks[side].1));
