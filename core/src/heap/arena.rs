@@ -100,7 +100,7 @@ impl Arena {
         slice: impl for<'gc> FnOnce(Cx<'gc>, &mut Thread<'gc>) -> T,
     ) -> T {
         // SAFETY: the slice works for any `'gc`, so only the roots can keep what has that lifetime.
-        slice(Cx { state: unsafe { &*&raw const *self.state } }, &mut self.thread)
+        slice(Cx { state: unsafe { &*std::ptr::from_ref(&*self.state) } }, &mut self.thread)
     }
 
     /// Frees what the roots do not reach, and returns the bytes that are left.

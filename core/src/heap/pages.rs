@@ -18,8 +18,8 @@ pub(super) const LARGEST: usize = 512;
 type Marks = [Cell<u64>; PAGE / WORD / 64];
 const FIRST: usize = size_of::<Marks>();
 
-/// An object whose type has been forgotten, with a function that knows it.
-pub(super) type Erased<F> = (NonNull<u8>, F);
+/// An object whose type has been forgotten, with the function that drops it.
+type Mortal = (NonNull<u8>, unsafe fn(NonNull<u8>));
 
 #[derive(Clone, Copy)]
 struct Page(NonNull<u8>);
@@ -91,7 +91,7 @@ pub(crate) struct Heap {
     runs: [Cell<(*mut u8, *mut u8)>; CLASSES],
     classes: [RefCell<Class>; CLASSES],
     empty: RefCell<Vec<Page>>,
-    to_drop: RefCell<Vec<Erased<unsafe fn(NonNull<u8>)>>>,
+    to_drop: RefCell<Vec<Mortal>>,
     /// Whether each object has an allocation to itself, so that a memory checker can watch it.
     is_apart: bool,
 }

@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::ptr::NonNull;
 
-use super::pages::{Erased, mark};
+use super::pages::mark;
 
 /// What can hold collected pointers. Derive it.
 ///
@@ -23,10 +23,13 @@ impl<T: Drop> NoDrop for T {}
 /// Compiles only for what holds no collected pointer.
 pub(crate) fn untraced<T: 'static>(_: &T) {}
 
+/// A marked object whose type has been forgotten, with the function that traces it.
+type Pending = (NonNull<u8>, unsafe fn(NonNull<u8>, &mut Marker));
+
 #[derive(Default)]
 pub(crate) struct Marker {
     /// The objects that are marked and not traced yet, so that depth costs no Rust stack.
-    pending: Vec<Erased<unsafe fn(NonNull<u8>, &mut Self)>>,
+    pending: Vec<Pending>,
     /// What the traced objects own outside the pages.
     pub(super) bytes: usize,
 }

@@ -25,10 +25,13 @@ crate::cases! {
     a_handler_outlives_the_assumptions:
         "(define (f) (+ 10 (try (begin (set + -) (car 1)) (catch e (+ 5 3))))) (list (f) (f))" => "(12 8)";
     a_handler_takes_any_thunk:
-        "(map (lambda (thunk) (call-with-handler thunk (lambda (e . rest) (cons (error-code e) rest)) 1 (+ 1 1))) (list list car))" => "(() (arity 1 2))";
-        "(apply call-with-handler (list car (lambda (e a b) (list a b)) 1 2))" => "(1 2)";
-        "(try (call-with-handler car (lambda (e x) (raise x)) 7) (catch e (error-value e)))" => "7";
         "(map (lambda (thunk) (call-with-handler thunk error-code)) (list list car 5 (lambda (x) x)))" => "(() arity type arity)";
+    a_handler_gets_further_arguments:
+        "(map (lambda (thunk) (call-with-handler thunk (lambda (e . rest) (cons (error-code e) rest)) 1 (+ 1 1))) (list list car))" => "(() (arity 1 2))";
+    also_when_it_is_applied_to_a_list:
+        "(apply call-with-handler (list car (lambda (e a b) (list a b)) 1 2))" => "(1 2)";
+    and_does_not_handle_its_own_error:
+        "(try (call-with-handler car (lambda (e x) (raise x)) 7) (catch e (error-value e)))" => "7";
     an_escape_passes_a_handler: "(call-with-escape (lambda (k) (list (try (k 1) (catch e 2)))))" => "1";
     a_tuple_grows_by_assignment:
         "(define (fill n step) (let ((all (tuple)) (i 0)) (while (< i n) (set-tuple-at all i i) (set i (+ i step))) all))
