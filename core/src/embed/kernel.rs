@@ -122,7 +122,7 @@ impl Kernel {
     fn collect(&mut self) -> Result<()> {
         let live = self.arena.collect();
         self.arena.enter(|cx, thread| {
-            let fits = cx.state.meter.collected(live + thread.bytes());
+            let fits = cx.state.meter.collected(live + thread.bytes(), cx.state.heap.gaps());
             cx.state.heap.keep_room_for(cx.state.meter.room());
             fits
         })

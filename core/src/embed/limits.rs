@@ -144,18 +144,20 @@ impl Meter {
         self.limits.memory.saturating_add(self.limits.memory / 2 + 2 * NURSERY)
     }
 
-    /// Records a collection that left `live` bytes, and plans the next.
-    pub(crate) fn collected(&self, live: usize) -> Result<()> {
+    /// Records a collection that left `live` bytes with `gaps` between them, and plans the next.
+    pub(crate) fn collected(&self, live: usize, gaps: usize) -> Result<()> {
         let live = live + (Symbol::table_bytes() - self.symbols_before);
         let limit = self.limits.memory;
+        // Objects do not move, so a few can hold on to many pages. Beyond a third, gaps count.
+        let counted = live.max((live + gaps.saturating_sub(NURSERY)) / 3 * 2);
         // Near the limit the heap may overshoot by an eighth, so that collections stay rare.
-        let room = live.min(limit.saturating_sub(live).max(limit / 8)).max(NURSERY);
+        let room = live.min(limit.saturating_sub(counted).max(limit / 8)).max(NURSERY);
         let room = room.max(self.leeway.get().min(limit / 8));
         let room = if self.restless.get() { 0 } else { room };
         self.room.set(room as isize);
         self.ceiling.set(live + room);
         self.signal.fetch_and(!COLLECT, Ordering::Relaxed);
-        if live > limit { Err(self.out_of_memory()) } else { Ok(()) }
+        if counted > limit { Err(self.out_of_memory()) } else { Ok(()) }
     }
 
     fn out_of_memory(&self) -> Fault {

@@ -92,6 +92,7 @@ pub(crate) struct Heap {
     classes: [RefCell<Class>; CLASSES],
     empty: RefCell<Vec<Page>>,
     to_drop: RefCell<Vec<Mortal>>,
+    gaps: Cell<usize>,
     /// Whether each object has an allocation to itself, so that a memory checker can watch it.
     is_apart: bool,
 }
@@ -103,6 +104,7 @@ impl Default for Heap {
             classes: std::array::from_fn(|_| RefCell::default()),
             empty: RefCell::default(),
             to_drop: RefCell::default(),
+            gaps: Cell::new(0),
             is_apart: cfg!(debug_assertions) && std::env::var_os("MARQUETRY_APART").is_some(),
         }
     }
@@ -200,6 +202,7 @@ impl Heap {
         });
         let listed = size_of_val(&to_drop[..]);
         self.to_drop.replace(to_drop);
+        self.gaps.set(0);
         listed + (1..CLASSES).map(|words| self.sort_pages(words * WORD)).sum::<usize>()
     }
 
@@ -219,13 +222,21 @@ impl Heap {
                 // SAFETY: `fresh` made it with this layout, and nothing in it is alive.
                 0 if self.is_apart => unsafe { dealloc(page.0.as_ptr(), self.layout(size)) },
                 0 => self.empty.borrow_mut().push(page),
-                _ if count < slots => ahead.push(page),
+                _ if count < slots => {
+                    self.gaps.update(|gaps| gaps + (slots - count) * size);
+                    ahead.push(page);
+                }
                 _ => {}
             }
             live += count * size;
             count == slots
         });
         live
+    }
+
+    /// The free bytes in pages that are in use, after a collection. They serve only their own size.
+    pub(crate) fn gaps(&self) -> usize {
+        self.gaps.get()
     }
 
     /// Gives back the empty pages that it does not take to allocate so many bytes.

@@ -56,6 +56,22 @@ fn runaway_recursion_cannot_be_caught() {
 }
 
 #[test]
+fn pages_that_a_few_objects_hold_on_to_count() {
+    // Each round makes tuples of one length, and keeps every twentieth.
+    let rounds = |lengths| {
+        ending(&format!(
+            "(define (round length)
+               (let* ((items (range length)) (i 0)
+                      (all (map (lambda (_) (list->tuple items)) (range 7000))))
+                 (filter (lambda (_) (= 0 (% (set i (+ i 1)) 20))) all)))
+             (length (map round '{lengths}))"
+        ))
+    };
+    assert_eq!(rounds("(8 8 8 8 8 8 8 8 8)"), "9");
+    assert_eq!(rounds("(3 4 5 6 7 8 9 10 11)"), HEAP);
+}
+
+#[test]
 fn a_macro_that_never_ends_is_stopped() {
     assert!(ending("(define-form (m) '(+ 1 (m))) (m)").starts_with("error[limit]"));
 }
