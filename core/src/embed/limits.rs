@@ -52,6 +52,9 @@ const INTERRUPTED: u8 = 4;
 /// The least allocation between two collections. It is small enough to stay in the cache.
 const NURSERY: usize = 384 << 10;
 
+/// Live data beyond this is dearer to mark, since it misses the cache, and so earns twice the room.
+const CACHED: usize = 4 << 20;
+
 pub(crate) struct Meter {
     pub(crate) limits: Limits,
     /// Why the machine should pause, if it should. Calls and loops poll it.
@@ -150,8 +153,9 @@ impl Meter {
         let limit = self.limits.memory;
         // Objects do not move, so a few can hold on to many pages. Beyond a third, gaps count.
         let counted = live.max((live + gaps.saturating_sub(NURSERY)) / 3 * 2);
+        let earned = live + live.saturating_sub(CACHED);
         // Near the limit the heap may overshoot by an eighth, so that collections stay rare.
-        let room = live.min(limit.saturating_sub(counted).max(limit / 8)).max(NURSERY);
+        let room = earned.min(limit.saturating_sub(counted).max(limit / 8)).max(NURSERY);
         let room = room.max(self.leeway.get().min(limit / 8));
         let room = if self.restless.get() { 0 } else { room };
         self.room.set(room as isize);
