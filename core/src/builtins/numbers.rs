@@ -30,6 +30,7 @@ impl Number {
         }
     }
 
+    #[inline(always)]
     fn compare(self, other: Self) -> Option<Ordering> {
         self.value().compare_numbers(other.value())
     }
@@ -69,7 +70,7 @@ impl Fault {
 struct Operator(&'static str, fn(i64, i64) -> Option<i64>, fn(f64, f64) -> f64);
 
 impl Operator {
-    #[inline]
+    #[inline(always)]
     fn on(self, a: Number, b: Number) -> Result<Number> {
         match (a, b) {
             (Number::Int(a), Number::Int(b)) => {
@@ -83,7 +84,7 @@ impl Operator {
     }
 
     /// From left to right. With fewer than two numbers, `unit` goes first.
-    #[inline]
+    #[inline(always)]
     fn fold<'gc>(self, unit: i64, numbers: &[Number]) -> Result<Value<'gc>> {
         let (first, rest) = if let [first, rest @ ..] = numbers
             && !rest.is_empty()
@@ -147,11 +148,11 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     lib.function("(abs number)", "The absolute value.", |_, n: Number| {
         if n.float() < 0.0 { SUBTRACT.fold(0, &[n]) } else { Ok(n.value()) }
     });
-    lib.function("(min number…)", "The least.", |_, first, others| {
-        extreme(first, others, Ordering::Less)
+    lib.function("(min number…)", "The least.", |_, first, others: Rest<Number>| {
+        extreme(first, &others, Ordering::Less)
     });
-    lib.function("(max number…)", "The greatest.", |_, first, others| {
-        extreme(first, others, Ordering::Greater)
+    lib.function("(max number…)", "The greatest.", |_, first, others: Rest<Number>| {
+        extreme(first, &others, Ordering::Greater)
     });
     for (usage, round) in [
         ("(floor number)", f64::floor as fn(f64) -> f64),
@@ -205,7 +206,7 @@ pub(super) fn install<'gc>(lib: Library<'gc>) {
     ] {
         let compare = move |cx, first, second, others: Rest<Value<'gc>>| {
             let (mut left, mut all) = (first, true);
-            for right in std::iter::once(second).chain(others) {
+            for right in std::iter::once(second).chain(others.iter().copied()) {
                 all &= order(cx, usage, std::mem::replace(&mut left, right), right)?
                     .is_some_and(holds);
             }
@@ -243,10 +244,11 @@ fn power<'gc>(_: Cx<'gc>, base: Number, exponent: Number) -> Result<Value<'gc>> 
     POWER.on(base, exponent).map(Number::value)
 }
 
-fn extreme<'gc>(first: Number, others: Rest<Number>, beyond: Ordering) -> Value<'gc> {
+#[inline(always)]
+fn extreme<'gc>(first: Number, others: &[Number], beyond: Ordering) -> Value<'gc> {
     others
-        .into_iter()
-        .fold(first, |best, next| if next.compare(best) == Some(beyond) { next } else { best })
+        .iter()
+        .fold(first, |best, &next| if next.compare(best) == Some(beyond) { next } else { best })
         .value()
 }
 

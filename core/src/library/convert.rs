@@ -189,7 +189,7 @@ impl<'gc, T: FromValue<'gc>> Parameter<'gc> for Option<T> {
 impl<'gc, T: FromValue<'gc>> Parameter<'gc> for Rest<T> {
     const ARITY: (usize, usize) = (0, usize::MAX);
 
-    #[inline]
+    #[inline(always)]
     fn take(cx: Cx<'gc>, function: Symbol, args: &[Value<'gc>], at: usize) -> Result<Self> {
         let mut rest = SmallVec::new();
         for at in at..args.len() {

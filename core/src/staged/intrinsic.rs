@@ -56,6 +56,18 @@ fn intrinsic_of<'gc>(primitive: Primitive<'gc>, args: &[Node<'gc>]) -> Option<In
     fits.then_some(intrinsic)
 }
 
+/// Whether this is arithmetic on three or more. Each step repeats the whole call in its detour, so
+/// there must be few.
+fn is_chain(primitive: Primitive<'_>, count: usize) -> bool {
+    use Intrinsic::*;
+    let own = primitive.properties();
+    matches!(own.intrinsic, Some(Add | Subtract | Multiply | Quotient))
+        && own.on_floats
+        && matches!(primitive.kind(), PrimitiveKind::Plain(_))
+        && primitive.accepts(count)
+        && (3..=8).contains(&count)
+}
+
 impl<'gc> Emitter<'gc> {
     pub(super) fn primitive(
         &mut self,
@@ -81,6 +93,7 @@ impl<'gc> Emitter<'gc> {
         }
         let inline = match (primitive.kind(), intrinsic_of(primitive, args)) {
             _ if self.mode.careful => false,
+            _ if is_chain(primitive, args.len()) => true,
             (PrimitiveKind::Router(router), None) => {
                 matches!((router.expects, args.len()), (Expect::Read, 1) | (Expect::Write, 2))
             }
@@ -109,6 +122,8 @@ impl<'gc> Emitter<'gc> {
                 self.compare(comparison, &mut operands, false, no);
                 self.detour_for_value(&operands, dest, done);
                 self.answer(answer, target, no, done);
+            } else if is_chain(primitive, args.len()) {
+                self.chain(&operands, dest, done);
             } else {
                 let (op, result) = self.operation(&mut operands, target);
                 self.push(op);
@@ -120,6 +135,22 @@ impl<'gc> Emitter<'gc> {
         }
         self.bind(done);
         self.deliver(dest, target);
+    }
+
+    /// Takes the operands two at a time. The total so far lies below them, so that any step can
+    /// still make the call.
+    fn chain(&mut self, all: &Operands<'gc>, dest: Dest, done: Label) {
+        let mut total = all.places[0];
+        for (index, &next) in all.places[1..].iter().enumerate() {
+            let is_last = index + 2 == all.places.len();
+            let target = if is_last { dest.register_or(all.window) } else { all.window };
+            let mut two =
+                Operands { window: all.window + index, places: vec![total, next], ..*all };
+            let (op, _) = self.operation(&mut two, target);
+            self.push(op);
+            self.detour_for_value(all, dest, done);
+            total = Operand::Register(target);
+        }
     }
 
     fn answer(&mut self, answer: Answer, target: usize, no: Label, done: Label) {

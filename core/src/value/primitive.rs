@@ -120,7 +120,7 @@ impl<'gc> Primitive<'gc> {
 
     /// Extends the promise of an arithmetic [`Intrinsic`], or of one that orders, to floats: to the
     /// operation of IEEE 754 with an integer converted, a quotient by anything but zero, and the
-    /// exact order of any two numbers that have one.
+    /// exact order of any two numbers that have one. Arithmetic on more must go from left to right.
     pub fn on_floats(self) -> Self {
         self.change(|own| own.on_floats = true)
     }

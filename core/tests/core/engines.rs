@@ -115,7 +115,7 @@ fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
     ];
     leaf.prop_recursive(5, 60, 3, move |inner| {
         let shapes = vec![
-            "(+ A B)", "(+ A B)", "(- A B)", "(* A B)", "(+ A B C)", "(% A (+ 7 (abs B)))",
+            "(+ A B)", "(+ A B)", "(- A B)", "(* A B)", "(+ A B C)", "(- A 1 B C)", "(floor (* A 0.5 B))", "(% A (+ 7 (abs B)))",
             "(if (< A B) C V)", "(if (not (= A 2)) B C)", "(if (and (>= A 0) (or (> V B) (!= C 1))) V 4)",
             "(or (and (<= A V) B) C)", "(cond ((eq A V) B) (else C))", "(begin (println A) B)",
             "(begin (println (< A B) (pair? V) (not C)) V)", "(set V A)", "(let ((V A)) B)",

@@ -5,6 +5,14 @@ crate::cases! {
         "(define (all a b) (list (+ a b) (- a b) (* a b) (/ a b) (+ a 1) (- a 0) (* a 2) (/ a 2) (< a b) (if (<= a b) 'y 'n) (if (> a b) 'y 'n)))
          (list (all 1.5 0.5) (all 3 2.0) (all -0.0 4) (cddr (cdddr (cdddr (all (sqrt -1) 1.0)))) (try (all 1.0 0.0) (catch e (error-code e))))"
         => "((2.0 1.0 0.75 3.0 2.5 1.5 3.0 0.75 () n y) (5.0 1.0 6.0 1.5 4 3 6 1 () n y) (4.0 -4.0 -0.0 -0.0 1.0 -0.0 -0.0 -0.0 t y n) (() n n) arithmetic)";
+    arithmetic_on_many:
+        "(define (all a b c) (set a (- a b c 1)) (list a (+ 1 a b c) (* a 2 b 0.5) (/ 120 b c 2) (+ b (set b 1) b)))
+         (list (all 20 3 4) (all 20 3 4.0) (all 20.5 3 4))" => "((12 20 36.0 5 5) (12.0 20.0 36.0 5.0 5) (12.5 20.5 37.5 5 5))";
+    arithmetic_on_many_fails_as_one_call:
+        "(define (f a b c) (try (+ a b (begin (print '-) c)) (catch e (error-message e))))
+         (define top 9223372036854775807)
+         (println (f top 1 -1)) (println (f top -1 1)) (println (f top 1 'x)) 'end"
+        => "-`+` of 9223372036854775807 and 1 overflows a 64-bit integer\n-9223372036854775807\n-`+` expects a number as argument 3, but got x\nend";
     loops_with_their_test_at_the_end:
         "(define (count from to) (let ((i from) (j from) (k from) (n 0))
            (while (< i to) (set i (+ i 1)) (set n (+ n 1))) (while (<= j to) (set j (+ j 1)) (set n (+ n 10)))
