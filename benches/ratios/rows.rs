@@ -35,7 +35,9 @@ const TWINS: &[(&str, &[&str])] = &[
     ("at/deltablue", &["at"]),
     ("at/json", &["at"]),
     ("kinds/float", &["mq", "at"]),
+    ("kinds/bodies", &["mq"]),
     ("kinds/map", &["mq"]),
+    ("kinds/large-map", &["mq"]),
     ("kinds/string", &["mq", "at"]),
     ("kinds/try", &["mq", "at"]),
     ("kinds/raise", &["mq", "at"]),
@@ -43,6 +45,7 @@ const TWINS: &[(&str, &[&str])] = &[
     ("kinds/sort", &["mq"]),
     ("kinds/quicksort", &["at"]),
     ("kinds/sieve", &["mq", "at"]),
+    ("kinds/matrix", &["mq", "at"]),
 ];
 
 /// Those of them whose heap is worth comparing.

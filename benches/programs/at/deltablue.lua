@@ -35,7 +35,8 @@ end
 
 local Variable = class()
 function Variable.new(initial)
-  return setmetatable({ value = initial, constraints = List.new(), mark = 0, walkabout = WEAKEST, stays = true }, Variable)
+  local fields = { value = initial, constraints = List.new(), mark = 0, walkabout = WEAKEST, stays = true }
+  return setmetatable(fields, Variable)
 end
 function Variable:addConsumersTo(list)
   self.constraints:each(function(c) if c ~= self.determinedBy and c:isSatisfied() then list:add(c) end end)
