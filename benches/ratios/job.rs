@@ -103,14 +103,27 @@ impl Args {
         if self.instructions { Unit::Instructions } else { Unit::Seconds }
     }
 
-    /// The best result of each job. They take turns, so that a slow spell hits all alike.
-    pub fn best<const N: usize>(&self, unit: Unit, jobs: [&Job; N]) -> Result<[Amount; N]> {
-        let mut best = [f64::INFINITY; N];
-        for _ in 0..if let Unit::Seconds = unit { self.runs } else { 1 } {
-            for (job, best) in jobs.iter().zip(&mut best) {
-                *best = best.min(job.measure(unit)?);
-            }
-        }
-        Ok(best.map(|amount| Amount(amount, unit)))
+    /// What each job typically takes. They take turns, and each counts against its own round, so
+    /// that a slow spell of the machine leaves the ratios alone.
+    pub fn typical<const N: usize>(&self, unit: Unit, jobs: [&Job; N]) -> Result<[Amount; N]> {
+        let runs = if let Unit::Instructions = unit { 1 } else { self.runs.max(1) };
+        let rounds: Vec<Vec<f64>> = (0..runs)
+            .map(|_| jobs.iter().map(|job| job.measure(unit)).collect())
+            .collect::<Result<_>>()?;
+        let pace = median(rounds.iter().map(|round| geometric_mean(round)));
+        Ok(std::array::from_fn(|job| {
+            let share = median(rounds.iter().map(|round| round[job] / geometric_mean(round)));
+            Amount(share * pace, unit)
+        }))
     }
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    geometric_mean(&values[(values.len() - 1) / 2..=values.len() / 2])
+}
+
+pub fn geometric_mean(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
 }

@@ -1,4 +1,4 @@
-//! The benchmark: it runs both sides of each ratio, checks their outputs, and prints the table of
+//! The benchmark: it runs both sides of each ratio, checks their outputs, and prints the figures of
 //! `docs/performance.md`.
 
 mod job;
@@ -15,7 +15,7 @@ struct Args {
     /// Only the sections whose title contains this
     section: Option<String>,
 
-    /// How often each side runs; the best counts
+    /// How often each side runs; the median counts
     #[arg(long, default_value_t = 7)]
     runs: usize,
 

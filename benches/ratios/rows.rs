@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::Args;
-use crate::job::{Amount, Job, Result, Unit};
+use crate::job::{Amount, Job, Result, Unit, geometric_mean};
 
 type Section = fn(&Args) -> Result;
 
@@ -89,10 +89,6 @@ fn verdict(ratio: f64, target: Option<f64>) -> String {
     )
 }
 
-fn geometric_mean(ratios: &[f64]) -> f64 {
-    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
-}
-
 /// Each program against its twin. One that is written in two notations counts once in the mean.
 fn twins(args: &Args, peer: &[&Path], each: Option<f64>, mean: Option<f64>) -> Result {
     let mut programs = Vec::new();
@@ -100,7 +96,11 @@ fn twins(args: &Args, peer: &[&Path], each: Option<f64>, mean: Option<f64>) -> R
         let twin = checked(peer, &format!("{stem}.lua"))?;
         let mut ratios = Vec::new();
         for name in extensions.iter().map(|extension| format!("{stem}.{extension}")) {
-            ratios.push(row(&name, args.best(args.unit(), [&checked(&[], &name)?, &twin])?, each));
+            ratios.push(row(
+                &name,
+                args.typical(args.unit(), [&checked(&[], &name)?, &twin])?,
+                each,
+            ));
         }
         programs.push(geometric_mean(&ratios));
     }
@@ -129,7 +129,7 @@ fn search(args: &Args) -> Result {
     ];
     let idle = Job::new(&[&args.racket, &twin, Path::new("1")], "holds\n");
     let [mut times @ .., start] =
-        args.best(Unit::Seconds, [&jobs[0].0, &jobs[1].0, &jobs[2].0, &jobs[3].0, &idle])?;
+        args.typical(Unit::Seconds, [&jobs[0].0, &jobs[1].0, &jobs[2].0, &jobs[3].0, &idle])?;
     times[3].0 -= start.0;
     let [one, two, own, redex] =
         [0, 1, 2, 3].map(|at| Amount(times[at].0 * CASES / jobs[at].1, Unit::Seconds));
@@ -164,11 +164,11 @@ fn maru(args: &Args) -> Result {
     let words = [maru, &boot, &emit, &eval];
     let assembly = Job::new(&words, "").output()?;
     let jobs = [&Job::marquetry(&words[1..], &*assembly), &Job::new(&words, &*assembly)];
-    row("its compiler compiling its evaluator", args.best(args.unit(), jobs)?, Some(0.1));
+    row("its compiler compiling its evaluator", args.typical(args.unit(), jobs)?, Some(0.1));
     for name in LISP.map(|name| format!("lisp/{name}.l")) {
         row(
             &name,
-            args.best(args.unit(), [&checked(&[], &name)?, &checked(&[maru], &name)?])?,
+            args.typical(args.unit(), [&checked(&[], &name)?, &checked(&[maru], &name)?])?,
             Some(0.2),
         );
     }
@@ -182,7 +182,7 @@ fn ambienttalk(args: &Args) -> Result {
         .map(|name| format!("at/{name}.at"))
     {
         let [ours, theirs, start] =
-            args.best(Unit::Seconds, [&checked(&[], &name)?, &checked(&[peer], &name)?, &idle])?;
+            args.typical(Unit::Seconds, [&checked(&[], &name)?, &checked(&[peer], &name)?, &idle])?;
         row(
             &format!("{name}, less the peer's start-up"),
             [ours, Amount(theirs.0 - start.0, Unit::Seconds)],
@@ -197,7 +197,7 @@ fn pair(args: &Args, name: &str, [measured, against]: [&str; 2], target: Option<
     let expected = Job::marquetry(&[&program(against)], "").output()?;
     let [measured, against] =
         [measured, against].map(|name| Job::marquetry(&[&program(name)], &*expected));
-    row(name, args.best(args.unit(), [&measured, &against])?, target);
+    row(name, args.typical(args.unit(), [&measured, &against])?, target);
     Ok(())
 }
 
@@ -251,10 +251,11 @@ fn lifting(args: &Args) -> Result {
 const PAGE: f64 = 4.0;
 
 fn footprint(args: &Args) -> Result {
-    let [empty] = args.best(Unit::Seconds, [&Job::marquetry(&[&scratch("empty.mq", "")?], "")])?;
+    let [empty] =
+        args.typical(Unit::Seconds, [&Job::marquetry(&[&scratch("empty.mq", "")?], "")])?;
     row("an empty program / its budget", [empty, Amount(0.005, Unit::Seconds)], Some(1.0));
     let cycles = Job::marquetry(&[&program("scaling/cycles.mq")], "10000000\n");
-    let [peak] = args.best(Unit::Kibibytes, [&cycles])?;
+    let [peak] = args.typical(Unit::Kibibytes, [&cycles])?;
     row(
         "ten million cyclic objects / their budget",
         [peak, Amount(102_400.0, Unit::Kibibytes)],
@@ -263,7 +264,10 @@ fn footprint(args: &Args) -> Result {
     // A notation loads its library on first use, so each has its own empty program.
     let idle = |extension: &str| {
         let ours = Job::marquetry(&[&scratch(&format!("empty.{extension}"), "")?], "");
-        args.best(Unit::Kibibytes, [&ours, &Job::new(&[&args.lua, &scratch("empty.lua", "")?], "")])
+        args.typical(
+            Unit::Kibibytes,
+            [&ours, &Job::new(&[&args.lua, &scratch("empty.lua", "")?], "")],
+        )
     };
     row("an empty program / Lua's", idle("mq")?, None);
     let allocates = |stem: &str| ALLOCATING.iter().any(|own| Path::new(stem).ends_with(own));
@@ -271,7 +275,7 @@ fn footprint(args: &Args) -> Result {
         let twin = checked(&[&args.lua], &format!("{stem}.lua"))?;
         for extension in *extensions {
             let (name, idle) = (format!("{stem}.{extension}"), idle(extension)?);
-            let peaks = args.best(Unit::Kibibytes, [&checked(&[], &name)?, &twin])?;
+            let peaks = args.typical(Unit::Kibibytes, [&checked(&[], &name)?, &twin])?;
             let net =
                 [0, 1].map(|side| Amount((peaks[side].0 - idle[side].0).max(PAGE), peaks[side].1));
             row(&format!("{name} / Lua, each less an empty program"), net, Some(2.0));
@@ -300,7 +304,7 @@ fn growth(args: &Args) -> Result {
             ))
         };
         let [large, small, start] =
-            args.best(args.unit(), [&job(10 * size)?, &job(size)?, &idle])?;
+            args.typical(args.unit(), [&job(10 * size)?, &job(size)?, &idle])?;
         let amounts = [large, small].map(|amount| Amount(amount.0 - start.0, amount.1));
         let under = strategy.map(|strategy| format!(" under `{strategy}`")).unwrap_or_default();
         row(&format!("{name}{under}, {} / {size}", 10 * size), amounts, Some(LINEAR));
@@ -354,7 +358,7 @@ fn explaining(args: &Args) -> Result {
     let idle = explain("empty.mq", "")?;
     for (name, pieces) in programs {
         let job = |size| explain(&format!("explain-{size}.mq"), &repeated(size, pieces));
-        let [large, small, start] = args.best(args.unit(), [&job(6_000)?, &job(600)?, &idle])?;
+        let [large, small, start] = args.typical(args.unit(), [&job(6_000)?, &job(600)?, &idle])?;
         let amounts = [large, small].map(|amount| Amount(amount.0 - start.0, amount.1));
         row(&format!("{name}, 6000 / 600"), amounts, Some(LINEAR));
     }
