@@ -81,9 +81,14 @@ impl<'gc> CallCache<'gc> {
                 None => is_as_before!(0),
                 Some(callee) => {
                     window(0).as_tuple()?.block().address() == callee.block().address()
-                        && (on < 1
-                            || is_as_before!(1)
-                                && (on < 2 || is_as_before!(2) && (on < 3 || is_as_before!(3))))
+                        && match on {
+                            1 => is_as_before!(1),
+                            2 => is_as_before!(1) && is_as_before!(2),
+                            _ => {
+                                std::hint::cold_path();
+                                on == 0 || is_as_before!(1) && is_as_before!(2) && is_as_before!(3)
+                            }
+                        }
                 }
             };
         if fits { self.target.get() } else { None }
