@@ -1,17 +1,17 @@
 //! The storage of tuples and scopes.
 
+use std::alloc::{Layout, alloc, dealloc, handle_alloc_error, realloc};
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::mem::MaybeUninit;
 use std::ops::Deref;
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 
 use super::{Gc, Heap, Marker, Trace, VALUE_BYTES, load};
 use crate::{Cx, Value};
 
 /// A header and a growable run of values, which start out in the same allocation.
 ///
-/// `values` points to the room that follows the block, to a boxed slice (`SPILLED`), or, for
+/// `values` points to the room that follows the block, to an allocation of its own (`SPILLED`), or, for
 /// an open scope, into the [`Stack`](super::Stack).
 #[repr(C)]
 pub(crate) struct Block<'gc, H> {
@@ -156,11 +156,19 @@ impl<'gc, H: 'gc> BlockRef<'gc, H> {
     fn spill(self, cx: Cx<'gc>, capacity: usize) {
         assert!(capacity <= Self::MAX_LEN, "callers reserve before they grow a block");
         cx.charge(capacity * VALUE_BYTES);
-        let fresh =
-            NonNull::from(Box::leak(Box::<[Value<'gc>]>::new_uninit_slice(capacity))).cast();
-        // SAFETY: the old run has `len` values and the fresh one has space for more.
-        unsafe { self.values.get().copy_to_nonoverlapping(fresh, self.len()) };
+        let layout = run_of(capacity);
+        // Growing in place keeps a large run from being resident twice.
+        // SAFETY: no run that spills is empty, and a spilled one was made here with that layout.
+        let fresh = unsafe {
+            match self.is_spilled() {
+                true => realloc(self.as_ptr().cast(), run_of(self.capacity()), layout.size()),
+                false => alloc(layout),
+            }
+        };
+        let fresh = NonNull::new(fresh).unwrap_or_else(|| handle_alloc_error(layout)).cast();
         if !self.is_spilled() {
+            // SAFETY: the old run has `len` values and the fresh one has space for more.
+            unsafe { self.values.get().copy_to_nonoverlapping(fresh, self.len()) };
             // SAFETY: it is called on this block, and follows no collected pointer.
             unsafe {
                 cx.state
@@ -168,7 +176,6 @@ impl<'gc, H: 'gc> BlockRef<'gc, H> {
                     .on_death(self.0.0.cast(), |own| own.cast::<Block<'_, H>>().as_ref().release())
             };
         }
-        self.release();
         self.values.set(fresh);
         self.capacity.set(capacity as u32 | SPILLED);
     }
@@ -213,10 +220,12 @@ impl<'gc, H> Block<'gc, H> {
 
     fn release(&self) {
         if self.is_spilled() {
-            let capacity = self.capacity();
-            let start = self.as_ptr().cast::<MaybeUninit<Value<'gc>>>();
-            // SAFETY: `spill` leaked exactly this box.
-            drop(unsafe { Box::from_raw(ptr::slice_from_raw_parts_mut(start, capacity)) });
+            // SAFETY: `spill` made the run with this layout.
+            unsafe { dealloc(self.as_ptr().cast(), run_of(self.capacity())) };
         }
     }
+}
+
+fn run_of(capacity: usize) -> Layout {
+    Layout::array::<Value<'_>>(capacity).expect("callers reserve before they grow a block")
 }
