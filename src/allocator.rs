@@ -21,41 +21,53 @@ static ALLOCATOR: BySize = BySize;
 unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        match layout.size() {
-            ..LARGE => unsafe { MiMalloc.alloc(layout) },
-            _ => unsafe { System.alloc(layout) },
+        // SAFETY: the caller vouches for the layout.
+        unsafe {
+            match layout.size() {
+                ..LARGE => MiMalloc.alloc(layout),
+                _ => System.alloc(layout),
+            }
         }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        match layout.size() {
-            ..LARGE => unsafe { MiMalloc.dealloc(block, layout) },
-            _ => unsafe { System.dealloc(block, layout) },
+        // SAFETY: the caller gives the block's own layout, which says who made it.
+        unsafe {
+            match layout.size() {
+                ..LARGE => MiMalloc.dealloc(block, layout),
+                _ => System.dealloc(block, layout),
+            }
         }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        match layout.size() {
-            ..LARGE => unsafe { MiMalloc.alloc_zeroed(layout) },
-            _ => unsafe { System.alloc_zeroed(layout) },
+        // SAFETY: the caller vouches for the layout.
+        unsafe {
+            match layout.size() {
+                ..LARGE => MiMalloc.alloc_zeroed(layout),
+                _ => System.alloc_zeroed(layout),
+            }
         }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        match (layout.size(), size) {
-            (..LARGE, ..LARGE) => unsafe { MiMalloc.realloc(block, layout, size) },
-            (LARGE.., LARGE..) => unsafe { System.realloc(block, layout, size) },
-            // SAFETY: the caller vouches for the new layout, and both blocks hold what is copied.
-            _ => unsafe {
-                let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-                if !moved.is_null() {
-                    moved.copy_from_nonoverlapping(block, size.min(layout.size()));
-                    self.dealloc(block, layout);
+        // SAFETY: the caller gives the block's own layout, and vouches for the new size. Both
+        // blocks hold what is copied.
+        unsafe {
+            match (layout.size(), size) {
+                (..LARGE, ..LARGE) => MiMalloc.realloc(block, layout, size),
+                (LARGE.., LARGE..) => System.realloc(block, layout, size),
+                _ => {
+                    let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                    if !moved.is_null() {
+                        moved.copy_from_nonoverlapping(block, size.min(layout.size()));
+                        self.dealloc(block, layout);
+                    }
+                    moved
                 }
-                moved
-            },
+            }
         }
     }
 }
