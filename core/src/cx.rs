@@ -53,7 +53,7 @@ pub(crate) struct State<'gc> {
     pub(crate) scratch: Cell<String>,
     last_key: Cell<u64>,
     #[untraced]
-    pub(crate) engine: Engine,
+    pub(crate) engine: Cell<Engine>,
     #[untraced]
     pub(crate) types: RefCell<Vec<TypeInfo>>,
     #[untraced]
@@ -86,7 +86,7 @@ impl<'gc> State<'gc> {
             abridged: Cell::new(usize::MAX),
             scratch: Cell::default(),
             last_key: Cell::new(u32::MAX.into()),
-            engine,
+            engine: Cell::new(engine),
             types: RefCell::default(),
             notations: RefCell::default(),
             help: RefCell::default(),
@@ -109,7 +109,7 @@ impl<'gc> Cx<'gc> {
 
     /// The engine that this kernel runs on.
     pub fn engine(self) -> Engine {
-        self.state.engine
+        self.state.engine.get()
     }
 
     /// The global environment of `.mq` programs, or of the file that is being required.

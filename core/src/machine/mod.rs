@@ -18,7 +18,7 @@ pub use unwind::{Raised, Thrown, Unwind};
 use crate::heap::{Gc, Stack, Trace};
 use crate::staged::{Pc, Routine};
 use crate::value::Template;
-use crate::{Cx, Env, Fault, Pair, Result, Span, Value};
+use crate::{Cx, Engine, Env, Fault, Pair, Result, Span, Value};
 
 /// What a control primitive or continuation tells the machine to do next.
 #[derive(Clone, Copy, Trace)]
@@ -169,6 +169,25 @@ impl<'gc> Machine<'gc> {
         }
         thread.frame_limit = thread.frame_limit.min(thread.frames.len().saturating_add(depth));
         self
+    }
+
+    /// Has the calls and loops of the next step run on the staged engine, whichever the kernel has.
+    #[doc(hidden)]
+    pub fn staged(&mut self) -> &mut Self {
+        if self.cx.state.engine.replace(Engine::Staged) == Engine::Staged {
+            return self;
+        }
+        self.guard(
+            |m, _, value| {
+                m.cx.state.engine.set(Engine::Reference);
+                Ok(Step::value(value))
+            },
+            |m, _, thrown| {
+                m.cx.state.engine.set(Engine::Reference);
+                Ok(m.throw(thrown))
+            },
+            &[],
+        )
     }
 
     /// Makes `env` the environment of the next application and of later continuations.

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use marquetry_core::{Cx, Engine, Kernel, Options, Raised, Source, Value};
+use marquetry_core::{Cx, Engine, Kernel, Machine, Options, Raised, Source, Value};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
@@ -139,6 +139,7 @@ fn expression(calls: &'static [&'static str]) -> BoxedStrategy<String> {
             "(let ((V 0) (end 3)) (while (< V end) (or (tick) (raise 0)) (println A) (set V (+ V 1))) V)",
             "(let ((all (tuple))) (set-tuple-at all 0 A) (set-tuple-at all 1 B) (tuple-at all 1))",
             "(let loop ((V A)) (old-if (tick) (loop B) V))", "(fold old+ A (map (lambda (V) B) (list C 1)))",
+            "(+ (staged (lambda () A)) B)", "(begin (staged (lambda () (let ((V A)) (set kept (lambda () (bump V)))))) B)",
         ];
         let shape = prop::sample::select([shapes, calls.to_vec()].concat());
         (shape, variable(), [inner.clone(), inner.clone(), inner]).prop_map(|(shape, name, [a, b, c])| {
@@ -174,6 +175,9 @@ fn install<'gc>(cx: Cx<'gc>) {
         ticks.get() < 200 && ticks.get() % 13 != 0
     });
     lib.function("(changed)", "", |cx: Cx<'_>| cx.print("!").map(|()| 1i64));
+    lib.control("(staged thunk)", "", |m: &mut Machine<'gc>, thunk: Value<'gc>| {
+        Ok(m.staged().apply_list(thunk, Value::Nil))
+    });
     lib.function("(marker)", "", |_| Value::Unset);
     lib.function("(describe error)", "", |cx: Cx<'gc>, error: Raised<'gc>| {
         cx.failure(error.fault().clone()).to_string()
