@@ -22,8 +22,11 @@ const DEFINE: &str = "(define-law name (variable…) statement body…)";
 /// The usual budget for each law and model.
 const CASES: usize = 2000;
 
-/// The fewest cases that `check-laws` searches. A program has to end in the time that a test has.
-const SECOND_LOOK: usize = 300;
+/// The cases that the cells of `check-laws` share. A program has to end in the time that a test has.
+const TABLE_CASES: usize = 16 * CASES;
+
+/// The fewest that one of them gets.
+const CELL_CASES: usize = 300;
 
 pub(super) fn install<'gc>(lib: Library<'gc>) {
     law::LIBRARY.bind(lib);
@@ -83,7 +86,8 @@ fn second_look<'gc>(
     host(m, move |bench| {
         let models: Vec<_> = models.items().iter().filter_map(Sexp::name).cloned().collect();
         let laws: Vec<_> = laws.items().iter().map(Law::read).collect();
-        let (mut team, budget) = (Team::new(bench, None), cases.clamp(SECOND_LOOK, ENDLESS));
+        let share = (TABLE_CASES / findings.len().max(1)).clamp(CELL_CASES, CASES);
+        let (mut team, budget) = (Team::new(bench, None), cases.clamp(share, ENDLESS));
         let places = laws.iter().flat_map(|law| models.iter().map(move |model| (law, model)));
         let mut supplies = Supplies::new(1, budget);
         for ((law, model), finding) in places.zip(&mut findings) {

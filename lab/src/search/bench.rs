@@ -204,7 +204,8 @@ impl<'a> Bench<'a> {
 struct Guest(std::cell::RefCell<Vec<(Receiver<Job>, Option<Finish>)>>);
 
 /// Does a search from within a program, on that program's kernel, for the list that it makes. The
-/// search has a thread to itself, and the machine does what it asks.
+/// search has a thread to itself, and the machine does what it asks. It does so on the staged engine,
+/// since on the other a search outlasts the time that a test has.
 pub fn host<'gc>(
     m: &mut Machine<'gc>,
     search: impl FnOnce(Bench<'static>) -> Result<Sexp, Stop> + Send + 'static,
@@ -248,5 +249,5 @@ pub fn host<'gc>(
     spawned
         .map_err(|error| Fault::new(Code::LIMIT, format!("cannot start the search: {error}")))?;
     m.cx().extension::<Guest>().0.borrow_mut().push((received, None));
-    serve(m, &[], Value::Nil)
+    serve(m.staged(), &[], Value::Nil)
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use marquetry_core::{Options, Source};
+use marquetry_core::{Capture, Engine, Options, Source};
 use marquetry_lab::{Lab, Progress, Search};
 use serde_json::Value as Json;
 
@@ -145,6 +145,27 @@ fn a_search_that_is_cut_short_says_so_far() {
         table["laws"][0]["results"][0]["text"].as_str().unwrap().ends_with(" so far)"),
         "{table}"
     );
+}
+
+#[test]
+fn a_short_table_searches_in_full_and_leaves_the_engine_as_it_was() {
+    let (stdout, mut options) = (Capture::default(), Options::default());
+    (options.stdout, options.engine) = (Box::new(stdout.clone()), Engine::Reference);
+    let mut kernel = marquetry_lab::kernel(options);
+    kernel.run(Source::new("whole.mq", "(check-laws 'traits)")).unwrap();
+    let table = stdout.take();
+    for law in ["identity", "late-binding"] {
+        let row = table.lines().find_map(|line| line.trim().strip_prefix(law)).unwrap();
+        assert!(row.trim().starts_with("fails"), "{table}");
+    }
+    assert_eq!(kernel.enter(|cx| cx.engine()), Engine::Reference);
+
+    // The first look is at one case, so the error comes from within the search.
+    let broken = r#"(define calls 0)
+        (define-law broken (A) "it breaks." (when (> (set calls (+ calls 1)) 50) (error "no")))
+        (check-laws 'traits 1)"#;
+    assert!(kernel.run(Source::new("broken.mq", broken)).is_err());
+    assert_eq!(kernel.enter(|cx| cx.engine()), Engine::Reference);
 }
 
 #[test]
