@@ -194,18 +194,21 @@ fn agree(cases: u32, restless: bool) -> [f64; 2] {
         TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let (changing, finishing) = (Cell::new(0), Cell::new(0));
     let outcome = runner.run(&program(), |program| {
-        let [staged, reference] = [Engine::Staged, Engine::Reference].map(|engine| {
+        let run = |engine, restless| {
             let mut options = Options::default();
             options.limits.depth = 2000;
             let prepare = |kernel: &mut Kernel| {
                 kernel.enter(install);
                 kernel.run(Source::new("prelude.mq", PRELUDE)).unwrap();
-                if restless && engine == Engine::Staged {
+                if restless {
                     kernel.collect_at_every_step();
                 }
             };
             Run::prepared(engine, options, prepare, &program)
-        });
+        };
+        let reference = run(Engine::Reference, false);
+        // Marking an ever deeper stack at each step takes quadratic time.
+        let staged = run(Engine::Staged, restless && !reference.ran_away());
         // Where exactly a runaway program is stopped is no part of its meaning.
         if !(staged.ran_away() && reference.ran_away()) {
             prop_assert_eq!(staged.transcript(), reference.transcript());
@@ -228,6 +231,6 @@ fn the_engines_agree_on_random_programs() {
 
 #[test]
 fn collecting_at_every_step_changes_nothing() {
-    let [changing, _] = agree(6, true);
+    let [changing, _] = agree(24, true);
     assert!(changing > 0.0);
 }
