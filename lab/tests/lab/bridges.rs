@@ -1,12 +1,10 @@
-use marquetry_core::{Capture, Options, Source};
+use marquetry_core::{Options, Source};
 
-use crate::driver::output;
+use crate::driver::{captured, output};
 
 /// What a `.mq` program prints in which `loaded` is the value of a program in another notation.
 fn output_with(name: &str, text: &str, program: &str) -> String {
-    let (stdout, mut options) = (Capture::default(), Options::default());
-    options.stdout = Box::new(stdout.clone());
-    let mut kernel = marquetry_lab::kernel(options);
+    let (mut kernel, stdout) = captured(Options::default());
     kernel.run(Source::new(name, text)).unwrap_or_else(|own| panic!("{own}"));
     kernel.enter(|cx| cx.globals().define(cx, "loaded".into(), cx.result()));
     kernel.run(Source::new("test.mq", program)).unwrap_or_else(|own| panic!("{own}"));

@@ -1,10 +1,10 @@
 use std::time::Duration;
 
-use marquetry_core::{Capture, Code, Options, Source};
+use marquetry_core::{Code, Options, Source};
 use pulldown_cmark::{Event, Parser};
 use serde_json::json;
 
-use crate::driver::{column, lab, lab_with, names, table};
+use crate::driver::{captured, column, lab, lab_with, names, table};
 
 #[test]
 fn every_model_runs_the_whole_language_of_parts_alike() {
@@ -54,9 +54,9 @@ fn a_runaway_model_loses_no_other_column() {
 
 #[test]
 fn output_is_not_swallowed_after_a_scenario_passes_a_limit() {
-    let (stdout, mut options) = (Capture::default(), Options::default());
-    (options.stdout, options.limits.depth) = (Box::new(stdout.clone()), 1000);
-    let mut kernel = marquetry_lab::kernel(options);
+    let mut options = Options::default();
+    options.limits.depth = 1000;
+    let (mut kernel, stdout) = captured(options);
     let deep =
         r#"(scenario "Deep" (part A (method x () (+ 1 (self x)))) (compose A) (probe (self x)))"#;
     assert_eq!(kernel.run(Source::new("deep.mq", deep)).unwrap_err().code(), Some(Code::LIMIT));

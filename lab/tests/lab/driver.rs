@@ -1,6 +1,6 @@
 //! Driving a laboratory from a test. The tests of the examples share this file.
 
-use marquetry_core::{Capture, Options, Source};
+use marquetry_core::{Capture, Kernel, Options, Source};
 use marquetry_lab::{Explanation, Lab, Sampling};
 use serde_json::Value as Json;
 
@@ -26,11 +26,16 @@ pub fn names(names: &[&str]) -> Vec<String> {
 /// What a program that succeeds prints.
 #[track_caller]
 pub fn output(program: &str) -> String {
-    let (stdout, mut options) = (Capture::default(), Options::default());
-    options.stdout = Box::new(stdout.clone());
-    let ran = marquetry_lab::kernel(options).run(Source::new("test.mq", program));
-    ran.unwrap_or_else(|own| panic!("{own}"));
+    let (mut kernel, stdout) = captured(Options::default());
+    kernel.run(Source::new("test.mq", program)).unwrap_or_else(|own| panic!("{own}"));
     stdout.take()
+}
+
+/// A kernel with the laboratory, and what it prints.
+pub fn captured(mut options: Options) -> (Kernel, Capture) {
+    let stdout = Capture::default();
+    options.stdout = Box::new(stdout.clone());
+    (marquetry_lab::kernel(options), stdout)
 }
 
 pub fn table(programs: &[&str], models: &[&str]) -> Json {

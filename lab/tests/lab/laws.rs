@@ -1,11 +1,11 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use marquetry_core::{Capture, Engine, Options, Source};
+use marquetry_core::{Engine, Options, Source};
 use marquetry_lab::{Lab, Progress, Search};
 use serde_json::Value as Json;
 
-use crate::driver::{assert_shows_a_difference, check, lab, names, output};
+use crate::driver::{assert_shows_a_difference, captured, check, lab, names, output};
 
 const PLANTED: &str = include_str!("planted.mq");
 
@@ -149,9 +149,9 @@ fn a_search_that_is_cut_short_says_so_far() {
 
 #[test]
 fn a_short_table_searches_in_full_and_leaves_the_engine_as_it_was() {
-    let (stdout, mut options) = (Capture::default(), Options::default());
-    (options.stdout, options.engine) = (Box::new(stdout.clone()), Engine::Reference);
-    let mut kernel = marquetry_lab::kernel(options);
+    let mut options = Options::default();
+    options.engine = Engine::Reference;
+    let (mut kernel, stdout) = captured(options);
     kernel.run(Source::new("whole.mq", "(check-laws 'traits)")).unwrap();
     let table = stdout.take();
     for law in ["identity", "late-binding"] {
